@@ -1,0 +1,59 @@
+/* Potentials of densities on straight and curved panels, accurate at any distance.
+ *
+ * A panel is an arc w(t) from a to b with a complex Legendre series mu(t). It adds
+ *
+ *     u         = Re integral mu dw / (z - w) + Re mu(1) log|z - b| - Re mu(-1) log|z - a|,
+ *     u_x - i u_y = integral mu'(t) dt / (z - w).
+ *
+ * So Re mu is the running integral of a single layer's density, up to a constant that cancels, and
+ * Im mu is a double layer's density: crossing from right to left, u jumps by 2 pi Im mu. The second
+ * line leaves out the terms i Im mu / (z - end), which cancel if the values of Im mu that arrive at
+ * each vertex sum to those that leave it. Callers see to that. Gradients are laid out as u_x, u_y.
+ *
+ * Near panels are integrated exactly, and far ones through the FMM's tree: nothing is subtracted,
+ * so no target is unlucky. The error is about tol times the sum of the panels' sizes of mu. */
+#ifndef VOLPOT_LAYER_LAYER_H
+#define VOLPOT_LAYER_LAYER_H
+
+#include "geometry/arc.h"
+
+#define VOLPOT_LAYER_MAX_TERMS 33
+#define VOLPOT_LAYER_MAX_NODES 32
+
+/* Both are objects: release them. */
+typedef struct volpot_layer volpot_layer;         /* panels, their tree, and which reach which */
+typedef struct volpot_layer_sum volpot_layer_sum; /* densities and their multipoles */
+
+/* The arcs and their bends are copied. They may meet only at their ends. */
+VOLPOT_PRIVATE volpot_status volpot_layer_create(volpot_call *call, size_t count,
+                                                 const volpot_arc *arcs, double tol,
+                                                 volpot_layer **layer);
+
+enum { VOLPOT_LAYER_VALUE = 1, VOLPOT_LAYER_GRADIENT = 2 };
+
+/* The upward pass, for what `wanted` names. Panel i has terms[i] coefficients, perhaps none, as
+ * Re, Im pairs from mu[2 * stride * i]. They are copied. */
+VOLPOT_PRIVATE volpot_status volpot_layer_load(volpot_call *call, const volpot_layer *layer,
+                                               const uint8_t *terms, const double *mu,
+                                               size_t stride, int wanted, volpot_layer_sum **sum);
+
+/* Sets u and the gradient at any points; either may be NULL. A point on a panel or at its end is on
+ * the side that volpot_arc_angle says. One point costs a walk down the tree. */
+VOLPOT_PRIVATE volpot_status volpot_layer_at_points(volpot_call *call, const volpot_layer_sum *sum,
+                                                    size_t n, const double *xy, double *u,
+                                                    double *gradient);
+/* Sets their limits from the left at `nodes` Gauss nodes of every panel, panel by panel. The nodes
+ * are placed from the nearer end, so rounding does not grow as panels shrink. */
+VOLPOT_PRIVATE volpot_status volpot_layer_on_panels(volpot_call *call, const volpot_layer_sum *sum,
+                                                    int nodes, double *u, double *gradient);
+
+/* For building matrices: sets, as Re, Im pairs for k < terms, and at any distance,
+ *     with_dw[k] = integral P_k(t) dw / (z - w),   with_dt[k] = integral P_k(t) dt / (z - w).
+ * Either may be NULL. */
+VOLPOT_PRIVATE void volpot_layer_moments(const volpot_arc *arc, const double z[2], int terms,
+                                         double *with_dw, double *with_dt);
+/* Their limits from the left at z = w(t), for t strictly inside. */
+VOLPOT_PRIVATE void volpot_layer_own_moments(const volpot_arc *arc, double t, int terms,
+                                             double *with_dw, double *with_dt);
+
+#endif

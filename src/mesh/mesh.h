@@ -1,0 +1,113 @@
+/* A conforming mesh of triangles, any of whose edges may be curved. It holds its own geometry, in
+ * its frame, and needs no domain once made. */
+#ifndef VOLPOT_MESH_MESH_H
+#define VOLPOT_MESH_MESH_H
+
+#include "geometry/domain.h"
+
+typedef struct volpot_edge {
+    int32_t vertex[2];  /* it runs from the first to the second */
+    int32_t element[2]; /* on its left, and on its right: -1 on the boundary */
+    int32_t label;      /* in curve_names; -1 inside */
+    int32_t terms;      /* of its bend; 0 if straight */
+    size_t bend;        /* where that starts in `bends` */
+} volpot_edge;
+
+typedef struct volpot_element {
+    int32_t vertex[3]; /* counter-clockwise; the longest chord runs from the first to the second */
+    int32_t edge[3];   /* edge k joins vertex k to the next, in either direction */
+    int32_t label;     /* in region_names */
+    bool curved;
+} volpot_element;
+
+struct volpot_mesh {
+    volpot_object object;
+    volpot_frame frame;
+    int32_t vertex_count, edge_count, element_count, curved_count;
+    double *xy;
+    volpot_edge *edges;
+    volpot_element *elements;
+    double *bends;
+    volpot_names curve_names, region_names;
+    volpot_quadtree *tree; /* over the elements */
+    double area;
+};
+
+/* ---- Making meshes. Each sets *mesh to a new object, or to NULL on failure. ---- */
+
+typedef struct volpot_mesh_request {
+    double h; /* the edge length aimed at, in the frame; curvature, gaps and size_fn shorten it */
+    volpot_function size_fn; /* takes and gives the user's units; may be NULL */
+    void *size_user;
+    double max_elements; /* past it, VOLPOT_ERR_LIMIT at once, with a message that says max_nodes */
+    bool staggered;      /* shift the first tiling, so that the edges avoid the plain mesh's */
+} volpot_mesh_request;
+
+VOLPOT_PRIVATE volpot_status volpot_mesh_generate(volpot_call *call, const volpot_domain *domain,
+                                                  const volpot_mesh_request *request,
+                                                  volpot_mesh **mesh);
+
+/* An edge that is curved or named. It may be listed twice, in either direction. */
+typedef struct volpot_draft_edge {
+    int32_t vertex[2];
+    int32_t label; /* dropped if the edge is inside */
+    int32_t terms;
+    const double *bend;
+} volpot_draft_edge;
+
+/* Triangles in either orientation, in the frame. Unused points are allowed, and keep their place.
+ */
+typedef struct volpot_mesh_draft {
+    volpot_frame frame;
+    size_t point_count, triangle_count, edge_count;
+    const double *xy;
+    const int32_t *triangles;
+    const int32_t *labels; /* of the triangles; may be NULL */
+    const volpot_draft_edge *edges;
+    const volpot_names *curve_names, *region_names; /* may be NULL */
+} volpot_mesh_draft;
+
+/* Builds a mesh that someone else drew. Refuses flat, tangled and overlapping triangles by their
+ * place, and splits those whose arcs are not gentle. */
+VOLPOT_PRIVATE volpot_status volpot_mesh_import(volpot_call *call, const volpot_mesh_draft *draft,
+                                                volpot_mesh **mesh);
+
+/* Splits each marked element into about four, and others as conformity needs, keeping the geometry,
+ * the labels and a bound on the angles. Sets *same, in `pool`, to each new element's index in the
+ * old mesh if it is unchanged, vertex order included, and to -1 if not. */
+VOLPOT_PRIVATE volpot_status volpot_mesh_refine(volpot_call *call, const volpot_mesh *coarse,
+                                                const bool *marked, volpot_pool *pool,
+                                                int32_t **same, volpot_mesh **mesh);
+
+/* ---- Using them. All of these are thread-safe. ---- */
+
+static inline volpot_arc volpot_mesh_arc(const volpot_mesh *mesh, int32_t edge)
+{
+    const volpot_edge *e = &mesh->edges[edge];
+    const double *a = mesh->xy + 2 * (size_t)e->vertex[0], *b = mesh->xy + 2 * (size_t)e->vertex[1];
+    const volpot_arc arc = {
+        {a[0], a[1]}, {b[0], b[1]}, e->terms, e->terms ? mesh->bends + e->bend : NULL};
+    return arc;
+}
+
+/* Maps n points (xi, eta) of the reference triangle into an element, by the paper's blending map
+ * for each curved side. Sets the points, and the Jacobian's determinants unless NULL. */
+VOLPOT_PRIVATE void volpot_element_map(const volpot_mesh *mesh, int32_t element, size_t n,
+                                       const double *reference, double *xy, double *jacobians);
+/* The inverse map, by Newton's method, for z in or near the element. False if it fails. */
+VOLPOT_PRIVATE bool volpot_element_unmap(const volpot_mesh *mesh, int32_t element,
+                                         const double z[2], double reference[2]);
+VOLPOT_PRIVATE double volpot_element_area(const volpot_mesh *mesh, int32_t element);
+/* The length of the longest chord. */
+VOLPOT_PRIVATE double volpot_element_size(const volpot_mesh *mesh, int32_t element);
+VOLPOT_PRIVATE void volpot_element_box(const volpot_mesh *mesh, int32_t element, double box[4]);
+
+/* The element round which volpot_arc_angle winds once, or -1. A point on an edge or a vertex
+ * belongs to one element or, on the boundary, perhaps to none. */
+VOLPOT_PRIVATE int32_t volpot_mesh_locate(const volpot_mesh *mesh, const double z[2]);
+/* The nearest boundary edge if it is closer than *within, which its distance then replaces; else
+ * -1. Sets *t, unless NULL, to the nearest point's parameter. */
+VOLPOT_PRIVATE int32_t volpot_mesh_nearest_boundary(const volpot_mesh *mesh, const double z[2],
+                                                    double *within, double *t);
+
+#endif

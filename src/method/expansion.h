@@ -1,0 +1,22 @@
+/* A function on a mesh as one Koornwinder series for each element, in its reference coordinates,
+ * cut to the degree that is needed. */
+#ifndef VOLPOT_METHOD_EXPANSION_H
+#define VOLPOT_METHOD_EXPANSION_H
+
+#include "numerics/triangle.h"
+
+typedef struct volpot_expansion {
+    int8_t *degree; /* -1 where the function is zero */
+    size_t *first;  /* where each element's VOLPOT_TERMS(degree) coefficients start */
+    double *coefficients;
+} volpot_expansion;
+
+/* Expands nodal values on `count` elements, dropping from each a tail whose root mean square is at
+ * most allowed[e]. Sets miss[e] to an estimate of the root mean square of what interpolation
+ * missed: zero where the tail could be dropped. */
+VOLPOT_PRIVATE volpot_status volpot_expansion_create(volpot_call *call, volpot_pool *pool,
+                                                     const volpot_basis *basis, size_t count,
+                                                     const double *values, const double *allowed,
+                                                     double *miss, volpot_expansion *expansion);
+
+#endif
