@@ -23,16 +23,16 @@
 #define VOLPOT_LANES 4
 #define VOLPOT_KERNEL(name) name##_avx2
 #define VOLPOT_TARGET __attribute__((target("avx2,fma")))
-#define VOLPOT_VFMA(a, b, c) _mm256_fmadd_pd(a, b, c)
-#define VOLPOT_VSQRT(a) _mm256_sqrt_pd(a)
-#define VOLPOT_VSPLAT(x) _mm256_set1_pd(x)
+#define VOLPOT_VFMA(a, b, c) ((VOLPOT_VEC)_mm256_fmadd_pd(a, b, c))
+#define VOLPOT_VSQRT(a) ((VOLPOT_VEC)_mm256_sqrt_pd(a))
+#define VOLPOT_VSPLAT(x) ((VOLPOT_VEC)_mm256_set1_pd(x))
 #define VOLPOT_VANY(m) (_mm256_movemask_pd((__m256d)(m)) != 0)
 #else
 #define VOLPOT_LANES 8
 #define VOLPOT_KERNEL(name) name##_avx512
 #define VOLPOT_TARGET __attribute__((target("avx512f,avx512dq,avx2,fma")))
-#define VOLPOT_VFMA(a, b, c) _mm512_fmadd_pd(a, b, c)
-#define VOLPOT_VSQRT(a) _mm512_maskz_sqrt_pd(0xff, a)
-#define VOLPOT_VSPLAT(x) _mm512_set1_pd(x)
+#define VOLPOT_VFMA(a, b, c) ((VOLPOT_VEC)_mm512_fmadd_pd(a, b, c))
+#define VOLPOT_VSQRT(a) ((VOLPOT_VEC)_mm512_maskz_sqrt_pd(0xff, a))
+#define VOLPOT_VSPLAT(x) ((VOLPOT_VEC)_mm512_set1_pd(x))
 #define VOLPOT_VANY(m) (_mm512_movepi64_mask((__m512i)(m)) != 0)
 #endif
