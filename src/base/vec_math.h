@@ -1,0 +1,96 @@
+/* Elementary functions of vectors. A kernel file includes this at its top, so it has no guard.
+ *
+ *     VOLPOT_VLOG(x)       within 1 ulp, for x from DBL_MIN to DBL_MAX; finite for 0 too
+ *     VOLPOT_VRCP(x)       1 / x within about 1 ulp, for |x| from 1e-307 to 1e307; NaN or inf for 0
+ *     VOLPOT_VATAN2(y, x)  within 3 ulp, for |x| and |y| to 1e307; zeros' signs count as in atan2
+ *
+ * Each polynomial interpolates at the Chebyshev points of its interval. */
+#ifndef VOLPOT_VLOG
+#define VOLPOT_VLOG(x) VOLPOT_KERNEL(volpot_vec_log)(x)
+#define VOLPOT_VRCP(x) VOLPOT_KERNEL(volpot_vec_reciprocal)(x)
+#define VOLPOT_VATAN2(y, x) VOLPOT_KERNEL(volpot_vec_atan2)(y, x)
+
+/* (2 atanh(s) / s - 2) / s^2 in powers of s^2, for |s| to (sqrt 2 - 1) / (sqrt 2 + 1). */
+static const double volpot_vec_log_series[7] = {
+    0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
+    0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
+/* (atan(s) / s - 1) / s^2 in powers of s^2, for |s| to tan(pi / 8). */
+static const double volpot_vec_atan_series[11] = {
+    -0.3333333333333333,  0.1999999999999552,  -0.14285714284666542, 0.11111111015256361,
+    -0.09090904578123903, 0.07692183190826087, -0.06664511447381948, 0.0585814891280221,
+    -0.0508544973794026,  0.03923165829558719, -0.01917688711906226};
+#endif
+
+VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_reciprocal)(VOLPOT_VEC x)
+{
+#if VOLPOT_LANES == 8
+    /* Two of Newton's steps take the 14 bits of the estimate to 56. */
+    const VOLPOT_VEC guess = (VOLPOT_VEC)_mm512_maskz_rcp14_pd(0xff, x);
+    const VOLPOT_VEC error = VOLPOT_VFMA(-x, guess, VOLPOT_VSPLAT(1));
+    const VOLPOT_VEC better = VOLPOT_VFMA(guess, error, guess);
+    return VOLPOT_VFMA(better, error * error, better);
+#else
+    return 1.0 / x;
+#endif
+}
+
+/* A polynomial with an odd number of terms. Its even and odd halves run side by side. */
+VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_polynomial)(const double *series,
+                                                                     int terms, VOLPOT_VEC x)
+{
+    const VOLPOT_VEC square = x * x;
+    VOLPOT_VEC even = VOLPOT_VSPLAT(series[terms - 1]), odd = VOLPOT_VSPLAT(series[terms - 2]);
+
+    VOLPOT_UNROLL
+    for (int k = terms - 3; k >= 0; k -= 2) {
+        even = VOLPOT_VFMA(even, square, VOLPOT_VSPLAT(series[k]));
+        if (k > 0) odd = VOLPOT_VFMA(odd, square, VOLPOT_VSPLAT(series[k - 1]));
+    }
+    return VOLPOT_VFMA(odd, x, even);
+}
+
+/* With x = 2^e (1 + f) and s = f / (2 + f), log x = e log 2 + 2 atanh s. Since 2 s = f - s f, the
+ * leading term f is exact and s enters only the correction. */
+VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
+{
+    typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
+    /* The bits of 1, of sqrt(1/2) and of 2^52. */
+    const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
+    /* log 2, split so that a product of the first part with any exponent is exact. */
+    const double log2_high = 0x1.62e42fefa38p-1, log2_low = 0x1.ef35793c7673p-45;
+    const unsigned_bits bits = (unsigned_bits)x + (one - root);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
+    const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
+    const VOLPOT_VEC series =
+        VOLPOT_KERNEL(volpot_vec_polynomial)(volpot_vec_log_series, 7, square);
+    const VOLPOT_VEC small = VOLPOT_VFMA(s, VOLPOT_VFMA(series, square, -f), e * log2_low);
+
+    return VOLPOT_VFMA(e, VOLPOT_VSPLAT(log2_high), f + small);
+}
+
+VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_atan2)(VOLPOT_VEC y, VOLPOT_VEC x)
+{
+    const double tan_eighth = 0.41421356237309503, quarter_low = 3.061616997868383e-17;
+    const VOLPOT_VEC zero = VOLPOT_VSPLAT(0), across = VOLPOT_VABS(x), up = VOLPOT_VABS(y);
+    const VOLPOT_MASK steep = up > across, behind = (VOLPOT_MASK)x < 0;
+    const VOLPOT_VEC least = VOLPOT_VSELECT(steep, across, up),
+                     most = VOLPOT_VSELECT(steep, up, across);
+    const VOLPOT_MASK diagonal = least > most * tan_eighth;
+    const VOLPOT_VEC over = least - VOLPOT_VSELECT(diagonal, most, zero);
+    const VOLPOT_VEC under = most + VOLPOT_VSELECT(diagonal, least, zero);
+    const VOLPOT_VEC s = over / VOLPOT_VSELECT(under == 0.0, VOLPOT_VSPLAT(1), under),
+                     square = s * s;
+    const VOLPOT_VEC series =
+        VOLPOT_KERNEL(volpot_vec_polynomial)(volpot_vec_atan_series, 11, square);
+    /* The angle is a whole number of quarters of pi, plus or minus atan s. */
+    const VOLPOT_VEC rest = (VOLPOT_VEC)((VOLPOT_MASK)VOLPOT_VFMA(s * square, series, s) ^
+                                         ((steep ^ behind) & INT64_MIN));
+    VOLPOT_VEC quarters = VOLPOT_VSELECT(diagonal, VOLPOT_VSPLAT(1), zero), angle;
+
+    quarters = VOLPOT_VSELECT(steep, 2.0 - quarters, quarters);
+    quarters = VOLPOT_VSELECT(behind, 4.0 - quarters, quarters);
+    angle = VOLPOT_VFMA(quarters, VOLPOT_VSPLAT(VOLPOT_PI / 4),
+                        VOLPOT_VFMA(quarters, VOLPOT_VSPLAT(quarter_low), rest));
+    return (VOLPOT_VEC)((VOLPOT_MASK)angle | ((VOLPOT_MASK)y & INT64_MIN));
+}
