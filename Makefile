@@ -1,12 +1,56 @@
-BUILD ?= build/release
+# make                builds ./volpot-lua, the libraries and the Lua module, and installs nothing
+# make deps           installs the Debian or Ubuntu packages that are missing
+# make demo           runs the paper's example
+# make test           runs the tests; .ci/run has the slower checks
+# make amalgamation   regenerates volpot.c from src/
+# make install        honours PREFIX and DESTDIR; also uninstall, dist and clean
+#
+# OPENMP= builds without threads. SANITIZE=address or SANITIZE=thread builds in a folder of its own.
+
+VERSION := $(shell sed -n 's/^.define VOLPOT_VERSION "\(.*\)"/\1/p' volpot.h)
+# Changes only if a program built with an older volpot.h would stop working.
+ABI = 0
+
+BUILD ?= build/$(or $(SANITIZE),release)
 CFLAGS ?= -O2 -g
 OPENMP ?= -fopenmp
-FLAGS = -std=c11 -Wall -Wextra -Wshadow -I. -Isrc $(OPENMP) $(CFLAGS)
+WARNINGS = -Wall -Wextra -Wshadow
+SANITIZE_address = -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE_thread = -O1 -fsanitize=thread
+FLAGS = -std=c11 -fPIC $(WARNINGS) -I. -Isrc $(OPENMP) $(CPPFLAGS) $(CFLAGS) $(SANITIZE_$(SANITIZE))
 LIBS = -lopenblas -lm
 
-OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard src/*/*.c))
+# Asked when a recipe runs, and so after `make deps`. Distributions differ in Lua's name.
+lua_config = $(shell for name in lua5.4 lua-5.4 lua54 'lua >= 5.4'; do \
+                         pkg-config $(1) "$$name" 2>/dev/null && exit; done; echo $(2))
+LUA_CFLAGS ?= $(call lua_config,--cflags,-I/usr/include/lua5.4)
+LUA_LIBS ?= $(call lua_config,--libs,-llua5.4)
 
-all: $(BUILD)/libcore.a
+# Goals that build through $(SUBMAKE) use every core, unless -j was given.
+SUBMAKE = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN))
+
+# `make -j deps demo` must finish the first goal before it starts the second.
+ifneq ($(filter deps,$(MAKECMDGOALS)),)
+.NOTPARALLEL:
+endif
+
+.PHONY: all deps demo amalgamation clean FORCE
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard src/*/*.c)))
+SHARED_LIBRARY = $(BUILD)/libvolpot.so.$(VERSION)
+LUA_MODULE = $(BUILD)/volpot.so
+
+all: volpot-lua $(BUILD)/libcore.a $(SHARED_LIBRARY) $(LUA_MODULE)
+
+-include lua/lua.mk
+-include scripts/paper/paper.mk
+-include scripts/bench/bench.mk
+-include tests/soak/soak.mk
+-include tests/fuzz/fuzz.mk
+include tests/tests.mk
+include scripts/tools/install.mk
 
 $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
@@ -16,8 +60,32 @@ $(BUILD)/libcore.a: $(OBJECTS)
 	@rm -f $@
 	$(AR) rcs $@ $^
 
-$(BUILD)/test_%: $(BUILD)/tests/c/test_%.o $(BUILD)/libcore.a
-	$(CC) $(FLAGS) $^ $(LIBS) -o $@
+# Both stay loaded after dlclose, since OpenMP's idle threads would crash if their code went away.
+$(SHARED_LIBRARY): $(OBJECTS)
+	$(CC) $(FLAGS) $(LDFLAGS) -shared -Wl,-z,nodelete -Wl,-soname,libvolpot.so.$(ABI) $^ $(LIBS) -o $@
+	ln -sf $(@F) $(BUILD)/libvolpot.so.$(ABI)
+	ln -sf $(@F) $(BUILD)/libvolpot.so
 
-.SECONDARY:
+$(LUA_MODULE): $(BINDING_OBJECTS) $(BUILD)/libcore.a
+	$(CC) $(FLAGS) $(LDFLAGS) -shared -Wl,-z,nodelete -Wl,--exclude-libs,ALL $^ $(LIBS) -o $@
+
+# Compared, not dated, as the last copy may have come from another build folder.
+volpot-lua: $(BUILD)/volpot-lua FORCE
+	@cmp -s $< $@ || cp -f $< $@
+
+deps:
+	@sh scripts/tools/deps.sh
+
+demo:
+	@$(MAKE) $(SUBMAKE) volpot-lua
+	./volpot-lua examples/demo.lua
+
+amalgamation:
+	@mkdir -p build
+	lua5.4 scripts/tools/amalgamate.lua > build/volpot.c
+	mv build/volpot.c volpot.c
+
+clean:
+	rm -rf build volpot-lua volpot-*.tar.gz
+
 -include $(shell find $(BUILD) -name '*.d' 2>/dev/null)

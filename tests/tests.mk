@@ -1,0 +1,20 @@
+# `make test`: the C tests under ASan and UBSan, then the Lua tests and the examples.
+
+C_TESTS = $(basename $(notdir $(sort $(wildcard tests/c/test_*.c))))
+LUA_TESTS = $(sort $(wildcard tests/lua/test_*.lua))
+LUA_EXAMPLES = $(sort $(wildcard examples/*.lua))
+
+.PHONY: test c-tests
+
+$(BUILD)/test_%: $(BUILD)/tests/c/test_%.o $(BUILD)/libcore.a
+	$(CC) $(FLAGS) $(LDFLAGS) -pthread $^ $(LIBS) -o $@
+
+$(BUILD)/minimal: $(BUILD)/examples/minimal.o $(BUILD)/libcore.a
+	$(CC) $(FLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+
+c-tests: $(C_TESTS:%=$(BUILD)/%)
+
+test:
+	@$(MAKE) $(SUBMAKE) -s all $(BUILD)/minimal
+	@$(MAKE) $(SUBMAKE) -s SANITIZE=address BUILD=build/address c-tests
+	@bash tests/run.sh $(C_TESTS:%=build/address/%) $(LUA_TESTS) $(LUA_EXAMPLES) $(BUILD)/minimal
