@@ -5,6 +5,7 @@
 #include "base/base.h"
 
 #define VOLPOT_MAX_ORDER 20
+#define VOLPOT_MAX_DEGREE 32 /* of a Koornwinder polynomial */
 #define VOLPOT_MAX_RULE_DEGREE 50
 /* The number of polynomials in two variables up to a total degree. */
 #define VOLPOT_TERMS(degree) (((degree) + 1) * ((degree) + 2) / 2)
@@ -24,8 +25,9 @@ VOLPOT_PRIVATE volpot_triangle_rule volpot_vioreanu_rokhlin(int order);
 
 /* Sets the VOLPOT_TERMS(degree) Koornwinder polynomials at a point, which may be a vertex or
  * outside. The one of total degree n, at index n (n + 1) / 2 + k for k <= n, is
- *     sqrt((2k + 1)(n + 1)) (1 - eta)^k P_k((2 xi + eta - 1) / (1 - eta)) P_(n-k)^(2k+1,0)(2 eta -
- * 1). They are orthonormal in the mean over the triangle, so the first is 1. */
+ *     sqrt((2k + 1)(n + 1)) (1 - eta)^k P_k((2 xi + eta - 1) / (1 - eta)) J(2 eta - 1),
+ * where J is the Jacobi polynomial P_(n-k)^(2k+1,0).
+ * They are orthonormal in the mean over the triangle, so the first is 1. */
 VOLPOT_PRIVATE void volpot_koornwinder(int degree, double xi, double eta, double *values);
 /* Sets values[i] to a Koornwinder series at the n points (xi[i], eta[i]), with SIMD across them. */
 VOLPOT_PRIVATE void volpot_koornwinder_sum(int simd, int degree, const double *coefficients,
