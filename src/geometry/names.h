@@ -5,6 +5,12 @@
 
 #include "base/base.h"
 
+/* A hash table of indices, with -1 in an empty slot. */
+typedef struct volpot_names_table {
+    size_t size; /* 0 or a power of two */
+    int32_t *slots;
+} volpot_names_table;
+
 /* Zeroed, it is empty. Its arrays live in the pool that the calls are given. */
 typedef struct volpot_names {
     int32_t count, label_count;
@@ -12,9 +18,11 @@ typedef struct volpot_names {
     int32_t *first;   /* label l holds the names members[first[l]] to members[first[l + 1] - 1] */
     int32_t *members; /* ascending within a label */
     size_t text_capacity, first_capacity, member_capacity;
+    volpot_names_table by_text, by_members;
 } volpot_names;
 
-/* Sets *label to the label for a set of n names (-1 for none), adding what is new. */
+/* Sets *label to the label for a set of n names (-1 for none), adding what is new. A NULL among
+ * them is no name. */
 VOLPOT_PRIVATE volpot_status volpot_names_label(volpot_call *call, volpot_pool *pool,
                                                 volpot_names *names, size_t n,
                                                 const char *const *text, int32_t *label);
