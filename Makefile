@@ -19,6 +19,7 @@ SANITIZE_address = -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZE_thread = -O1 -fsanitize=thread
 FLAGS = -std=c11 -fPIC $(WARNINGS) -I. -Isrc $(OPENMP) $(CPPFLAGS) $(CFLAGS) $(SANITIZE_$(SANITIZE))
 LIBS = -lopenblas -lm
+LUA ?= lua5.4
 
 # Asked when a recipe runs, and so after `make deps`. Distributions differ in Lua's name.
 lua_config = $(shell for name in lua5.4 lua-5.4 lua54 'lua >= 5.4'; do \
@@ -38,13 +39,16 @@ endif
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard src/*/*.c)))
+# Each layer uses only those before it, and the two methods do not use each other.
+LAYERS = base numerics geometry mesh fmm layer method quadrature green field poisson io
+SOURCES = $(foreach layer,$(LAYERS),$(sort $(wildcard src/$(layer)/*.c)))
+OBJECTS = $(SOURCES:%.c=$(BUILD)/%.o)
 SHARED_LIBRARY = $(BUILD)/libvolpot.so.$(VERSION)
 LUA_MODULE = $(BUILD)/volpot.so
 
-all: volpot-lua $(BUILD)/libcore.a $(SHARED_LIBRARY) $(LUA_MODULE)
+all: volpot-lua $(BUILD)/libcore.a $(BUILD)/libvolpot-lua.a $(SHARED_LIBRARY) $(LUA_MODULE)
 
--include lua/lua.mk
+include lua/lua.mk
 -include scripts/paper/paper.mk
 -include scripts/bench/bench.mk
 -include tests/soak/soak.mk
@@ -57,6 +61,8 @@ $(BUILD)/%.o: %.c
 	$(CC) $(FLAGS) -MMD -MP -c $< -o $@
 
 $(BUILD)/libcore.a: $(OBJECTS)
+$(BUILD)/libvolpot-lua.a: $(BINDING_OBJECTS)
+$(BUILD)/libcore.a $(BUILD)/libvolpot-lua.a:
 	@rm -f $@
 	$(AR) rcs $@ $^
 
@@ -80,10 +86,12 @@ demo:
 	@$(MAKE) $(SUBMAKE) volpot-lua
 	./volpot-lua examples/demo.lua
 
-amalgamation:
-	@mkdir -p build
-	lua5.4 scripts/tools/amalgamate.lua > build/volpot.c
-	mv build/volpot.c volpot.c
+$(BUILD)/volpot.c: FORCE
+	@mkdir -p $(@D)
+	@$(LUA) scripts/tools/amalgamate.lua $(SOURCES) > $@
+
+amalgamation: $(BUILD)/volpot.c
+	cp $< volpot.c
 
 clean:
 	rm -rf build volpot-lua volpot-*.tar.gz

@@ -20,6 +20,7 @@ install: all install-module
 	install -D -m 755 $(BUILD)/volpot-lua "$(DESTDIR)$(BINDIR)/volpot-lua"
 	install -D -m 644 volpot.h "$(DESTDIR)$(INCLUDEDIR)/volpot.h"
 	install -D -m 644 $(BUILD)/libcore.a "$(DESTDIR)$(LIBDIR)/libvolpot.a"
+	install -D -m 644 $(BUILD)/libvolpot-lua.a "$(DESTDIR)$(LIBDIR)/libvolpot-lua.a"
 	install -D -m 755 $(SHARED_LIBRARY) "$(DESTDIR)$(LIBDIR)/libvolpot.so.$(VERSION)"
 	ln -sf libvolpot.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/libvolpot.so.$(ABI)"
 	ln -sf libvolpot.so.$(ABI) "$(DESTDIR)$(LIBDIR)/libvolpot.so"
@@ -34,7 +35,7 @@ uninstall:
 	rm -f "$(DESTDIR)$(BINDIR)/volpot-lua" "$(DESTDIR)$(INCLUDEDIR)/volpot.h" \
 	    $(foreach end,a so so.$(ABI) so.$(VERSION),"$(DESTDIR)$(LIBDIR)/libvolpot.$(end)") \
 	    "$(DESTDIR)$(LIBDIR)/pkgconfig/volpot.pc" "$(DESTDIR)$(LUA_MODULE_DIR)/volpot.so" \
-	    "$(DESTDIR)$(MANDIR)/man1/volpot-lua.1"
+	    "$(DESTDIR)$(LIBDIR)/libvolpot-lua.a" "$(DESTDIR)$(MANDIR)/man1/volpot-lua.1"
 	rm -rf "$(DESTDIR)$(DATADIR)/volpot"
 
 # Holds the last commit, so that a tarball never has stray files or half an edit.
