@@ -18,5 +18,13 @@ VOLPOT_PRIVATE volpot_status volpot_expansion_create(volpot_call *call, volpot_p
                                                      const volpot_basis *basis, size_t count,
                                                      const double *values, const double *allowed,
                                                      double *miss, volpot_expansion *expansion);
+/* Sets `miss` alike, and keeps no coefficients. */
+VOLPOT_PRIVATE volpot_status volpot_expansion_misses(volpot_call *call, const volpot_basis *basis,
+                                                     size_t count, const double *values,
+                                                     const double *allowed, double *miss);
+/* The rule behind both. squares[n] is the sum of the squares of the coefficients of degree n in any
+ * orthonormal basis. Returns the degree to keep, and sets *miss. */
+VOLPOT_PRIVATE int volpot_expansion_cut(int order, const double *squares, double allowed,
+                                        double *miss);
 
 #endif
