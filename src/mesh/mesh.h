@@ -31,6 +31,9 @@ struct volpot_mesh {
     volpot_names curve_names, region_names;
     volpot_quadtree *tree; /* over the elements */
     double area;
+    int32_t boundary_count;
+    int32_t *boundary;              /* the boundary's edges, ascending */
+    volpot_quadtree *boundary_tree; /* over that list */
 };
 
 /* ---- Making meshes. Each sets *mesh to a new object, or to NULL on failure. ---- */
@@ -74,12 +77,24 @@ VOLPOT_PRIVATE volpot_status volpot_mesh_import(volpot_call *call, const volpot_
 
 /* Splits each marked element into about four, and others as conformity needs, keeping the geometry,
  * the labels and a bound on the angles. Sets *same, in `pool`, to each new element's index in the
- * old mesh if it is unchanged, vertex order included, and to -1 if not. */
+ * old mesh if it is unchanged, vertex order included, and to -1 if not. An element
+ * only a few units in the last place high stays whole, so the mesh may not grow. */
 VOLPOT_PRIVATE volpot_status volpot_mesh_refine(volpot_call *call, const volpot_mesh *coarse,
                                                 const bool *marked, volpot_pool *pool,
                                                 int32_t **same, volpot_mesh **mesh);
 
 /* ---- Using them. All of these are thread-safe. ---- */
+
+static inline const double *volpot_mesh_point(const volpot_mesh *mesh, int32_t vertex)
+{
+    return mesh->xy + 2 * (size_t)vertex;
+}
+
+/* 1 if an element's side runs the way of its edge, and -1 if against it. */
+static inline double volpot_element_sense(const volpot_mesh *mesh, int32_t element, int side)
+{
+    return mesh->edges[mesh->elements[element].edge[side]].element[0] == element ? 1 : -1;
+}
 
 static inline volpot_arc volpot_mesh_arc(const volpot_mesh *mesh, int32_t edge)
 {
@@ -102,6 +117,9 @@ VOLPOT_PRIVATE double volpot_element_area(const volpot_mesh *mesh, int32_t eleme
 VOLPOT_PRIVATE double volpot_element_size(const volpot_mesh *mesh, int32_t element);
 VOLPOT_PRIVATE void volpot_element_box(const volpot_mesh *mesh, int32_t element, double box[4]);
 
+/* Whether volpot_arc_angle winds once round the element. */
+VOLPOT_PRIVATE bool volpot_element_holds(const volpot_mesh *mesh, int32_t element,
+                                         const double z[2]);
 /* The element round which volpot_arc_angle winds once, or -1. A point on an edge or a vertex
  * belongs to one element or, on the boundary, perhaps to none. */
 VOLPOT_PRIVATE int32_t volpot_mesh_locate(const volpot_mesh *mesh, const double z[2]);
