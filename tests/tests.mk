@@ -12,6 +12,9 @@ $(BUILD)/test_%: $(BUILD)/tests/c/test_%.o $(BUILD)/libcore.a
 $(BUILD)/minimal: $(BUILD)/examples/minimal.o $(BUILD)/libcore.a
 	$(CC) $(FLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 
+$(BUILD)/two_states: tests/system/two_states.c $(BUILD)/libvolpot-lua.a $(BUILD)/libcore.a
+	$(CC) $(FLAGS) $(LUA_CFLAGS) $(LDFLAGS) -pthread $^ $(LUA_LIBS) $(LIBS) -o $@
+
 c-tests: $(C_TESTS:%=$(BUILD)/%)
 
 test:

@@ -60,14 +60,13 @@ bool solves_power(const volpot_plan *plan, int k)
     check(status);
     volpot_field_nodes(field, nullptr, u.data());
 
-    double worst = 0;
+    size_t good = 0;
     for (size_t i = 0; i < n; i++) {
-        const double exact = (f[i] * (xy[2 * i] * xy[2 * i] + xy[2 * i + 1] * xy[2 * i + 1]) - 1) /
-                             ((k + 2) * (k + 2));
-        if (!(std::fabs(u[i] - exact) <= worst)) worst = std::fabs(u[i] - exact);
+        const double r = std::hypot(xy[2 * i], xy[2 * i + 1]);
+        good += std::fabs(u[i] - (std::pow(r, k + 2) - 1) / ((k + 2) * (k + 2))) <= 1e-10;
     }
-    std::printf("f = r^%d: off by %.1e at %zu nodes\n", k, worst, n);
-    return worst <= 1e-10;
+    std::printf("f = r^%d: %zu of %zu nodes are within the tolerance\n", k, good, n);
+    return good == n;
 }
 
 } // namespace
