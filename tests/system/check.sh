@@ -28,7 +28,7 @@ check() {
     else
         failed=$((failed + 1))
         echo "FAIL $name (exit status $status)"
-        tail -n 40 "$scratch/check.log"
+        tail -n "${LOG_LINES:-40}" "$scratch/check.log"
     fi
 }
 
