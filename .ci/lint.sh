@@ -19,7 +19,7 @@ tidy() {
         sed '/ generated\.$/d'
 }
 
-tidy_cpp() { clang-tidy --quiet --checks='-clang-analyzer-*' "$1" -- -std=c++11 "${flags[@]}"; }
+tidy_cpp() { clang-tidy --quiet --checks='-clang-analyzer-*,-bugprone-suspicious-include' "$1" -- -std=c++11 "${flags[@]}"; }
 
 lua_linted() { files '*.lua' '*.rockspec' .luacheckrc | xargs -0 luacheck --quiet --no-color; }
 

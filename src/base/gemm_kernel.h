@@ -39,11 +39,11 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_gemm_strip)(int columns, size_t m
     size_t i = 0;
 
     for (; i + 4 <= m; i += 4)
-        VOLPOT_KERNEL(volpot_gemm_tile)
-        (4, columns, k, a + i * lda, lda, b, ldb, c + i * ldc, ldc, add);
+        VOLPOT_KERNEL(volpot_gemm_tile)(4, columns, k, a + i * lda, lda, b, ldb, c + i * ldc, ldc,
+                                        add);
     for (; i < m; i++)
-        VOLPOT_KERNEL(volpot_gemm_tile)
-        (1, columns, k, a + i * lda, lda, b, ldb, c + i * ldc, ldc, add);
+        VOLPOT_KERNEL(volpot_gemm_tile)(1, columns, k, a + i * lda, lda, b, ldb, c + i * ldc, ldc,
+                                        add);
 }
 
 VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_gemm_all)(size_t m, size_t n, size_t k, const double *a,
