@@ -16,4 +16,4 @@ $(BUILD)/lua/embedded.o: $(BUILD)/lua/embedded.c lua/embedded.h
 	$(CC) $(FLAGS) -Ilua -c $< -o $@
 
 $(BUILD)/volpot-lua: $(PROGRAM_OBJECTS) $(BINDING_OBJECTS) $(BUILD)/libcore.a
-	$(CC) $(FLAGS) $(LDFLAGS) $^ $(LUA_LIBS) $(LIBS) -ldl -o $@
+	$(CC) $(FLAGS) $(LDFLAGS) $(if $(findstring unresolved,$(LDFLAGS)),-no-pie) $^ $(LUA_LIBS) $(LIBS) -ldl -o $@

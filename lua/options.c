@@ -1,0 +1,97 @@
+/* Tables of options. The library reads zero as the default, so zero is refused here. */
+#include "binding.h"
+
+/* Each is in the order of the library's constants, which start at 1. */
+static const char *const methods[] = {"green", "quadrature", NULL};
+static const char *const near_fields[] = {"ellipses", "ball", "none", NULL};
+static const char *const far_rules[] = {"xiao-gimbutas", "vioreanu-rokhlin", NULL};
+static const char *const instruction_sets[] = {"portable", "avx2", "avx512", NULL};
+
+typedef enum { NUMBER, COUNT, SWITCH, CHOICE, SIZE, PROGRESS, STRICT } option_type;
+
+typedef struct option {
+    const char *name;
+    int group;
+    option_type type;
+    size_t offset; /* in volpot_options */
+    int most;      /* of a COUNT */
+    const char *const *choices;
+} option;
+
+#define VPLUA_AT(member) offsetof(volpot_options, member)
+/* For a count whose limit the library has but volpot.h does not state: it refuses the rest. */
+#define VPLUA_ANY 1000000
+
+static const option options[] = {
+    {"tol", VPLUA_METHOD, NUMBER, VPLUA_AT(tol), 0, NULL},
+    {"method", VPLUA_METHOD, CHOICE, VPLUA_AT(method), 0, methods},
+    {"order", VPLUA_METHOD, COUNT, VPLUA_AT(order), 20, NULL},
+    {"h", VPLUA_MESHING, NUMBER, VPLUA_AT(h), 0, NULL},
+    {"size", VPLUA_MESHING, SIZE, 0, 0, NULL},
+    {"max_nodes", VPLUA_MESHING, NUMBER, VPLUA_AT(max_nodes), 0, NULL},
+    {"refine", VPLUA_METHOD, SWITCH, VPLUA_AT(refine), 0, NULL},
+    {"threads", VPLUA_RUNNING, COUNT, VPLUA_AT(threads), VPLUA_ANY, NULL},
+    {"progress", VPLUA_RUNNING, PROGRESS, 0, 0, NULL},
+    {"strict", VPLUA_STRICT, STRICT, 0, 0, NULL},
+    {"simd", VPLUA_METHOD, CHOICE, VPLUA_AT(simd), 0, instruction_sets},
+    {"near_field", VPLUA_METHOD, CHOICE, VPLUA_AT(near_field), 0, near_fields},
+    {"ball_radius", VPLUA_METHOD, NUMBER, VPLUA_AT(ball_radius), 0, NULL},
+    {"stagger", VPLUA_METHOD, SWITCH, VPLUA_AT(stagger), 0, NULL},
+    {"far_rule", VPLUA_METHOD, CHOICE, VPLUA_AT(far_rule), 0, far_rules},
+    {"far_order", VPLUA_METHOD, COUNT, VPLUA_AT(far_order), 50, NULL},
+    {"near_order", VPLUA_METHOD, COUNT, VPLUA_AT(near_order), 50, NULL},
+    {"arc_order", VPLUA_METHOD, COUNT, VPLUA_AT(arc_order), VPLUA_ANY, NULL},
+    {"radial_order", VPLUA_METHOD, COUNT, VPLUA_AT(radial_order), VPLUA_ANY, NULL},
+};
+
+enum { OPTION_COUNT = sizeof options / sizeof *options, MOST_OTHERS = 4 };
+
+const char *vplua_method_name(int method) { return methods[method - 1]; }
+
+static bool belongs(const option *entry, int groups) { return (entry->group & ~groups) == 0; }
+
+/* Reads the value on top of the stack. */
+static void read_option(vplua_call *call, const option *entry)
+{
+    lua_State *L = call->L;
+    const int value = lua_gettop(L);
+    const char *name = entry->name;
+    void *member = (char *)&call->options + entry->offset;
+
+    switch (entry->type) {
+    case NUMBER: *(double *)member = vplua_positive(L, value, name); break;
+    case COUNT: *(int *)member = (int)vplua_integer(L, value, name, 1, entry->most); break;
+    case SWITCH: *(int *)member = vplua_boolean(L, value, name) ? VOLPOT_ON : VOLPOT_OFF; break;
+    case CHOICE: *(int *)member = 1 + vplua_choice(L, value, name, entry->choices); break;
+    case STRICT: call->strict = vplua_boolean(L, value, name); break;
+    case SIZE:
+        if (!vplua_is_callable(L, value)) vplua_refuse(L, value, name, "a function of x and y");
+        call->options.size_fn = vplua_sample;
+        call->options.size_user = vplua_callback(call, value, "the size function");
+        break;
+    case PROGRESS:
+        if (!lua_isboolean(L, value) && !vplua_is_callable(L, value))
+            vplua_refuse(L, value, name, "true, false or a function");
+        lua_copy(L, value, call->progress);
+        break;
+    }
+}
+
+void vplua_read_options(vplua_call *call, int index, int groups, const char *const *others)
+{
+    const char *names[MOST_OTHERS + OPTION_COUNT + 1];
+    int count = 0;
+
+    if (lua_isnil(call->L, index)) return;
+    for (; others && count < MOST_OTHERS && others[count]; count++) names[count] = others[count];
+    for (int i = 0; i < OPTION_COUNT; i++)
+        if (belongs(&options[i], groups)) names[count++] = options[i].name;
+    names[count] = NULL;
+    vplua_check_keys(call->L, index, "option", names);
+
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        if (!belongs(&options[i], groups)) continue;
+        if (vplua_member(call->L, index, options[i].name)) read_option(call, &options[i]);
+        lua_pop(call->L, 1);
+    }
+}

@@ -1,0 +1,148 @@
+/* The private module volpot.system: what sweeps and plots need and Lua's own library lacks. */
+#define _DEFAULT_SOURCE
+#define _DARWIN_C_SOURCE
+
+#include "binding.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#define VPLUA_BAR "volpot.bar"
+#define VPLUA_FOLDER "volpot.folder"
+
+/* check_keys(table, noun, names) */
+static int check_keys(lua_State *L)
+{
+    const char *noun = luaL_checkstring(L, 2);
+    const size_t count = vplua_list_length(L, 3, "the names");
+    const int keep = 4;
+    const char **names;
+
+    luaL_argcheck(L, count > 0, 3, "no names");
+    lua_settop(L, keep - 1);
+    lua_pushnil(L);
+    names = (const char **)vplua_scratch(L, keep, count + 1, sizeof *names);
+    for (size_t i = 0; i < count; i++, lua_pop(L, 1)) {
+        lua_rawgeti(L, 3, (lua_Integer)i + 1);
+        names[i] = vplua_keep_string(L, keep, -1, "a name");
+    }
+    names[count] = NULL;
+    vplua_check_keys(L, 1, noun, names);
+    return 0;
+}
+
+static FILE *check_file(lua_State *L)
+{
+    const luaL_Stream *stream = (const luaL_Stream *)luaL_checkudata(L, 1, LUA_FILEHANDLE);
+
+    luaL_argcheck(L, stream->closef, 1, "the file is closed");
+    return stream->f;
+}
+
+/* sync(file) returns as file:flush() does, once the data are on the disk. A pipe has no disk. */
+static int sync_file(lua_State *L)
+{
+    FILE *file = check_file(L);
+
+    return luaL_fileresult(L, fflush(file) == 0 && (fsync(fileno(file)) == 0 || errno == EINVAL),
+                           NULL);
+}
+
+/* lock(file) is false if another process holds the lock, which ends when the file is closed or its
+ * process dies. On a file system without locks it is true. */
+static int lock_file(lua_State *L)
+{
+    lua_pushboolean(L,
+                    flock(fileno(check_file(L)), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK);
+    return 1;
+}
+
+/* truncate(file, size) returns as file:flush() does. */
+static int truncate_file(lua_State *L)
+{
+    FILE *file = check_file(L);
+    const off_t size = (off_t)luaL_checkinteger(L, 2);
+
+    return luaL_fileresult(L, fflush(file) == 0 && ftruncate(fileno(file), size) == 0, NULL);
+}
+
+static int close_folder(lua_State *L)
+{
+    DIR **folder = (DIR **)luaL_checkudata(L, 1, VPLUA_FOLDER);
+
+    if (*folder) closedir(*folder);
+    *folder = NULL;
+    return 0;
+}
+
+/* list(path) returns the names in a folder, or nil and a message. */
+static int list_folder(lua_State *L)
+{
+    const char *path = vplua_string(L, 1, "the path");
+    DIR **folder = (DIR **)lua_newuserdatauv(L, sizeof(DIR *), 0);
+    lua_Integer count = 0;
+
+    *folder = NULL;
+    luaL_setmetatable(L, VPLUA_FOLDER);
+    lua_toclose(L, -1);
+    *folder = opendir(path);
+    if (!*folder) return luaL_fileresult(L, false, path);
+    lua_newtable(L);
+    for (const struct dirent *entry; (entry = readdir(*folder)) != NULL;) {
+        lua_pushstring(L, entry->d_name);
+        lua_rawseti(L, -2, ++count);
+    }
+    return 1;
+}
+
+static int process_id(lua_State *L)
+{
+    lua_pushinteger(L, getpid());
+    return 1;
+}
+
+/* bar() is a progress bar: bar(label, fraction) updates it, and closing it wipes it. */
+static int new_bar(lua_State *L)
+{
+    vplua_bar *bar = (vplua_bar *)lua_newuserdatauv(L, sizeof *bar, 0);
+
+    memset(bar, 0, sizeof *bar);
+    bar->start = vplua_clock();
+    luaL_setmetatable(L, VPLUA_BAR);
+    return 1;
+}
+
+static int update_bar(lua_State *L)
+{
+    vplua_bar_update((vplua_bar *)luaL_checkudata(L, 1, VPLUA_BAR), luaL_checkstring(L, 2),
+                     luaL_checknumber(L, 3));
+    return 0;
+}
+
+static int clear_bar(lua_State *L)
+{
+    vplua_bar_clear((vplua_bar *)luaL_checkudata(L, 1, VPLUA_BAR));
+    return 0;
+}
+
+int vplua_open_system(lua_State *L)
+{
+    static const luaL_Reg functions[] = {{"check_keys", check_keys}, {"sync", sync_file},
+                                         {"lock", lock_file},        {"truncate", truncate_file},
+                                         {"list", list_folder},      {"process_id", process_id},
+                                         {"bar", new_bar},           {NULL, NULL}};
+    static const luaL_Reg bar[] = {{"__call", update_bar}, {"__close", clear_bar}, {NULL, NULL}};
+    static const luaL_Reg folder[] = {
+        {"__close", close_folder}, {"__gc", close_folder}, {NULL, NULL}};
+
+    luaL_newmetatable(L, VPLUA_BAR);
+    luaL_setfuncs(L, bar, 0);
+    luaL_newmetatable(L, VPLUA_FOLDER);
+    luaL_setfuncs(L, folder, 0);
+    luaL_newlib(L, functions);
+    return 1;
+}
