@@ -21,6 +21,13 @@ static const double volpot_vec_atan_series[11] = {
     -0.0508544973794026,  0.03923165829558719, -0.01917688711906226};
 #endif
 
+/* Every kernel file shares one scope in volpot.c, where only the first may define the functions.
+ * base/simd.h takes the sets in order, so they are all defined once the last one is. */
+#ifndef VOLPOT_VEC_MATH_DEFINED
+#if VOLPOT_ISA == 3 || !defined(__x86_64__)
+#define VOLPOT_VEC_MATH_DEFINED
+#endif
+
 VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_reciprocal)(VOLPOT_VEC x)
 {
 #if VOLPOT_LANES == 8
@@ -94,3 +101,5 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_atan2)(VOLPOT_VEC y, VO
                         VOLPOT_VFMA(quarters, VOLPOT_VSPLAT(quarter_low), rest));
     return (VOLPOT_VEC)((VOLPOT_MASK)angle | ((VOLPOT_MASK)y & INT64_MIN));
 }
+
+#endif
