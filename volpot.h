@@ -113,7 +113,8 @@ typedef struct volpot_options {
     int method; /* VOLPOT_METHOD_; default green */
     int order;  /* of interpolation, 1 to 20; default from tol */
 
-    /* The edge length that the first mesh aims at: the smaller of the two. Default from tol. */
+    /* The edge length that the first mesh aims at: the smaller of the two. Default from tol.
+     * A mesh that is given is split to about that length, except by a plan. */
     double h;
     volpot_function size_fn;
     void *size_user;
@@ -128,7 +129,7 @@ typedef struct volpot_options {
     volpot_allocator allocator; /* default malloc and free */
     void *allocator_user;
 
-    /* For VOLPOT_METHOD_QUADRATURE; with another method they are an error. */
+    /* For VOLPOT_METHOD_QUADRATURE, which setting any of them makes the default. */
     int near_field;     /* VOLPOT_NEAR_; default ellipses */
     int stagger;        /* VOLPOT_ON or _OFF: interpolate on a second mesh; default on */
     double ball_radius; /* in circumradii; default the smallest that holds the ellipses */

@@ -72,6 +72,11 @@ VOLPOT_PRIVATE volpot_status volpot_settings_begin(volpot_call *call,
                                                    const volpot_options *options,
                                                    volpot_error *error);
 
+/* The same on a field, which is refused if NULL. */
+VOLPOT_PRIVATE volpot_status volpot_field_begin_call(volpot_call *call, const volpot_field *field,
+                                                     const volpot_options *options,
+                                                     volpot_error *error);
+
 /* Takes a domain or else a mesh. On failure *field is NULL. */
 VOLPOT_PRIVATE volpot_status volpot_field_begin(volpot_call *call, const volpot_domain *domain,
                                                 const volpot_mesh *mesh, const volpot_density *f,

@@ -22,6 +22,14 @@ struct volpot_term {
                               volpot_field_stats *stats);
 };
 
+/* Sets a term's values, or adds them, at the nodes of each element that is not `done` (which may be
+ * NULL), through at_points. */
+VOLPOT_PRIVATE volpot_status volpot_term_at_elements(volpot_call *call, const volpot_term *term,
+                                                     const volpot_mesh *mesh,
+                                                     const volpot_basis *basis, const bool *done,
+                                                     bool add, double *u,
+                                                     volpot_field_stats *stats);
+
 /* A density, and how well it must be kept. */
 typedef struct volpot_load {
     const double *values;  /* at the nodes */

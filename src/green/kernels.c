@@ -1,0 +1,29 @@
+/* The green method's inner loops, for each instruction set. */
+#include "green/state.h"
+
+#define VOLPOT_KERNEL_FILE "green/kernel.h"
+#include "base/simd.h"
+
+void volpot_green_values(int simd, int degree, const double *r, int n, const double *s,
+                         const double *t, double *values)
+{
+    VOLPOT_DISPATCH(simd, volpot_green_values)(degree, r, n, s, t, values);
+}
+
+void volpot_green_slopes(int simd, int degree, const double *r, int n, const double *s,
+                         const double *t, double *ps, double *pt)
+{
+    VOLPOT_DISPATCH(simd, volpot_green_slopes)(degree, r, n, s, t, ps, pt);
+}
+
+bool volpot_green_cauchy(int simd, const volpot_green_contour *contour, int n, const double *x,
+                         const double *y, double *values)
+{
+    return VOLPOT_DISPATCH(simd, volpot_green_cauchy)(contour, n, x, y, values);
+}
+
+void volpot_green_reflect(int simd, const double *v, size_t from, size_t stride, int count,
+                          double *columns)
+{
+    VOLPOT_DISPATCH(simd, volpot_green_reflect)(v, from, stride, count, columns);
+}
