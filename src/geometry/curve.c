@@ -1,0 +1,215 @@
+/* Draws a curve from its position function alone. Each arc is made about as long as it can be. A
+ * corner, or a jump in a higher derivative, stops an arc that could otherwise grow; bisection then
+ * ends the arc there, to rounding. */
+#include "geometry/fit.h"
+
+#include <stdlib.h>
+
+/* A first guess at the arcs in a curve: a little more than a circle needs. */
+#define VOLPOT_CURVE_FIRST_ARCS 7
+/* An arc with this many terms cannot grow much, whatever lies ahead. */
+#define VOLPOT_CURVE_FULL_TERMS (VOLPOT_MAX_BEND - 2)
+/* An arc that leans less than this may have been cut short by its parameter, not its shape. */
+#define VOLPOT_CURVE_FLAT 0.1
+
+/* The longest good fit from one place, and the range in which a longer one would have to end. */
+typedef struct volpot_curve_search {
+    volpot_fit best; /* good, a point, or unresolved if there is none */
+    double low, high;
+} volpot_curve_search;
+
+/* Grows a fit from `from` towards `end`, trying the width `guess` first. Gives up on fits that end
+ * before `least`. */
+static volpot_status volpot_curve_grow(volpot_fitter *fitter, double from, double least, double end,
+                                       double guess, bool by_chord, volpot_curve_search *search)
+{
+    /* Ends a bisection towards t = 0, where doubles are far finer than the curve needs. */
+    const double finest = DBL_EPSILON / 1024 * (fitter->high - fitter->low);
+    double to = from + 1.25 * guess < end ? from + guess : end;
+    bool steep = false;
+
+    memset(&search->best, 0, sizeof search->best);
+    search->low = from;
+    search->high = INFINITY;
+    do {
+        volpot_fit fit;
+
+        VOLPOT_TRY(volpot_fit_try(fitter, from, to, by_chord, &fit));
+        if (fit.verdict >= VOLPOT_FIT_POINT) {
+            search->best = fit;
+            search->low = to;
+        } else {
+            steep = fit.verdict == VOLPOT_FIT_STEEP;
+            search->high = to;
+        }
+        if (search->best.verdict == VOLPOT_FIT_GOOD &&
+            (steep || search->best.terms >= VOLPOT_CURVE_FULL_TERMS) &&
+            search->high - search->low <= (search->low - from) / 4)
+            break;
+        to = isinf(search->high) ? fmin(end, from + 1.5 * (to - from))
+                                 : (search->low + search->high) / 2;
+    } while (to > search->low && to < search->high && to >= least &&
+             search->high - search->low > finest);
+    return VOLPOT_OK;
+}
+
+/* The next arc: in the curve's own parameter, unless a fit by the chord gets much farther. */
+static volpot_status volpot_curve_advance(volpot_fitter *fitter, double from, double end,
+                                          double guess, volpot_curve_search *search)
+{
+    volpot_curve_search other;
+    double width;
+    bool good;
+
+    VOLPOT_TRY(volpot_curve_grow(fitter, from, from, end, guess, false, search));
+    good = search->best.verdict == VOLPOT_FIT_GOOD;
+    if (search->low == end || (good && search->best.lean > VOLPOT_CURVE_FLAT)) return VOLPOT_OK;
+    width = search->low - from;
+    VOLPOT_TRY(volpot_curve_grow(fitter, from, from + 1.5 * width, end,
+                                 good ? 1.6 * width : fmax(guess, 2 * width), true, &other));
+    if (other.best.verdict == VOLPOT_FIT_GOOD) *search = other;
+    return VOLPOT_OK;
+}
+
+/* Where no arc can start, steps over a gap as small as those between pieces, or says what is wrong.
+ */
+static volpot_status volpot_curve_step_over(volpot_fitter *fitter,
+                                            const volpot_curve_search *search)
+{
+    volpot_sketch *sketch = fitter->sketch;
+    const double t[2] = {search->low, search->high};
+    double xy[2][2], jump;
+
+    VOLPOT_TRY(volpot_fit_sample(fitter, 2, t, xy));
+    jump = volpot_plane_distance(xy[0], xy[1]);
+    if (jump > volpot_sketch_widest_gap(sketch))
+        return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY,
+                           "the curve jumps by %.3g at t = %.15g, near %s: it is not continuous, "
+                           "or its function is too noisy",
+                           jump * sketch->frame.scale, t[1], volpot_sketch_at(sketch, xy[0]).text);
+    return VOLPOT_OK;
+}
+
+/* Whether the curve's parameter is smooth across t, between arcs of two spans. */
+static volpot_status volpot_curve_joint(volpot_fitter *fitter, double t, double before,
+                                        double after, int32_t *joint)
+{
+    const double reach = fmin(before, after) / 4;
+    volpot_fit across;
+
+    VOLPOT_TRY(volpot_fit_try(fitter, t - reach, t + reach, false, &across));
+    *joint = across.verdict == VOLPOT_FIT_GOOD ? VOLPOT_JOINT_SMOOTH : VOLPOT_JOINT_CORNER;
+    return VOLPOT_OK;
+}
+
+/* The fits of one curve, in order. */
+typedef struct volpot_curve_fits {
+    volpot_fit *items;
+    size_t count, capacity;
+} volpot_curve_fits;
+
+/* Shares the last two fits' range evenly if the very last is a stub, and no corner parts them. */
+static volpot_status volpot_curve_balance(volpot_fitter *fitter, volpot_fit pair[2])
+{
+    const double from = pair[0].from, to = pair[1].to, middle = (from + to) / 2;
+    const bool by_chord = pair[0].by_chord || pair[1].by_chord;
+    volpot_fit halves[2];
+
+    if (pair[0].to != pair[1].from || pair[0].to - from < 3 * (to - pair[1].from)) return VOLPOT_OK;
+    VOLPOT_TRY(volpot_fit_try(fitter, middle, to, by_chord, halves + 1));
+    if (halves[1].verdict != VOLPOT_FIT_GOOD) return VOLPOT_OK;
+    VOLPOT_TRY(volpot_fit_try(fitter, from, middle, pair[0].by_chord, halves));
+    if (halves[0].verdict == VOLPOT_FIT_GOOD) memcpy(pair, halves, sizeof halves);
+    return VOLPOT_OK;
+}
+
+/* Fits the curve between two declared corners. */
+static volpot_status volpot_curve_march(volpot_fitter *fitter, double from, double end,
+                                        volpot_curve_fits *fits)
+{
+    volpot_sketch *sketch = fitter->sketch;
+    const double range = fitter->high - fitter->low;
+    const size_t first = fits->count;
+    double guess = range / VOLPOT_CURVE_FIRST_ARCS;
+    bool stepped = false;
+
+    while (from < end) {
+        volpot_curve_search search;
+
+        VOLPOT_TRY(volpot_progress(sketch->call, "curve", (from - fitter->low) / range));
+        VOLPOT_TRY(volpot_curve_advance(fitter, from, end, guess, &search));
+        if (search.best.verdict != VOLPOT_FIT_GOOD) {
+            if (search.low == end) break;
+            VOLPOT_TRY(volpot_curve_step_over(fitter, &search));
+            if (stepped)
+                return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY,
+                                   "no fit resolves the curve at t = %.15g: it has a cusp there, "
+                                   "or is too rough",
+                                   from);
+            stepped = true;
+            from = search.high;
+            continue;
+        }
+        VOLPOT_RESERVE(sketch->call, &sketch->pool, fits->items, fits->capacity, fits->count + 1);
+        fits->items[fits->count++] = search.best;
+        if (fits->count > first + 1)
+            VOLPOT_TRY(volpot_curve_balance(fitter, fits->items + fits->count - 2));
+        guess = fmax(search.low - from, guess / 4);
+        from = search.low;
+        stepped = false;
+    }
+    return VOLPOT_OK;
+}
+
+static int volpot_curve_compare(const void *left, const void *right)
+{
+    const double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+static volpot_status volpot_curve_add_fits(volpot_fitter *fitter, const volpot_curve_fits *fits)
+{
+    volpot_sketch *sketch = fitter->sketch;
+
+    for (size_t i = 0; i < fits->count; i++) {
+        const volpot_fit *fit = fits->items + i, *before = fits->items + (i ? i : fits->count) - 1;
+        const double span = fit->to - fit->from;
+        volpot_arc arc = volpot_fit_arc(fit);
+        int32_t joint = VOLPOT_JOINT_CORNER;
+
+        if ((i || fitter->closed) && !fit->by_chord && !before->by_chord)
+            VOLPOT_TRY(
+                volpot_curve_joint(fitter, fit->from, before->to - before->from, span, &joint));
+        if (i || fitter->closed) memcpy(arc.a, before->ends[1], sizeof arc.a);
+        VOLPOT_TRY(volpot_sketch_add(sketch, &arc, span, joint));
+        sketch->curve_noise = fmax(sketch->curve_noise, fit->noise);
+    }
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_curve_draw(volpot_sketch *sketch, const volpot_piece *piece)
+{
+    const size_t n = piece->corner_count;
+    volpot_curve_fits fits = {NULL, 0, 0};
+    volpot_fitter *fitter;
+    double *stops;
+
+    VOLPOT_NEW(sketch->call, &sketch->pool, fitter, 1);
+    VOLPOT_NEW(sketch->call, &sketch->pool, stops, n + 2);
+    VOLPOT_TRY(volpot_fit_begin(fitter, sketch, piece));
+    for (size_t i = 0; i < n; i++)
+        stops[i] = fmax(fitter->low, fmin(piece->corner_t[i], fitter->high));
+    stops[n] = fitter->low;
+    stops[n + 1] = fitter->high;
+    qsort(stops, n + 2, sizeof *stops, volpot_curve_compare);
+    for (size_t i = 0; i <= n; i++)
+        VOLPOT_TRY(volpot_curve_march(fitter, stops[i], stops[i + 1], &fits));
+    if (fits.count == 0)
+        return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY, "the curve at %s has no length",
+                           volpot_sketch_at(sketch, fitter->closing).text);
+    VOLPOT_TRY(volpot_curve_add_fits(fitter, &fits));
+    volpot_pool_drop(&sketch->pool, fits.items);
+    volpot_pool_drop(&sketch->pool, stops);
+    volpot_pool_drop(&sketch->pool, fitter);
+    return VOLPOT_OK;
+}
