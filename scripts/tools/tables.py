@@ -1,6 +1,6 @@
 """Writes the constant tables of src/numerics. Needs numpy, mpmath and modepy.
 
-    python3 scripts/tools/tables.py [gauss] [koornwinder] [triangle]
+    python3 scripts/tools/tables.py [gauss] [koornwinder] [triangle] [radial]
 
 The triangle rules are those of H. Xiao and Z. Gimbutas (Comput. Math. Appl. 59, 2010) and of
 B. Vioreanu and V. Rokhlin (SIAM J. Sci. Comput. 36, 2014), as distributed with modepy (MIT
@@ -24,6 +24,7 @@ MAX_GAUSS = 64
 MAX_DEGREE = 32
 MAX_ORDER = 20
 MAX_RULE_DEGREE = 50
+MAX_RADIAL = 24
 mp.mp.dps = 40
 
 
@@ -178,7 +179,58 @@ def write_triangle() -> None:
     write("triangle_rules.inc", title, lines)
 
 
-WRITERS = {"gauss": write_gauss, "koornwinder": write_koornwinder, "triangle": write_triangle}
+def radial_rule(count: int) -> tuple[list[Any], list[Any]]:
+    """The generalized Gaussian rule for r^k and r^k log r on [0, 1], for k from 1 to count.
+
+    Newton's method moves the logarithms of the nodes and weights, from a Gauss rule in sqrt(r).
+    A step is shortened until the one after it, with the same Jacobian, would be shorter still.
+    """
+    powers = range(1, count + 1)
+
+    def terms(x: Any) -> Any:
+        plain = [[mp.exp(x[count + j] + k * x[j]) for j in range(count)] for k in powers]
+        return plain + [[term * x[j] for j, term in enumerate(row)] for row in plain]
+
+    def residual(x: Any) -> Any:
+        exact = [1 / mp.mpf(k + 1) for k in powers] + [-1 / mp.mpf(k + 1) ** 2 for k in powers]
+        return mp.matrix([sum(row) - moment for row, moment in zip(terms(x), exact)])
+
+    gauss = modepy.JacobiGaussQuadrature(0, 2, count - 1, force_dim_axis=True)
+    roots = (gauss.nodes[0] + 1) / 2
+    x = mp.matrix([*np.log(roots**2), *np.log(gauss.weights / (4 * roots))])
+    while mp.norm(residual(x)) > mp.mpf(10) ** -80:
+        by_weight = terms(x)
+        by_node = [[k * term for term in row] for k, row in zip(powers, by_weight)]
+        by_node += [
+            [k * term + plain for term, plain in zip(by_weight[count + k - 1], by_weight[k - 1])]
+            for k in powers
+        ]
+        jacobian = mp.matrix([a + b for a, b in zip(by_node, by_weight)])
+        step, length = mp.lu_solve(jacobian, residual(x)), mp.mpf(1)
+        while mp.norm(mp.lu_solve(jacobian, residual(x - length * step))) > mp.norm(step):
+            length /= 4
+        x -= length * step
+    return [mp.exp(t) for t in x[:count]], [mp.exp(t) for t in x[count:]]
+
+
+def write_radial() -> None:
+    """Writes the radial rules, each with weights on the same nodes for plain polynomials."""
+    lines = []
+    with mp.workdps(120):
+        for count in range(1, MAX_RADIAL + 1):
+            nodes, weights = radial_rule(count)
+            vandermonde = mp.matrix([[r**k for r in nodes] for k in range(count)])
+            plain = mp.lu_solve(vandermonde, [1 / mp.mpf(k + 1) for k in range(count)])
+            lines += [f"/* {count} */", *rows(nodes + weights + list(plain))]
+    write("radial.inc", "Each radial rule's nodes, weights and plain weights.", lines)
+
+
+WRITERS = {
+    "gauss": write_gauss,
+    "koornwinder": write_koornwinder,
+    "triangle": write_triangle,
+    "radial": write_radial,
+}
 
 if __name__ == "__main__":
     for table in sys.argv[1:] or WRITERS:

@@ -1,6 +1,7 @@
 /* The rules and polynomials of src/numerics, against their moments and closed forms. */
 #include "check.h"
 #include "numerics/legendre.h"
+#include "numerics/radial.h"
 #include "numerics/triangle.h"
 
 static void gauss_rules_have_their_moments(void)
@@ -13,6 +14,28 @@ static void gauss_rules_have_their_moments(void)
             double sum = 0;
             for (int i = 0; i < count; i++) sum += rule.weights[i] * pow(rule.nodes[i], power);
             CHECK_CLOSE(sum, power % 2 ? 0 : 2.0 / (power + 1), 4 * DBL_EPSILON);
+        }
+    }
+}
+
+static void radial_rules_have_their_moments(void)
+{
+    for (int count = 1; count <= VOLPOT_MAX_RADIAL; count++) {
+        const volpot_radial_rule rule = volpot_radial(count);
+
+        for (int i = 0; i < count; i++) CHECK(rule.weights[i] > 0 && rule.plain_weights[i] > 0);
+        for (int power = 0; power < count; power++) {
+            double plain = 0, with_r = 0, with_log = 0;
+
+            for (int i = 0; i < count; i++) {
+                const double r = rule.nodes[i], p = pow(r, power);
+                plain += rule.plain_weights[i] * p;
+                with_r += rule.weights[i] * r * p;
+                with_log += rule.weights[i] * r * log(r) * p;
+            }
+            CHECK_CLOSE(plain, 1.0 / (power + 1), 2 * DBL_EPSILON);
+            CHECK_CLOSE(with_r, 1.0 / (power + 2), DBL_EPSILON);
+            CHECK_CLOSE(with_log, -1.0 / ((power + 2) * (power + 2)), DBL_EPSILON);
         }
     }
 }
@@ -144,6 +167,7 @@ static void bases_interpolate(void)
 int main(void)
 {
     RUN(gauss_rules_have_their_moments);
+    RUN(radial_rules_have_their_moments);
     RUN(legendre_matrices_are_inverses);
     RUN(triangle_rules_have_their_moments);
     RUN(koornwinder_polynomials_are_orthonormal);
