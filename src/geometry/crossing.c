@@ -15,9 +15,19 @@ typedef struct volpot_crossing {
     volpot_sketch *sketch;
     double touching;
     int32_t arc, before, after; /* the one in hand, and its neighbours */
+    bool tiny; /* that arc is a fit so short that only a cusp is likely to need it */
     size_t pairs;
     volpot_status status;
 } volpot_crossing;
+
+static volpot_status volpot_crossing_refuse(const volpot_sketch *sketch, const double place[2],
+                                            bool cusp)
+{
+    if (sketch->fault) volpot_frame_leave(&sketch->frame, 1, place, sketch->fault);
+    return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY, "curves cross or touch at %s%s",
+                       volpot_sketch_at(sketch, place).text,
+                       cusp ? ", in a cusp: cut its tip off" : "");
+}
 
 /* A bound on an arc's distance from its chord. */
 static double volpot_crossing_width(const volpot_arc *arc)
@@ -111,8 +121,7 @@ static volpot_status volpot_crossing_compare(volpot_crossing *crossing, const vo
                      volpot_plane_distance((halve_p ? p : q)->a, (halve_p ? p : q)->b) <
                          crossing->touching
                : p_width + q_width <= crossing->touching / 4)
-        return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY, "curves cross or touch at %s",
-                           volpot_sketch_at(sketch, place).text);
+        return volpot_crossing_refuse(sketch, place, crossing->tiny);
     for (int half = 0; half < 2; half++) {
         double storage[2 * VOLPOT_MAX_BEND];
         const volpot_arc part = volpot_arc_part(halve_p ? p : q, half - 1, half, storage);
@@ -147,15 +156,13 @@ static volpot_status volpot_crossing_check_cusp(const volpot_sketch *sketch, con
     volpot_arc_eval(p, 1, NULL, in, NULL);
     volpot_arc_eval(q, -1, NULL, out, NULL);
     if (fabs(volpot_plane_turn(in, out)) < VOLPOT_PI - VOLPOT_CROSSING_CUSP) return VOLPOT_OK;
-    return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY,
-                       "the boundary has a cusp at %s, and curves may not cross or touch: cut the "
-                       "tip off",
-                       volpot_sketch_at(sketch, q->a).text);
+    return volpot_crossing_refuse(sketch, q->a, true);
 }
 
 volpot_status volpot_crossing_check(volpot_sketch *sketch, const volpot_quadtree *tree)
 {
-    volpot_crossing crossing = {sketch, volpot_sketch_touching(sketch), 0, 0, 0, 0, VOLPOT_OK};
+    volpot_crossing crossing = {sketch,   volpot_sketch_touching(sketch), 0, 0, 0, false, 0,
+                                VOLPOT_OK};
 
     for (size_t loop = 0; loop < sketch->run_count; loop++) {
         const int32_t first = sketch->first[loop], last = sketch->first[loop + 1] - 1;
@@ -164,12 +171,14 @@ volpot_status volpot_crossing_check(volpot_sketch *sketch, const volpot_quadtree
             VOLPOT_TRY(volpot_crossing_check_cusp(sketch, &sketch->arcs[i].arc,
                                                   &sketch->arcs[i < last ? i + 1 : first].arc));
         for (int32_t i = first; i <= last; i++) {
+            const volpot_arc *arc = &sketch->arcs[i].arc;
             double box[4];
 
             crossing.arc = i;
+            crossing.tiny = arc->terms && volpot_plane_distance(arc->a, arc->b) < 1e-6;
             crossing.before = i > first ? i - 1 : last;
             crossing.after = i < last ? i + 1 : first;
-            volpot_arc_box(&sketch->arcs[i].arc, box);
+            volpot_arc_box(arc, box);
             for (int k = 0; k < 4; k++) box[k] += (k < 2 ? -1 : 1) * crossing.touching;
             volpot_quadtree_visit(tree, box, volpot_crossing_visit, &crossing);
             VOLPOT_TRY(crossing.status);

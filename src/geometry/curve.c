@@ -9,14 +9,25 @@
 #define VOLPOT_CURVE_FIRST_ARCS 7
 /* An arc with this many terms cannot grow much, whatever lies ahead. */
 #define VOLPOT_CURVE_FULL_TERMS (VOLPOT_MAX_BEND - 2)
-/* An arc that leans less than this may have been cut short by its parameter, not its shape. */
-#define VOLPOT_CURVE_FLAT 0.1
+/* An arc that leans less than this, and spans less than this share of the domain, may have been cut
+ * short by its parameter and not by its shape. */
+#define VOLPOT_CURVE_FLAT 0.15
+/* An arc that leans less than this may be a straight line, run at an uneven speed. */
+#define VOLPOT_CURVE_STRAIGHT 1e-6
+/* The most samples of a curve: several seconds' work, and enough for 2,000 undeclared corners. A
+ * curve that is on course for far more is refused after a twentieth of them. */
+#define VOLPOT_CURVE_MAX_SAMPLES 2e7
 
 /* The longest good fit from one place, and the range in which a longer one would have to end. */
 typedef struct volpot_curve_search {
     volpot_fit best; /* good, a point, or unresolved if there is none */
     double low, high;
 } volpot_curve_search;
+
+static double volpot_curve_length(const volpot_fit *fit)
+{
+    return fit->verdict == VOLPOT_FIT_GOOD ? volpot_plane_distance(fit->ends[0], fit->ends[1]) : 0;
+}
 
 /* Grows a fit from `from` towards `end`, trying the width `guess` first. Gives up on fits that end
  * before `least`. */
@@ -29,6 +40,7 @@ static volpot_status volpot_curve_grow(volpot_fitter *fitter, double from, doubl
     bool steep = false;
 
     memset(&search->best, 0, sizeof search->best);
+    fitter->noise = -1;
     search->low = from;
     search->high = INFINITY;
     do {
@@ -58,16 +70,27 @@ static volpot_status volpot_curve_advance(volpot_fitter *fitter, double from, do
                                           double guess, volpot_curve_search *search)
 {
     volpot_curve_search other;
-    double width;
-    bool good;
+    const volpot_fit *own = &search->best;
+    double width, length;
 
     VOLPOT_TRY(volpot_curve_grow(fitter, from, from, end, guess, false, search));
-    good = search->best.verdict == VOLPOT_FIT_GOOD;
-    if (search->low == end || (good && search->best.lean > VOLPOT_CURVE_FLAT)) return VOLPOT_OK;
     width = search->low - from;
-    VOLPOT_TRY(volpot_curve_grow(fitter, from, from + 1.5 * width, end,
-                                 good ? 1.6 * width : fmax(guess, 2 * width), true, &other));
-    if (other.best.verdict == VOLPOT_FIT_GOOD) *search = other;
+    length = volpot_curve_length(own);
+    if (own->verdict != VOLPOT_FIT_GOOD) {
+        if (search->low == end) return VOLPOT_OK;
+        VOLPOT_TRY(volpot_curve_grow(fitter, from, from, end, guess + width, true, &other));
+    } else if (own->terms && own->lean < VOLPOT_CURVE_STRAIGHT) {
+        VOLPOT_TRY(volpot_curve_grow(fitter, from, search->low, end, width, true, &other));
+        if (other.best.terms == 0) length = 0;
+    } else if (search->low < end && own->lean < VOLPOT_CURVE_FLAT &&
+               length < VOLPOT_CURVE_FLAT * fitter->sketch->frame.diagonal) {
+        VOLPOT_TRY(
+            volpot_curve_grow(fitter, from, from + 1.1 * width, end, 1.1 * width, true, &other));
+    } else {
+        return VOLPOT_OK;
+    }
+    if (other.best.verdict == VOLPOT_FIT_GOOD && volpot_curve_length(&other.best) > 1.4 * length)
+        *search = other;
     return VOLPOT_OK;
 }
 
@@ -97,8 +120,9 @@ static volpot_status volpot_curve_joint(volpot_fitter *fitter, double t, double 
     const double reach = fmin(before, after) / 4;
     volpot_fit across;
 
+    fitter->noise = -1;
     VOLPOT_TRY(volpot_fit_try(fitter, t - reach, t + reach, false, &across));
-    *joint = across.verdict == VOLPOT_FIT_GOOD ? VOLPOT_JOINT_SMOOTH : VOLPOT_JOINT_CORNER;
+    *joint = across.verdict == VOLPOT_FIT_UNRESOLVED ? VOLPOT_JOINT_CORNER : VOLPOT_JOINT_SMOOTH;
     return VOLPOT_OK;
 }
 
@@ -112,15 +136,31 @@ typedef struct volpot_curve_fits {
 static volpot_status volpot_curve_balance(volpot_fitter *fitter, volpot_fit pair[2])
 {
     const double from = pair[0].from, to = pair[1].to, middle = (from + to) / 2;
+    const double stub = volpot_curve_length(pair + 1);
     const bool by_chord = pair[0].by_chord || pair[1].by_chord;
     volpot_fit halves[2];
 
-    if (pair[0].to != pair[1].from || pair[0].to - from < 3 * (to - pair[1].from)) return VOLPOT_OK;
+    if (pair[0].to != pair[1].from || volpot_curve_length(pair) < 3 * stub) return VOLPOT_OK;
+    fitter->noise = -1;
     VOLPOT_TRY(volpot_fit_try(fitter, middle, to, by_chord, halves + 1));
-    if (halves[1].verdict != VOLPOT_FIT_GOOD) return VOLPOT_OK;
+    if (volpot_curve_length(halves + 1) <= stub) return VOLPOT_OK;
+    fitter->noise = -1;
     VOLPOT_TRY(volpot_fit_try(fitter, from, middle, pair[0].by_chord, halves));
-    if (halves[0].verdict == VOLPOT_FIT_GOOD) memcpy(pair, halves, sizeof halves);
+    if (volpot_curve_length(halves) > stub) memcpy(pair, halves, sizeof halves);
     return VOLPOT_OK;
+}
+
+static volpot_status volpot_curve_keep_pace(const volpot_fitter *fitter, double t)
+{
+    const double done = (t - fitter->low) / (fitter->high - fitter->low);
+
+    if ((double)fitter->samples > VOLPOT_CURVE_MAX_SAMPLES * fmin(1, 0.05 + 4 * done))
+        return VOLPOT_FAIL(
+            fitter->sketch->call, VOLPOT_ERR_LIMIT,
+            "no fit resolves the curve within the limit of %.0f samples: it took %zu to reach "
+            "t = %.15g. If it is not rough, declare its corners or give it as several pieces",
+            VOLPOT_CURVE_MAX_SAMPLES, fitter->samples, t);
+    return volpot_progress(fitter->sketch->call, "curve", done);
 }
 
 /* Fits the curve between two declared corners. */
@@ -136,7 +176,7 @@ static volpot_status volpot_curve_march(volpot_fitter *fitter, double from, doub
     while (from < end) {
         volpot_curve_search search;
 
-        VOLPOT_TRY(volpot_progress(sketch->call, "curve", (from - fitter->low) / range));
+        VOLPOT_TRY(volpot_curve_keep_pace(fitter, from));
         VOLPOT_TRY(volpot_curve_advance(fitter, from, end, guess, &search));
         if (search.best.verdict != VOLPOT_FIT_GOOD) {
             if (search.low == end) break;

@@ -99,16 +99,18 @@ static volpot_status volpot_domain_draw(volpot_sketch *sketch, size_t count,
 }
 
 volpot_status volpot_domain_build(volpot_call *call, size_t count, const volpot_piece *pieces,
-                                  volpot_domain **domain)
+                                  volpot_domain **domain, double fault[2])
 {
     volpot_sketch sketch;
     volpot_domain *made;
     volpot_status status;
 
     *domain = NULL;
+    if (fault) fault[0] = fault[1] = NAN;
     VOLPOT_NEW_OBJECT(call, made, NULL);
     memset(&sketch, 0, sizeof sketch);
     sketch.call = call;
+    sketch.fault = fault;
     status = volpot_domain_draw(&sketch, count, pieces, made);
     volpot_pool_free(&sketch.pool);
     if (status == VOLPOT_OK)
@@ -127,7 +129,7 @@ volpot_status volpot_domain_create(size_t count, const volpot_piece *pieces,
     if (domain) *domain = NULL;
     VOLPOT_TRY(volpot_call_begin(&call, options, error));
     if (!domain) return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "domain is NULL");
-    return volpot_domain_build(&call, count, pieces, domain);
+    return volpot_domain_build(&call, count, pieces, domain, NULL);
 }
 
 void volpot_domain_free(volpot_domain *domain) { volpot_release(domain); }

@@ -32,10 +32,11 @@ struct volpot_domain {
     double area, perimeter;
 };
 
-/* volpot_domain_create within a call. */
+/* volpot_domain_create within a call. If curves cross or touch, sets `fault`, unless NULL, to the
+ * place in the user's coordinates; else to NaN. */
 VOLPOT_PRIVATE volpot_status volpot_domain_build(volpot_call *call, size_t count,
-                                                 const volpot_piece *pieces,
-                                                 volpot_domain **domain);
+                                                 const volpot_piece *pieces, volpot_domain **domain,
+                                                 double fault[2]);
 /* The signed distance in the frame, negative inside. Sets the nearest point's arc and parameter,
  * unless NULL. */
 VOLPOT_PRIVATE double volpot_domain_nearest(const volpot_domain *domain, const double z[2],

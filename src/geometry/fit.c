@@ -10,8 +10,6 @@
 #define VOLPOT_FIT_PROBES 5
 #define VOLPOT_FIT_PROBE_ORDER 6
 #define VOLPOT_FIT_PROBE_POINTS 13
-/* The most that a curve may be sampled: several seconds' work, and enough for 2,000 corners. */
-#define VOLPOT_FIT_MAX_SAMPLES 16000000
 
 /* The curve at the Chebyshev points, less its chord. */
 typedef struct volpot_fit_samples {
@@ -43,12 +41,7 @@ volpot_status volpot_fit_sample(volpot_fitter *fitter, int n, const double *t, d
         within[i] = VOLPOT_MAX(fitter->low, VOLPOT_MIN(within[i], fitter->high));
     }
     fitter->samples += (size_t)n;
-    if (fitter->samples > VOLPOT_FIT_MAX_SAMPLES)
-        return VOLPOT_FAIL(
-            sketch->call, VOLPOT_ERR_LIMIT,
-            "no fit resolves the curve within the limit of %d samples; it got as far "
-            "as t = %.15g. Declare its corners, or give it as several pieces",
-            VOLPOT_FIT_MAX_SAMPLES, within[0]);
+
     VOLPOT_TRY(volpot_fit_call(sketch->call, fitter->piece, (size_t)n, within, xy[0]));
     for (int i = 0; i < n; i++) volpot_frame_enter(&sketch->frame, 1, xy[i], xy[i]);
     for (int i = 0; fitter->closed && i < n; i++)
@@ -305,20 +298,23 @@ static bool volpot_fit_matches_survey(const volpot_fitter *fitter, const volpot_
 static volpot_status volpot_fit_judge(volpot_fitter *fitter, const volpot_fit_samples *samples,
                                       volpot_fit *fit)
 {
-    double series[VOLPOT_MAX_BEND + 2][2], tolerance = samples->rounding, miss;
+    double series[VOLPOT_MAX_BEND + 2][2], tolerance = 0, miss = INFINITY;
     volpot_arc arc;
 
     volpot_fit_analyse(fitter, samples, series);
-    miss = volpot_fit_cut(fitter, samples, series, tolerance, fit);
-    if (miss > tolerance && miss <= VOLPOT_FIT_NOISIEST) {
-        double noise;
-
-        VOLPOT_TRY(volpot_fit_measure_noise(fitter, fit, &noise));
+    /* A fit that misses narrowly gets a second measure of the noise, lest chance end a search. */
+    for (int round = 0; round < 2 && miss > tolerance; round++) {
+        if (round && miss > 16 * tolerance) break;
+        if (round || fitter->noise < 0) {
+            double noise;
+            VOLPOT_TRY(volpot_fit_measure_noise(fitter, fit, &noise));
+            fitter->noise = fmax(fitter->noise, noise);
+        }
         /* Of 65 samples the worst is near 3 deviations, and the measure may be half the truth. */
-        tolerance = fmax(tolerance, fmin(6 * noise, VOLPOT_FIT_NOISIEST));
-        if (noise > 4 * samples->rounding) fit->noise = noise;
+        tolerance = fmax(samples->rounding, fmin(6 * fitter->noise, VOLPOT_FIT_NOISIEST));
         miss = volpot_fit_cut(fitter, samples, series, tolerance, fit);
     }
+    if (fitter->noise > 4 * samples->rounding) fit->noise = fitter->noise;
     if (!(miss <= tolerance)) return VOLPOT_OK;
     arc = volpot_fit_arc(fit);
     /* The survey looks for features that the fit never saw, so it allows ample room for noise. */

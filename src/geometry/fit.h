@@ -17,6 +17,7 @@ typedef struct volpot_fitter {
     bool closed;       /* if so, a fit may reach below `low`, and wraps round */
     double closing[2]; /* where a closed curve starts and ends */
     size_t samples;    /* taken so far */
+    double noise; /* the most measured since it was set to -1, which a search does at its start */
     double cosines[2 * VOLPOT_FIT_STEPS];
     double survey[VOLPOT_FIT_SURVEY][2];
 } volpot_fitter;

@@ -16,6 +16,7 @@ typedef struct volpot_sketch {
     size_t run_count;
     int32_t label;      /* of the arcs being drawn */
     double curve_noise; /* the most that a curve's function scatters, in the frame */
+    double *fault;      /* as for volpot_domain_build */
     double *spare;      /* room for bends, in blocks that never move */
     size_t spare_count;
 } volpot_sketch;
