@@ -12,7 +12,7 @@ typedef struct volpot_resolver {
     volpot_source source;
     volpot_samples samples;
     volpot_survey survey;
-    double floor;        /* the method's */
+    double floor;        /* the term's */
     const char *stopped; /* why no more can be split; NULL while some can */
 } volpot_resolver;
 
@@ -34,7 +34,7 @@ static volpot_status volpot_resolver_load(volpot_call *call, volpot_resolver *re
     VOLPOT_TRY(method->load(call, method, &load, samples->miss, &term, &field->stats));
     field->potential = term;
     field->stats.sources = method->sources;
-    resolver->floor = method->floor;
+    resolver->floor = term->floor;
     volpot_survey_errors(samples, field->settings.tol, &resolver->survey);
     return VOLPOT_OK;
 }

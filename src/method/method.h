@@ -20,6 +20,8 @@ struct volpot_term {
     /* Sets u at the nodes of the term's own mesh, if there is a faster way; may be NULL. */
     volpot_status (*at_nodes)(volpot_call *call, const volpot_term *term, double *u,
                               volpot_field_stats *stats);
+    /* The error over S that the user's choice of rules adds, if they are too coarse for tol. */
+    double floor;
 };
 
 /* Sets a term's values, or adds them, at the nodes of each element that is not `done` (which may be
@@ -46,8 +48,6 @@ struct volpot_method {
      * density that it used on element e, leaving out what it was allowed to cut. */
     volpot_status (*load)(volpot_call *call, const volpot_method *method, const volpot_load *load,
                           double *miss, volpot_term **term, volpot_field_stats *stats);
-    /* The relative error that the method's own settings allow, if they are too coarse for tol. */
-    double floor;
 };
 
 /* What a method is made from. It retains the mesh and the basis's owner, and reads any options of
