@@ -1,0 +1,338 @@
+/* Ruppert's Delaunay refinement with Ungor's off-centres, on a boundary that is split along its
+ * curves. It backs Distmesh wherever the domain has detail finer than the tiling.
+ *
+ * It ends: a new vertex is farther from all others than the shortest side of the triangle that it
+ * mends, and nothing is split below VOLPOT_MESHER_SHORTEST. It is also thrifty, since it leaves
+ * thin triangles in long thin walls and at the tips of sharp corners. */
+#include "mesh/mesher.h"
+
+#include "geometry/predicates.h"
+
+/* A side this much longer than the size is split, which leaves the mean near the size. */
+#define VOLPOT_IMPROVE_LONG 1.5
+/* A boundary edge this many times longer than the domain is thick there makes a thin wall. */
+#define VOLPOT_IMPROVE_WALL 16
+/* A point encroaches on a boundary edge that it sees under more than 105 degrees: its cosine
+ * squared. An arc's own points see it under 138 or more, so no vertex lands outside the domain. */
+#define VOLPOT_IMPROVE_ENCROACHING 0.067
+/* An element that has not become good after this many splits is at a cusp, and need only be valid.
+ */
+#define VOLPOT_IMPROVE_EASINGS 8
+
+/* Splits a post's edge in the triangulation too, or else postpones that. */
+static volpot_status volpot_improve_split(volpot_mesher *mesher, int32_t post)
+{
+    volpot_delaunay *net = &mesher->net;
+    const int32_t side = net->vertices[mesher->posts[post].vertex].side;
+    const int32_t vertex = net->vertex_count, added = mesher->post_count;
+    double z[2];
+
+    (void)volpot_outline_middle(mesher, post, z);
+    mesher->posts[post].postponed = !volpot_delaunay_can_split(net, side, z);
+    if (mesher->posts[post].postponed) return VOLPOT_OK;
+    VOLPOT_TRY(volpot_outline_split(mesher, post));
+    VOLPOT_TRY(volpot_delaunay_add(net, z));
+    net->vertices[vertex].post = added;
+    mesher->posts[added].vertex = vertex;
+    return volpot_delaunay_split(net, side, vertex);
+}
+
+/* Whether more of the boundary lies close inside a boundary side, all along it. */
+static bool volpot_improve_is_wall(const volpot_delaunay *net, int32_t side)
+{
+    const double *a = volpot_side_start(net, side), *b = volpot_side_end(net, side);
+    const double along[2] = {b[0] - a[0], b[1] - a[1]};
+    bool blocked = true;
+
+    for (int i = 0; i < 3 && blocked; i++) {
+        const double share = 0.2 + 0.3 * i;
+        const double from[2] = {a[0] + share * along[0], a[1] + share * along[1]};
+        const double z[2] = {from[0] - along[1] / VOLPOT_IMPROVE_WALL,
+                             from[1] + along[0] / VOLPOT_IMPROVE_WALL};
+        (void)volpot_delaunay_walk(net, side / 3, from, z, &blocked);
+    }
+    return blocked;
+}
+
+/* Whether a boundary side should be split to mend a triangle whose shortest side is `shortest`. */
+static bool volpot_improve_may_split(const volpot_mesher *mesher, int32_t side, double shortest)
+{
+    const int32_t index = volpot_side_vertex(&mesher->net, side)->post;
+    const volpot_post *post = &mesher->posts[index];
+    const double length = volpot_post_length(mesher, index);
+    const double opening = fmin(post->opening, mesher->posts[post->next].opening);
+
+    if (post->postponed || length < shortest) return false;
+    /* Splitting a sharp corner's side only makes a smaller copy of the corner. So it is done for
+     * detail well below the tip's own width, and not for what the tip itself causes. */
+    if (opening < VOLPOT_PI / 3 && shortest > opening * length / 4) return false;
+    return !volpot_improve_is_wall(&mesher->net, side);
+}
+
+static bool volpot_improve_encroaches(const volpot_delaunay *net, int32_t side, const double z[2])
+{
+    const double *a = volpot_side_start(net, side), *b = volpot_side_end(net, side);
+    const double dot = volpot_mesh_dot(z, a, b);
+
+    return dot <= 0 && dot * dot >= VOLPOT_IMPROVE_ENCROACHING * volpot_mesh_square_distance(z, a) *
+                                        volpot_mesh_square_distance(z, b);
+}
+
+/* Sets *found to a boundary side that z encroaches on, or to -1. Such a side belongs to a triangle
+ * whose circle holds z, and those triangles form a tree round the one that holds z. */
+static volpot_status volpot_improve_find_encroached(volpot_delaunay *net, int32_t triangle,
+                                                    const double z[2], int32_t *found)
+{
+    volpot_index_list *stack = &net->suspects;
+
+    *found = -1;
+    for (int k = 0; k < 3; k++)
+        VOLPOT_TRY(volpot_index_push(net->call, net->pool, stack, 3 * triangle + k));
+    for (int32_t budget = 3 * net->triangle_count; stack->count && *found < 0 && budget; budget--) {
+        const int32_t side = stack->items[--stack->count], twin = net->sides[side].twin;
+
+        if (twin < 0) {
+            if (volpot_improve_encroaches(net, side, z)) *found = side;
+        } else if (volpot_delaunay_encircles(net, twin, z)) {
+            VOLPOT_TRY(volpot_index_push(net->call, net->pool, stack, volpot_side_next(twin)));
+            VOLPOT_TRY(volpot_index_push(net->call, net->pool, stack, volpot_side_previous(twin)));
+        }
+    }
+    stack->count = 0;
+    return VOLPOT_OK;
+}
+
+/* A triangle's sides, by their squared lengths. */
+typedef struct volpot_improve_sides {
+    int32_t shortest, longest;
+    double least, most, middle;
+    double limit; /* the square of the longest that the size allows */
+} volpot_improve_sides;
+
+static volpot_improve_sides volpot_improve_measure(const volpot_delaunay *net, int32_t triangle)
+{
+    volpot_improve_sides sides;
+    double squares[3], size = INFINITY;
+    int shortest = 0, longest;
+
+    for (int k = 0; k < 3; k++) {
+        const int32_t side = 3 * triangle + k;
+        squares[k] =
+            volpot_mesh_square_distance(volpot_side_start(net, side), volpot_side_end(net, side));
+        size = VOLPOT_MIN(size, volpot_side_vertex(net, side)->size);
+        if (squares[k] < squares[shortest]) shortest = k;
+    }
+    longest = (shortest + (squares[(shortest + 1) % 3] > squares[(shortest + 2) % 3] ? 1 : 2)) % 3;
+    sides.shortest = 3 * triangle + shortest;
+    sides.longest = 3 * triangle + longest;
+    sides.least = squares[shortest];
+    sides.most = squares[longest];
+    sides.middle = squares[3 - shortest - longest];
+    sides.limit = VOLPOT_IMPROVE_LONG * VOLPOT_IMPROVE_LONG * size * size;
+    return sides;
+}
+
+static bool volpot_improve_is_bad(const volpot_delaunay *net, const volpot_improve_sides *sides,
+                                  double sine)
+{
+    const int32_t side = sides->shortest;
+    const double cross = volpot_mesh_cross(volpot_side_start(net, side), volpot_side_end(net, side),
+                                           volpot_side_apex(net, side));
+
+    return sides->least > 4 * VOLPOT_MESHER_SHORTEST * VOLPOT_MESHER_SHORTEST &&
+           (sides->most > sides->limit ||
+            cross * cross < sine * sine * sides->most * sides->middle);
+}
+
+/* The circumcentre, or the nearer point on the same bisector that makes the shortest side a
+ * triangle with an angle a little above the least. */
+static void volpot_improve_target(const volpot_mesher *mesher, int32_t shortest, double z[2])
+{
+    const double *a = volpot_side_start(&mesher->net, shortest);
+    const double *b = volpot_side_end(&mesher->net, shortest);
+    const double *c = volpot_side_apex(&mesher->net, shortest);
+    const double cotangent = volpot_mesh_dot(c, a, b) / volpot_orient(a, b, c);
+    const double height = fmin(cotangent, 1 / tan(0.55 * mesher->least_angle)) / 2;
+
+    z[0] = (a[0] + b[0]) / 2 - height * (b[1] - a[1]);
+    z[1] = (a[1] + b[1]) / 2 + height * (b[0] - a[0]);
+}
+
+/* The longest of a triangle's boundary sides if it is too long for the size, or -1. */
+static int32_t volpot_improve_long_side(const volpot_delaunay *net, int32_t triangle, double limit)
+{
+    int32_t found = -1;
+
+    for (int32_t side = 3 * triangle; side < 3 * triangle + 3; side++) {
+        const double square =
+            volpot_mesh_square_distance(volpot_side_start(net, side), volpot_side_end(net, side));
+        if (net->sides[side].twin < 0 && square > limit) {
+            found = side;
+            limit = square;
+        }
+    }
+    return found;
+}
+
+static volpot_status volpot_improve_mend(volpot_mesher *mesher, int32_t triangle)
+{
+    volpot_delaunay *net = &mesher->net;
+    const volpot_improve_sides sides = volpot_improve_measure(net, triangle);
+    int32_t side = volpot_improve_long_side(net, triangle, sides.limit), post;
+
+    if (side < 0) {
+        const double *a = volpot_side_start(net, sides.longest);
+        const double *b = volpot_side_end(net, sides.longest);
+        const double from[2] = {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2};
+        double z[2];
+        bool blocked;
+
+        volpot_improve_target(mesher, sides.shortest, z);
+        side = volpot_delaunay_walk(net, triangle, from, z, &blocked);
+        if (!blocked) {
+            const int32_t holder = side / 3;
+
+            VOLPOT_TRY(volpot_improve_find_encroached(net, holder, z, &side));
+            if (side < 0) {
+                VOLPOT_TRY(volpot_delaunay_add(net, z));
+                return volpot_delaunay_insert(net, holder, net->vertex_count - 1);
+            }
+        }
+        if (net->sides[side].twin >= 0 ||
+            !volpot_improve_may_split(mesher, side, sqrt(sides.least)))
+            return VOLPOT_OK;
+    }
+    post = volpot_side_vertex(net, side)->post;
+    VOLPOT_TRY(volpot_improve_split(mesher, post));
+    return mesher->posts[post].postponed ? VOLPOT_OK : volpot_delaunay_touch(net, triangle);
+}
+
+/* Finds the size at the vertices from `first` on that have none. */
+static volpot_status volpot_improve_size_vertices(volpot_mesher *mesher, int32_t first)
+{
+    enum { batch = 256 };
+    const volpot_delaunay *net = &mesher->net;
+
+    while (first < net->vertex_count) {
+        double xy[2 * batch], sizes[batch];
+        int32_t chosen[batch];
+        size_t n = 0;
+
+        for (; first < net->vertex_count && n < batch; first++)
+            if (net->vertices[first].size == 0) {
+                memcpy(xy + 2 * n, net->vertices[first].z, 2 * sizeof *xy);
+                chosen[n++] = first;
+            }
+        if (n) VOLPOT_TRY(volpot_mesher_sizes(mesher, n, xy, sizes));
+        for (size_t i = 0; i < n; i++) net->vertices[chosen[i]].size = sizes[i];
+    }
+    return VOLPOT_OK;
+}
+
+/* Lists the changed triangles that are bad, those with the shortest sides first. */
+static size_t volpot_improve_list(volpot_mesher *mesher, volpot_morton *bad)
+{
+    volpot_delaunay *net = &mesher->net;
+    const double sine = sin(mesher->least_angle);
+    size_t count = 0;
+
+    for (size_t i = 0; i < net->changes.count; i++) {
+        const int32_t triangle = net->changes.items[i];
+        const volpot_improve_sides sides = volpot_improve_measure(net, triangle);
+
+        net->touched[triangle] = false;
+        if (!volpot_improve_is_bad(net, &sides, sine)) continue;
+        /* Positive doubles are ordered as their bits are. */
+        memcpy(&bad[count].key, &sides.least, sizeof sides.least);
+        bad[count++].item = triangle;
+    }
+    net->changes.count = 0;
+    volpot_morton_sort(count, bad);
+    return count;
+}
+
+volpot_status volpot_improve_triangles(volpot_mesher *mesher)
+{
+    volpot_delaunay *net = &mesher->net;
+    volpot_morton *bad = NULL;
+    size_t capacity = 0, work = 0;
+
+    for (int32_t sized = 0; net->changes.count;) {
+        size_t count;
+
+        VOLPOT_TRY(volpot_improve_size_vertices(mesher, sized));
+        sized = net->vertex_count;
+        VOLPOT_RESERVE(mesher->call, mesher->pool, bad, capacity, net->changes.count);
+        count = volpot_improve_list(mesher, bad);
+        for (size_t i = 0; i < count; i++) {
+            if (net->touched[bad[i].item]) continue;
+            if (++work % 16384 == 0)
+                VOLPOT_TRY(volpot_progress(mesher->call, "mesh", (double)i / (double)count));
+            VOLPOT_TRY(volpot_improve_mend(mesher, bad[i].item));
+            VOLPOT_TRY(volpot_mesher_afford(mesher, net->triangle_count));
+        }
+    }
+    volpot_pool_drop(mesher->pool, bad);
+    return volpot_mesher_afford(mesher, net->triangle_count);
+}
+
+/* Whether a post's edge must be split for its element's sake. Of two curved sides, the longer is
+ * answerable. */
+static bool volpot_improve_is_unfit(const volpot_mesher *mesher, int32_t index)
+{
+    const volpot_delaunay *net = &mesher->net;
+    const volpot_post *post = &mesher->posts[index];
+    int32_t side = net->vertices[post->vertex].side;
+    volpot_shape shape;
+
+    memset(&shape, 0, sizeof shape);
+    for (int k = 0; k < 3; k++, side = volpot_side_next(side)) {
+        const volpot_delaunay_vertex *vertex = volpot_side_vertex(net, side);
+
+        memcpy(shape.vertex[k], vertex->z, sizeof vertex->z);
+        if (net->sides[side].twin >= 0) continue;
+        shape.terms[k] = mesher->posts[vertex->post].terms;
+        shape.bend[k] = volpot_post_arc(mesher, vertex->post).bend;
+        if (shape.terms[k] &&
+            volpot_post_length(mesher, vertex->post) > volpot_post_length(mesher, index))
+            return false;
+    }
+    if (post->easings >= VOLPOT_IMPROVE_EASINGS) return !volpot_shape_valid(&shape);
+    return volpot_shape_quality(&shape) < VOLPOT_SHAPE_GOOD;
+}
+
+/* Lists the posts whose edges must be split. */
+static volpot_status volpot_improve_list_unfit(volpot_mesher *mesher, volpot_index_list *unfit)
+{
+    unfit->count = 0;
+    for (int32_t p = 0; p < mesher->post_count; p++) VOLPOT_TRY(volpot_stretch_fit(mesher, p));
+    for (int32_t p = 0; p < mesher->post_count; p++) {
+        const volpot_post *post = &mesher->posts[p];
+
+        if (p % 16384 == 16383)
+            VOLPOT_TRY(volpot_progress(mesher->call, "mesh", (double)p / mesher->post_count));
+        if (!post->faithful || (post->terms && volpot_improve_is_unfit(mesher, p)))
+            VOLPOT_TRY(volpot_index_push(mesher->call, mesher->pool, unfit, p));
+    }
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_improve_elements(volpot_mesher *mesher, bool *finished)
+{
+    volpot_index_list unfit = {NULL, 0, 0};
+
+    *finished = true;
+    do {
+        VOLPOT_TRY(volpot_improve_triangles(mesher));
+        VOLPOT_TRY(volpot_improve_list_unfit(mesher, &unfit));
+        for (size_t i = 0; i < unfit.count; i++) {
+            const int32_t post = unfit.items[i];
+
+            mesher->posts[post].easings += mesher->posts[post].faithful;
+            VOLPOT_TRY(volpot_improve_split(mesher, post));
+            if (mesher->posts[post].postponed) *finished = false;
+        }
+    } while (unfit.count && *finished);
+    volpot_pool_drop(mesher->pool, unfit.items);
+    return VOLPOT_OK;
+}
