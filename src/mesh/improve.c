@@ -15,9 +15,8 @@
 /* A point encroaches on a boundary edge that it sees under more than 105 degrees: its cosine
  * squared. An arc's own points see it under 138 or more, so no vertex lands outside the domain. */
 #define VOLPOT_IMPROVE_ENCROACHING 0.067
-/* An element that has not become good after this many splits is at a cusp, and need only be valid.
- */
-#define VOLPOT_IMPROVE_EASINGS 8
+/* An element this small that is still not good is at a cusp, and need only be valid. */
+#define VOLPOT_IMPROVE_CUSP 1e-6
 
 /* Splits a post's edge in the triangulation too, or else postpones that. */
 static volpot_status volpot_improve_split(volpot_mesher *mesher, int32_t post)
@@ -297,7 +296,7 @@ static bool volpot_improve_is_unfit(const volpot_mesher *mesher, int32_t index)
             volpot_post_length(mesher, vertex->post) > volpot_post_length(mesher, index))
             return false;
     }
-    if (post->easings >= VOLPOT_IMPROVE_EASINGS) return !volpot_shape_valid(&shape);
+    if (volpot_post_length(mesher, index) < VOLPOT_IMPROVE_CUSP) return !volpot_shape_valid(&shape);
     return volpot_shape_quality(&shape) < VOLPOT_SHAPE_GOOD;
 }
 
@@ -326,11 +325,8 @@ volpot_status volpot_improve_elements(volpot_mesher *mesher, bool *finished)
         VOLPOT_TRY(volpot_improve_triangles(mesher));
         VOLPOT_TRY(volpot_improve_list_unfit(mesher, &unfit));
         for (size_t i = 0; i < unfit.count; i++) {
-            const int32_t post = unfit.items[i];
-
-            mesher->posts[post].easings += mesher->posts[post].faithful;
-            VOLPOT_TRY(volpot_improve_split(mesher, post));
-            if (mesher->posts[post].postponed) *finished = false;
+            VOLPOT_TRY(volpot_improve_split(mesher, unfit.items[i]));
+            if (mesher->posts[unfit.items[i]].postponed) *finished = false;
         }
     } while (unfit.count && *finished);
     volpot_pool_drop(mesher->pool, unfit.items);

@@ -32,7 +32,6 @@ typedef struct volpot_post {
     bool fitted;    /* the members below describe the edge as it now is */
     bool faithful;  /* its bend follows the domain to rounding, and it does not turn too far */
     bool postponed; /* it is to be split when the triangulation is next built */
-    int easings;    /* how often it has been split for the sake of its element's map */
     int terms;
     size_t bend;    /* where its room in `bends` starts, or SIZE_MAX */
     double bulge;   /* how far it strays from its chord's line */

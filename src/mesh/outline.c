@@ -83,7 +83,6 @@ volpot_status volpot_outline_split(volpot_mesher *mesher, int32_t index)
     post = &mesher->posts[index];
     mesher->posts[added].previous = index;
     mesher->posts[added].next = post->next;
-    mesher->posts[added].easings = post->easings;
     mesher->posts[added].longest = post->longest;
     mesher->posts[post->next].previous = added;
     post->next = added;
