@@ -1,0 +1,103 @@
+/* Cuts panels into chords, and continues densities to them. A part is halved until the hardest
+ * density that a panel can carry is seen to arrive on its chord as a converged series. That test
+ * also fails if Newton's method took any sample to another root, so no wrong root can pass. */
+#include "fmm/lanes.h"
+#include "layer/panels.h"
+#include "numerics/legendre.h"
+
+/* The most that a part may rise from its chord, in half chords. A series of
+ * VOLPOT_LAYER_SAMPLES terms then grows at most tenfold between the two. */
+#define VOLPOT_LAYER_FLAT 0.05
+#define VOLPOT_LAYER_NEWTON_ROUNDS 8
+/* A gentle arc of the highest degree needs up to about 8 halvings. */
+#define VOLPOT_LAYER_MAX_HALVINGS 14
+
+#define VOLPOT_KERNEL_FILE "layer/chords_kernel.h"
+#include "base/simd.h"
+
+void volpot_layer_continue(int simd, const volpot_layer *layer, const volpot_layer_samples *samples,
+                           int count, const double *mu, const double *slope,
+                           double series[4][VOLPOT_LAYER_SAMPLES], double noise[2])
+{
+    const size_t n = VOLPOT_LAYER_SAMPLES;
+    double values[4][VOLPOT_LAYER_SAMPLES];
+
+    VOLPOT_DISPATCH(simd, volpot_layer_sample)(samples, count, mu, slope, values, noise);
+    volpot_gemm(simd, 4, n, n, (const double *)values, n, layer->analysis, n, (double *)series, n,
+                false);
+    for (int i = 0; i < 2; i++) {
+        series[i][0] += mu[i];
+        noise[i] *= 2 * DBL_EPSILON;
+    }
+}
+
+/* Whether the last Legendre polynomial and 1 / w' both converge on the chord. */
+static bool volpot_layer_is_resolved(int simd, const volpot_layer *layer,
+                                     const volpot_layer_samples *samples)
+{
+    /* Rounding in t alone moves the polynomial by up to 6e-14, as its slope reaches 528. */
+    const double allowed = fmax(layer->tol, 3e-13), allowed_slowness = fmax(layer->tol, 1e-14);
+    double mu[2 * VOLPOT_LAYER_MAX_TERMS] = {0}, one[2 * VOLPOT_LAYER_MAX_TERMS] = {1};
+    double series[4][VOLPOT_LAYER_SAMPLES], noise[2];
+
+    mu[2 * (VOLPOT_LAYER_MAX_TERMS - 1)] = 1;
+    volpot_layer_continue(simd, layer, samples, VOLPOT_LAYER_MAX_TERMS, mu, one, series, noise);
+    for (int k = VOLPOT_LAYER_SAMPLES - 2; k < VOLPOT_LAYER_SAMPLES; k++)
+        if (!(hypot(series[0][k], series[1][k]) <= allowed &&
+              hypot(series[2][k], series[3][k]) <=
+                  allowed_slowness * hypot(series[2][0], series[3][0])))
+            return false;
+    return true;
+}
+
+static void volpot_layer_span(const volpot_arc *arc, double t0, double t1,
+                              volpot_layer_chord *chord)
+{
+    double x, y;
+
+    volpot_layer_offset(arc, t0, false, chord->from);
+    volpot_layer_offset(arc, t1, false, chord->to);
+    x = chord->to[0] - chord->from[0];
+    y = chord->to[1] - chord->from[1];
+    chord->inverse[0] = x / (x * x + y * y);
+    chord->inverse[1] = -y / (x * x + y * y);
+    /* Rounding may put a target this near on the wrong side. */
+    chord->sleeve = 64 * DBL_EPSILON / (t1 - t0);
+}
+
+static volpot_status volpot_layer_add_part(volpot_call *call, volpot_layer *layer,
+                                           const volpot_arc *arc, double t0, double t1,
+                                           size_t rooms[2])
+{
+    volpot_pool *pool = &layer->object.pool;
+    volpot_layer_chord chord;
+    volpot_layer_samples *samples;
+
+    volpot_layer_span(arc, t0, t1, &chord);
+    if (!(fabs(chord.inverse[0]) + fabs(chord.inverse[1]) < VOLPOT_TREE_REMOTE) ||
+        t1 - t0 < 2.0 / (1 << VOLPOT_LAYER_MAX_HALVINGS))
+        return VOLPOT_FAIL(call, VOLPOT_ERR_GEOMETRY, "an edge has no length, or has a cusp");
+    if (arc->terms) {
+        VOLPOT_RESERVE(call, pool, layer->samples, rooms[1], layer->sample_count + 1);
+        samples = layer->samples + layer->sample_count;
+        if (!VOLPOT_DISPATCH(call->simd, volpot_layer_find_samples)(arc, t0, t1, &chord, samples) ||
+            !volpot_layer_is_resolved(call->simd, layer, samples)) {
+            VOLPOT_TRY(volpot_layer_add_part(call, layer, arc, t0, (t0 + t1) / 2, rooms));
+            return volpot_layer_add_part(call, layer, arc, (t0 + t1) / 2, t1, rooms);
+        }
+        layer->sample_count++;
+    }
+    VOLPOT_RESERVE(call, pool, layer->chords, rooms[0], layer->chord_count + 1);
+    layer->chords[layer->chord_count++] = chord;
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_layer_add_chords(volpot_call *call, volpot_layer *layer,
+                                      volpot_layer_panel *panel, size_t rooms[2])
+{
+    panel->chord = (uint32_t)layer->chord_count;
+    panel->samples = (uint32_t)layer->sample_count;
+    VOLPOT_TRY(volpot_layer_add_part(call, layer, &panel->arc, -1, 1, rooms));
+    panel->chords = (uint32_t)layer->chord_count - panel->chord;
+    return VOLPOT_OK;
+}

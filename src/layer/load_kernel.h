@@ -1,0 +1,47 @@
+/* What a chord's series needs before it can be summed near by and far away. */
+
+/* The largest of a few Bernstein ellipses, as a value of |z|^2 + |z^2 - 1|, in which the forward
+ * recurrence magnifies the sum of the terms' sizes to no more than `most`. */
+VOLPOT_KERNEL_FN double VOLPOT_KERNEL(volpot_layer_forward_zone)(const double *sizes, int count,
+                                                                 double most)
+{
+    static const double ellipses[VOLPOT_MAX_LANES] = {1.15, 1.4, 2, 3, 4.5, 6.5, 9, 14};
+    VOLPOT_VEC negated = VOLPOT_VSPLAT(-VOLPOT_LAYER_LEAST_ELLIPSE);
+    double square;
+
+    for (int i = 0; i < VOLPOT_MAX_LANES; i += VOLPOT_LANES) {
+        const VOLPOT_VEC ellipse = VOLPOT_VLOAD(ellipses + i);
+        VOLPOT_VEC sum = VOLPOT_VSPLAT(0);
+
+        for (int k = count - 1; k >= 0; k--)
+            sum = VOLPOT_VFMA(sum, ellipse, VOLPOT_VSPLAT(sizes[k]));
+        negated = VOLPOT_VSELECT(sum <= most, -ellipse, negated);
+    }
+    square = VOLPOT_VLEAST(negated) * VOLPOT_VLEAST(negated);
+    return (square + 1 / square) / 2;
+}
+
+/* Appends the charges mu'(t) dt at the nodes of a rule, on the chord middle + half t in a cell of
+ * the given radius. */
+VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_layer_lay_charges)(
+    const volpot_layer_series *series, volpot_rule rule, const double *weighted,
+    const double middle[2], const double half[2], double radius, volpot_fmm_charges *charges)
+{
+    for (int j = 0; j < rule.count; j += VOLPOT_LANES) {
+        const VOLPOT_VEC t = VOLPOT_VLOAD(rule.nodes + j);
+        const size_t at = charges->count + (size_t)j;
+        VOLPOT_CVEC sum = VOLPOT_CSPLAT(0, 0);
+
+        for (int k = series->count - 1; k >= 0; k--) {
+            const VOLPOT_VEC p = VOLPOT_VLOAD(weighted + k * rule.count + j);
+            sum.re = VOLPOT_VFMA(p, VOLPOT_VSPLAT(series->terms[2 * k]), sum.re);
+            sum.im = VOLPOT_VFMA(p, VOLPOT_VSPLAT(series->terms[2 * k + 1]), sum.im);
+        }
+        sum = VOLPOT_CMUL(sum, VOLPOT_CSPLAT(half[0] * radius, half[1] * radius));
+        VOLPOT_VSTORE(charges->re + at, sum.re);
+        VOLPOT_VSTORE(charges->im + at, sum.im);
+        VOLPOT_VSTORE(charges->x + at, middle[0] + half[0] * t);
+        VOLPOT_VSTORE(charges->y + at, middle[1] + half[1] * t);
+    }
+    charges->count += (size_t)rule.count;
+}

@@ -1,0 +1,219 @@
+/* The moments of one panel at one target, for matrices. They come from Gauss rules on intervals
+ * that shrink towards the arc's nearest point w(c). What the rules miss of the known integral of dw
+ * / (z - w) belongs to that point, and is put back with the density's value there. */
+#include "layer/panels.h"
+#include "numerics/legendre.h"
+
+/* Rules of this many nodes integrate to rounding if the poles are outside the Bernstein ellipse 3.
+ */
+#define VOLPOT_MOMENTS_NODES(terms) ((terms) <= 16 ? 24 : VOLPOT_LAYER_MAX_NODES)
+/* Such poles leave less than this in the Legendre coefficients 22 and 23. An interval is halved
+ * while they are larger, which finds the other solutions of w(t) = z wherever they lie. */
+#define VOLPOT_MOMENTS_TAIL 1e-9
+#define VOLPOT_MOMENTS_PROBE 24
+#define VOLPOT_MOMENTS_HALVINGS 12
+
+typedef struct volpot_moments {
+    const volpot_arc *arc;
+    volpot_rule rule;
+    int terms;
+    double c, bend[2], gap[2]; /* the nearest point's parameter, k(c), and z - w(c) */
+    double with_dw[2 * VOLPOT_LAYER_MAX_TERMS], with_dt[2 * VOLPOT_LAYER_MAX_TERMS];
+    double probes[2]
+                 [VOLPOT_LAYER_MAX_NODES]; /* take values at the nodes to those two coefficients */
+} volpot_moments;
+
+/* Functions of t at the nodes of one interval. */
+typedef struct volpot_moments_nodes {
+    double from_c[VOLPOT_LAYER_MAX_NODES], t[VOLPOT_LAYER_MAX_NODES];
+    double kernel[2][VOLPOT_LAYER_MAX_NODES],
+        speed[2][VOLPOT_LAYER_MAX_NODES]; /* 1 / (z - w), w' */
+} volpot_moments_nodes;
+
+/* Sets k'(t) and (k(t) - k(c)) / (t - c), which a recurrence gives without cancellation. */
+static void volpot_moments_slopes(const volpot_moments *m, double t, double slope[2],
+                                  double secant[2])
+{
+    double at_c[2] = {1, m->c}, second_kind[2] = {0, 1}, divided[2] = {0, 1};
+
+    slope[0] = slope[1] = secant[0] = secant[1] = 0;
+    for (int j = 1; j < m->arc->terms; j++) {
+        const double next[3] = {2 * m->c * at_c[1] - at_c[0],
+                                2 * t * second_kind[1] - second_kind[0],
+                                2 * t * divided[1] + (2 * at_c[1] - divided[0])};
+
+        for (int axis = 0; axis < 2; axis++) {
+            slope[axis] += m->arc->bend[2 * j + axis] * (j * second_kind[1]);
+            secant[axis] += m->arc->bend[2 * j + axis] * divided[1];
+        }
+        at_c[0] = at_c[1], at_c[1] = next[0];
+        second_kind[0] = second_kind[1], second_kind[1] = next[1];
+        divided[0] = divided[1], divided[1] = next[2];
+    }
+}
+
+static void volpot_moments_sample(const volpot_moments *m, double from, double to,
+                                  volpot_moments_nodes *nodes)
+{
+    for (int j = 0; j < m->rule.count; j++) {
+        const double s = from + (to - from) * (1 + m->rule.nodes[j]) / 2, t = m->c + s,
+                     waist = (1 - t) * (1 + t);
+        double slope[2], secant[2], step[2], scale;
+
+        volpot_moments_slopes(m, t, slope, secant);
+        for (int axis = 0; axis < 2; axis++) {
+            const double half = (m->arc->b[axis] - m->arc->a[axis]) / 2;
+            step[axis] =
+                m->gap[axis] - s * (half - (t + m->c) * m->bend[axis] + waist * secant[axis]);
+            nodes->speed[axis][j] =
+                half - 2 * t * (m->bend[axis] + s * secant[axis]) + waist * slope[axis];
+        }
+        scale = 1 / (step[0] * step[0] + step[1] * step[1]);
+        nodes->kernel[0][j] = step[0] * scale;
+        nodes->kernel[1][j] = -step[1] * scale;
+        nodes->from_c[j] = s;
+        nodes->t[j] = t;
+    }
+}
+
+/* Judges (t - c) / (z - w), which is smooth also when z is w(c). */
+static bool volpot_moments_converge(const volpot_moments *m, const volpot_moments_nodes *nodes)
+{
+    double tail[2][2] = {{0, 0}, {0, 0}}, size = 0;
+
+    for (int j = 0; j < m->rule.count; j++)
+        for (int part = 0; part < 2; part++) {
+            const double value = nodes->from_c[j] * nodes->kernel[part][j];
+            size += m->rule.weights[j] * fabs(value);
+            tail[0][part] += m->probes[0][j] * value;
+            tail[1][part] += m->probes[1][j] * value;
+        }
+    return !(fabs(tail[0][0]) + fabs(tail[0][1]) + fabs(tail[1][0]) + fabs(tail[1][1]) >
+             VOLPOT_MOMENTS_TAIL * size);
+}
+
+/* Adds the integrals over t - c between `from` and `to`, in either order. */
+static void volpot_moments_add(volpot_moments *m, double from, double to, int halvings)
+{
+    volpot_moments_nodes nodes;
+
+    volpot_moments_sample(m, from, to, &nodes);
+    if (m->arc->terms && halvings < VOLPOT_MOMENTS_HALVINGS &&
+        !volpot_moments_converge(m, &nodes)) {
+        volpot_moments_add(m, from, (from + to) / 2, halvings + 1);
+        volpot_moments_add(m, (from + to) / 2, to, halvings + 1);
+        return;
+    }
+    double sums[VOLPOT_LAYER_MAX_TERMS][4] = {{0}}, p[VOLPOT_LAYER_MAX_TERMS];
+    for (int j = 0; j < m->rule.count; j++) {
+        const double weight = m->rule.weights[j] * fabs(to - from) / 2;
+        const double re = weight * nodes.kernel[0][j], im = weight * nodes.kernel[1][j];
+        const double parts[4] = {re * nodes.speed[0][j] - im * nodes.speed[1][j],
+                                 re * nodes.speed[1][j] + im * nodes.speed[0][j], re, im};
+
+        volpot_legendre(m->terms, nodes.t[j], p);
+        for (int k = 0; k < m->terms; k++)
+            for (int i = 0; i < 4; i++) sums[k][i] += p[k] * parts[i];
+    }
+    for (int i = 0; i < 2 * m->terms; i++) {
+        m->with_dw[i] += sums[i / 2][i % 2];
+        m->with_dt[i] += sums[i / 2][2 + i % 2];
+    }
+}
+
+static void volpot_moments_begin(volpot_moments *m, const volpot_arc *arc, double c, int terms)
+{
+    memset(m, 0, sizeof *m);
+    m->arc = arc;
+    m->rule = volpot_gauss(VOLPOT_MOMENTS_NODES(terms));
+    m->terms = terms;
+    m->c = c;
+    if (!arc->terms) return;
+    volpot_arc_bend(arc, c, m->bend, NULL);
+    for (int j = 0; j < m->rule.count; j++)
+        m->probes[0][j] = m->rule.weights[j] * (VOLPOT_MOMENTS_PROBE - 1);
+    for (int k = 0; k < VOLPOT_MOMENTS_PROBE - 1; k++) {
+        const double share = k / (k + 1.0), *last = m->probes[k % 2];
+        double *next = m->probes[(k + 1) % 2];
+
+        for (int j = 0; j < m->rule.count; j++) {
+            const double product = m->rule.nodes[j] * last[j];
+            next[j] = product + (product - next[j]) * share;
+        }
+    }
+}
+
+/* Integrates a target whose distance from w(c), in units of t, is below 1 or so. The logarithm is
+ * the integral of dw / (z - w). */
+static void volpot_moments_close(volpot_moments *m, const double logarithm[2])
+{
+    double speed[2], p[VOLPOT_LAYER_MAX_TERMS], missed[2], per_t[2], square, distance;
+
+    volpot_arc_eval(m->arc, m->c, NULL, speed, NULL);
+    square = speed[0] * speed[0] + speed[1] * speed[1];
+    distance = sqrt((m->gap[0] * m->gap[0] + m->gap[1] * m->gap[1]) / square);
+    if (distance < DBL_EPSILON / 64) distance = m->gap[0] = m->gap[1] = 0;
+    for (int side = -1; side <= 1; side += 2)
+        for (double from = 0, end = 1 - side * m->c; from < end;) {
+            /* Both widths keep the pole outside the ellipse 3. */
+            const double to = distance > 0 ? fmin(end, fmax(4 * from, from + 1.5 * distance)) : end;
+            volpot_moments_add(m, side * from, side * to, 0);
+            from = to;
+        }
+    for (int part = 0; part < 2; part++) missed[part] = logarithm[part] - m->with_dw[part];
+    per_t[0] = (missed[0] * speed[0] + missed[1] * speed[1]) / square;
+    per_t[1] = (missed[1] * speed[0] - missed[0] * speed[1]) / square;
+    volpot_legendre(m->terms, m->c, p);
+    for (int i = 0; i < 2 * m->terms; i++) {
+        m->with_dw[i] += p[i / 2] * missed[i % 2];
+        m->with_dt[i] += p[i / 2] * per_t[i % 2];
+    }
+}
+
+static void volpot_moments_copy(const volpot_moments *m, double *with_dw, double *with_dt)
+{
+    if (with_dw) memcpy(with_dw, m->with_dw, 2 * (size_t)m->terms * sizeof *with_dw);
+    if (with_dt) memcpy(with_dt, m->with_dt, 2 * (size_t)m->terms * sizeof *with_dt);
+}
+
+void volpot_layer_moments(const volpot_arc *arc, const double z[2], int terms, double *with_dw,
+                          double *with_dt)
+{
+    const double nudge = hypot(VOLPOT_NUDGE_X, VOLPOT_NUDGE_Y);
+    const double to_a = fmax(hypot(z[0] - arc->a[0], z[1] - arc->a[1]), nudge);
+    const double to_b = fmax(hypot(z[0] - arc->b[0], z[1] - arc->b[1]), nudge);
+    const double chord = hypot(arc->b[0] - arc->a[0], arc->b[1] - arc->a[1]);
+    /* The ellipse 3 has 5 / 3 as the sum of distances over the chord. */
+    const bool is_close = to_a + to_b < 1.7 * chord;
+    double c = 0, offset[2];
+    volpot_moments m;
+
+    if (is_close) (void)volpot_arc_nearest(arc, z, &c);
+    volpot_moments_begin(&m, arc, c, terms);
+    volpot_layer_offset(arc, c, c > 0, offset);
+    for (int axis = 0; axis < 2; axis++)
+        m.gap[axis] = z[axis] - (c > 0 ? arc->b : arc->a)[axis] - offset[axis];
+    if (is_close) {
+        const double logarithm[2] = {log(to_a / to_b), -volpot_arc_angle(arc, z)};
+        volpot_moments_close(&m, logarithm);
+    } else {
+        volpot_moments_add(&m, -1, 1, 0);
+    }
+    volpot_moments_copy(&m, with_dw, with_dt);
+}
+
+void volpot_layer_own_moments(const volpot_arc *arc, double t, int terms, double *with_dw,
+                              double *with_dt)
+{
+    double a[2], b[2], logarithm[2], angle;
+    volpot_moments m;
+
+    volpot_layer_offset(arc, t, false, a);
+    volpot_layer_offset(arc, t, true, b);
+    angle = atan2(a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]);
+    logarithm[0] = log(hypot(a[0], a[1]) / hypot(b[0], b[1]));
+    logarithm[1] = angle > 0 ? -angle : -angle - 2 * VOLPOT_PI;
+    volpot_moments_begin(&m, arc, t, terms);
+    volpot_moments_close(&m, logarithm);
+    volpot_moments_copy(&m, with_dw, with_dt);
+}

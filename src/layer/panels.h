@@ -1,0 +1,100 @@
+/* The layer's own view of its panels.
+ *
+ * Only straight chords are ever integrated. A curved panel is cut into nearly flat parts, and on
+ * each its density is continued analytically to the part's chord. By Cauchy's theorem the integrals
+ * over the part and over its chord are equal, but for one turn of the logarithm at targets between
+ * them. This is Helsing and Ojala's quadrature in a Legendre basis, and it solves no equation for a
+ * target.
+ *
+ * On a chord, with z scaled so that the ends are -1 and 1, the integral of P_k(t) / (z - t) is
+ * 2 Q_k(z). Series are stored for r_k = 2 Q_k / scale[k], whose recurrence reads alike in both
+ * directions: r_(k+1) + r_(k-1) = step[k] z r_k, with r_(-1) = 2. */
+#ifndef VOLPOT_LAYER_PANELS_H
+#define VOLPOT_LAYER_PANELS_H
+
+#include "fmm/engine.h"
+#include "layer/layer.h"
+
+/* Gauss nodes at which a curved panel's density is sampled on each chord. A series of
+ * VOLPOT_LAYER_MAX_TERMS grows by about 15 terms on the way. */
+#define VOLPOT_LAYER_SAMPLES 48
+/* Within this Bernstein ellipse the forward recurrence multiplies rounding by less than 7 for any
+ * series. Outside it the backward one reaches rounding in fewer than VOLPOT_LAYER_STEPS. */
+#define VOLPOT_LAYER_LEAST_ELLIPSE 1.04
+#define VOLPOT_LAYER_STEPS 704
+/* Far fields come from Gauss rules of 8, 16, ... nodes. */
+#define VOLPOT_LAYER_RULES 5
+
+enum { VOLPOT_LAYER_OF_VALUE, VOLPOT_LAYER_OF_GRADIENT };
+
+typedef struct volpot_layer_panel {
+    volpot_arc arc;
+    uint32_t chord, chords;
+    uint32_t samples; /* the first chord's, if the panel is curved */
+} volpot_layer_panel;
+
+typedef struct volpot_layer_chord {
+    double from[2], to[2]; /* less the panel's a, which keeps a tiny panel's shape */
+    double inverse[2];     /* 1 / (to - from) */
+    double sleeve; /* in half chords, the minor semi-axis of a confocal ellipse round the part */
+} volpot_layer_chord;
+
+/* The complex t at which w(t) is each Gauss node of a chord, and 1 / w'(t) there. */
+typedef struct volpot_layer_samples {
+    double t[2][VOLPOT_LAYER_SAMPLES], slowness[2][VOLPOT_LAYER_SAMPLES];
+} volpot_layer_samples;
+
+struct volpot_layer {
+    volpot_object object;
+    volpot_fmm_engine engine;
+    double tol;
+    volpot_layer_panel *panels; /* in the tree's order */
+    volpot_layer_chord *chords;
+    volpot_layer_samples *samples;
+    size_t chord_count, sample_count;
+    double *analysis; /* of VOLPOT_LAYER_SAMPLES nodes; NULL if no panel is curved */
+    /* For each rule, row k holds P_k / scale[k] times the weights, at its nodes. */
+    double *weighted[VOLPOT_LAYER_RULES];
+    double scale[VOLPOT_LAYER_STEPS + 1], step[VOLPOT_LAYER_STEPS];
+};
+
+/* mu, or its derivative by w, on one chord. */
+typedef struct volpot_layer_series {
+    double *terms; /* Re, Im pairs, each times scale[k] */
+    double charge; /* of mu: the factor of log|z - to|, as Re mu is shifted to start at 0 */
+    float zone;    /* the forward recurrence serves while |z|^2 + |z^2 - 1| is no more */
+    int count;
+} volpot_layer_series;
+
+struct volpot_layer_sum {
+    volpot_object object;
+    const volpot_layer *layer;
+    volpot_layer_series *series[2]; /* of each chord, for the value and for the gradient */
+    double *multipoles[2];          /* NULL if not wanted */
+};
+
+/* Appends a panel's chords to the layer's. The two rooms are the capacities of chords and samples.
+ */
+VOLPOT_PRIVATE volpot_status volpot_layer_add_chords(volpot_call *call, volpot_layer *layer,
+                                                     volpot_layer_panel *panel, size_t rooms[2]);
+/* Continues a series in t, and another that is divided by w', to a chord. Both have `count` Re, Im
+ * pairs. Sets the real and the imaginary parts of the first's Legendre series there, then those of
+ * the second's, and the level of rounding in each series. */
+VOLPOT_PRIVATE void volpot_layer_continue(int simd, const volpot_layer *layer,
+                                          const volpot_layer_samples *samples, int count,
+                                          const double *mu, const double *slope,
+                                          double series[4][VOLPOT_LAYER_SAMPLES], double noise[2]);
+
+/* Sets w(t) - a, or w(t) - b if `from_b`, with rounding in proportion to its size. */
+static inline void volpot_layer_offset(const volpot_arc *arc, double t, bool from_b,
+                                       double offset[2])
+{
+    double bend[2] = {0, 0};
+
+    if (arc->terms) volpot_arc_bend(arc, t, bend, NULL);
+    for (int axis = 0; axis < 2; axis++)
+        offset[axis] = (arc->b[axis] - arc->a[axis]) * ((from_b ? t - 1 : t + 1) / 2) +
+                       (1 - t) * (1 + t) * bend[axis];
+}
+
+#endif
