@@ -10,6 +10,18 @@
 /* Longer than any of our names. Only this much of a misspelling is compared. */
 #define VPLUA_LONGEST_NAME 32
 
+void vplua_push_position(lua_State *L)
+{
+    static const char ours[] = "@volpot/";
+    lua_Debug frame;
+    int level = 1;
+
+    while (lua_getstack(L, level, &frame) && lua_getinfo(L, "Sl", &frame) &&
+           (frame.currentline <= 0 || strncmp(frame.source, ours, strlen(ours)) == 0))
+        level++;
+    luaL_where(L, level);
+}
+
 void vplua_fail(lua_State *L, const char *format, ...)
 {
     char message[2 * sizeof(volpot_error)];
@@ -18,8 +30,11 @@ void vplua_fail(lua_State *L, const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    luaL_error(L, "%s", message);
-    abort(); /* Not reached, which lauxlib.h does not declare. */
+    vplua_push_position(L);
+    lua_pushstring(L, message);
+    lua_concat(L, 2);
+    lua_error(L);
+    abort(); /* Not reached, which lua.h does not declare. */
 }
 
 static const char *describe(lua_State *L, int index)

@@ -28,7 +28,9 @@ VOLPOT_API int luaopen_volpot(lua_State *L);
 
 /* ---- arguments.c ----------------------------------------------------------------------------- */
 
-/* luaL_error with printf's formats. */
+/* Pushes "file:line: " for the nearest caller that is the user's own Lua code. */
+void vplua_push_position(lua_State *L);
+/* Raises at that position, with printf's formats. */
 __attribute__((noreturn, format(printf, 2, 3))) void vplua_fail(lua_State *L, const char *format,
                                                                 ...);
 /* Raises "WHAT must be EXPECTED, not" and the value, or its type. */

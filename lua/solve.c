@@ -45,7 +45,7 @@ static int finish_field(vplua_call *call, vplua_handle *handle, volpot_field *fi
         vplua_release(handle);
         vplua_fail(L, "not converged: %s", call->error.message);
     }
-    luaL_where(L, 1);
+    vplua_push_position(L);
     (void)fprintf(stderr, "volpot: warning: %snot converged: %s\n", lua_tostring(L, -1),
                   call->error.message);
     lua_pop(L, 1);

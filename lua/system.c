@@ -1,18 +1,30 @@
 /* The private module volpot.system: what sweeps and plots need and Lua's own library lacks. */
 #define _DEFAULT_SOURCE
-#define _DARWIN_C_SOURCE
 
 #include "binding.h"
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define VPLUA_BAR "volpot.bar"
 #define VPLUA_FOLDER "volpot.folder"
+
+/* fail(message) raises it at the user's line. */
+static int fail(lua_State *L)
+{
+    vplua_push_position(L);
+    lua_pushvalue(L, 1);
+    lua_concat(L, 2);
+    return lua_error(L);
+}
 
 /* check_keys(table, noun, names) */
 static int check_keys(lua_State *L)
@@ -43,7 +55,7 @@ static FILE *check_file(lua_State *L)
     return stream->f;
 }
 
-/* sync(file) returns as file:flush() does, once the data are on the disk. A pipe has no disk. */
+/* sync(file) returns as file:flush() does, once the data are on the disk. */
 static int sync_file(lua_State *L)
 {
     FILE *file = check_file(L);
@@ -52,22 +64,27 @@ static int sync_file(lua_State *L)
                            NULL);
 }
 
-/* lock(file) is false if another process holds the lock, which ends when the file is closed or its
- * process dies. On a file system without locks it is true. */
+/* lock(file) is false if another holds the lock, which ends when the file is closed or its process
+ * dies, whatever its children do. On a file system without locks it is true. */
 static int lock_file(lua_State *L)
 {
-    lua_pushboolean(L,
-                    flock(fileno(check_file(L)), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK);
+    const int descriptor = fileno(check_file(L));
+
+    (void)fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+    lua_pushboolean(L, flock(descriptor, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK);
     return 1;
 }
 
-/* truncate(file, size) returns as file:flush() does. */
-static int truncate_file(lua_State *L)
+/* resolve(path) follows links, and gives nil for what no rename may replace: a folder, a device. */
+static int resolve(lua_State *L)
 {
-    FILE *file = check_file(L);
-    const off_t size = (off_t)luaL_checkinteger(L, 2);
+    const char *path = vplua_string(L, 1, "the path");
+    char real[PATH_MAX];
+    struct stat status;
 
-    return luaL_fileresult(L, fflush(file) == 0 && ftruncate(fileno(file), size) == 0, NULL);
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) return 0;
+    lua_pushstring(L, realpath(path, real) ? real : path);
+    return 1;
 }
 
 static int close_folder(lua_State *L)
@@ -132,7 +149,7 @@ static int clear_bar(lua_State *L)
 int vplua_open_system(lua_State *L)
 {
     static const luaL_Reg functions[] = {{"check_keys", check_keys}, {"sync", sync_file},
-                                         {"lock", lock_file},        {"truncate", truncate_file},
+                                         {"lock", lock_file},        {"resolve", resolve}, {"fail", fail},
                                          {"list", list_folder},      {"process_id", process_id},
                                          {"bar", new_bar},           {NULL, NULL}};
     static const luaL_Reg bar[] = {{"__call", update_bar}, {"__close", clear_bar}, {NULL, NULL}};

@@ -1,0 +1,41 @@
+---@meta volpot.system
+-- The private module that system.c defines, described for the type checker.
+-- luacheck: no unused args
+local system = {}
+
+---Raises the message at the line of the user's script that led here.
+---@param message string
+function system.fail(message) end
+
+---Raises unless the value is nil, or a table whose keys are among the names.
+---@param value any
+---@param noun string what a key is called
+---@param names string[]
+function system.check_keys(value, noun, names) end
+
+---@param file file*
+---@return boolean? on_disk
+---@return string? message
+function system.sync(file) end
+
+---@param file file*
+---@return boolean taken
+function system.lock(file) end
+
+---@param path string
+---@return string? # with links followed; nil for a folder or a device
+function system.resolve(path) end
+
+---@param folder string
+---@return string[]? names
+---@return string? message
+function system.list(folder) end
+
+---@return integer
+function system.process_id() end
+
+---A progress bar, which is wiped when it is closed.
+---@return fun(label: string, fraction: number)
+function system.bar() end
+
+return system

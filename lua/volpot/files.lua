@@ -1,0 +1,87 @@
+-- Files that are never left half written, and locks on them.
+local system = require "volpot.system"
+local fail = require("volpot.validate").fail
+
+local files = {}
+
+local NO_SUCH_FILE = 2 -- ENOENT, which is 2 on every system
+
+---@param path string
+---@param message string? from the io library, which may put a file's name first
+local function cannot_write(path, message) fail("cannot write %s: %s", path, (tostring(message):gsub("^.*: ", ""))) end
+
+---@param path string
+---@return string # the path with links followed
+local function resolve(path)
+  local real = system.resolve(path)
+  if not real then fail("%s is not a regular file", path) end
+  return real or path
+end
+
+---@param path string
+---@return string? # nil if there is no such file
+function files.read(path)
+  local file <close>, message, code = io.open(resolve(path), "rb")
+  if code == NO_SUCH_FILE then return nil end
+  local text = file and file:read "a"
+  if not text then fail("cannot read %s", message or path) end
+  return text
+end
+
+---Writes the text through to the disk, and closes the file.
+---@param file file*
+---@param text string
+---@return string? complaint
+local function finish(file, text)
+  local _, complaint = file:write(text)
+  complaint = complaint or select(2, system.sync(file))
+  local _, on_closing = file:close()
+  return complaint or on_closing
+end
+
+---Replaces the file whole, or leaves it alone.
+---@param path string
+---@param text string
+---@param locked boolean? the caller holds the lock, so the temporary name is one that the next run reuses
+function files.replace(path, text, locked)
+  local real = resolve(path)
+  local temporary = real .. (locked and "" or "." .. system.process_id()) .. ".tmp"
+  local file, complaint = io.open(temporary, "wb")
+  if file then complaint = finish(file, text) or select(2, os.rename(temporary, real)) end
+  if not complaint then return end
+  os.remove(temporary)
+  cannot_write(path, complaint)
+end
+
+---@param path string
+---@param text string
+---@return boolean # false if the file has gone
+function files.append(path, text)
+  local file = io.open(path, "r+b")
+  if not file then return false end
+  file:seek "end"
+  local complaint = finish(file, text)
+  if complaint then cannot_write(path, complaint) end
+  return true
+end
+
+---Takes the lock that goes with a file. It is on a file of its own, since a rename would shed it.
+---@param path string
+---@return table? # to be closed; nil if another has the lock
+function files.lock(path)
+  local name = resolve(path) .. ".lock"
+  local file, complaint = io.open(name, "ab")
+  if not file then return cannot_write(path, complaint) end
+  if not system.lock(file) then
+    file:close()
+    return nil
+  end
+  return setmetatable({}, {
+    __close = function()
+      os.remove(name)
+      file:close()
+    end,
+  })
+end
+
+return files

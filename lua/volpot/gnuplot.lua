@@ -1,0 +1,101 @@
+-- Runs gnuplot. Neither it nor the shell ever sees the user's path: the picture comes back through a pipe. The
+-- user's text reaches gnuplot only as octal escapes.
+local files = require "volpot.files"
+local validate = require "volpot.validate"
+
+local gnuplot = {}
+
+local TERMINALS = {
+  png = "pngcairo size %d,%d font 'Sans,11' rounded background 'white'",
+  svg = "svg size %d,%d dynamic font 'Sans,14' rounded background 'white'",
+}
+-- What the shell exits with when it finds no such program.
+local NOT_FOUND = 127
+local SIGINT = 2
+
+---@param path any
+---@return string # "png" or "svg"
+function gnuplot.format_of(path)
+  validate.that(validate.path[2](path), "the picture's path", "a file's name", path)
+  local format = (path:match "%.(%a+)$" or ""):lower()
+  if not TERMINALS[format] then validate.fail("the name of a picture must end in .png or .svg, not as %s does", path) end
+  return format
+end
+
+---A gnuplot string with no character that could end it, or start a command or a macro. What an SVG file cannot
+---hold, such as a control character, is replaced.
+---@param text string
+---@return string
+function gnuplot.quote(text)
+  if not utf8.len(text) then text = text:gsub("[\128-\255]", "?") end
+  text = text:gsub("[%z\1-\9\11-\31\127]", " ")
+  return '"' .. text:gsub(".", function(byte) return ("\\%03o"):format(byte:byte()) end) .. '"'
+end
+
+---@class volpot.Figure
+---@field path string
+---@field commands string[]
+---@field layers string[]
+---@field temporaries string[]
+local Figure = {}
+Figure.__index = Figure
+
+function Figure:__close()
+  for _, name in ipairs(self.temporaries) do os.remove(name) end
+end
+
+---@param path string
+---@param width integer
+---@param height integer
+---@return volpot.Figure # to be closed
+function gnuplot.figure(path, width, height)
+  local figure = setmetatable({ path = path, commands = {}, layers = {}, temporaries = {} }, Figure)
+  figure:command("set encoding utf8; set terminal " .. TERMINALS[gnuplot.format_of(path)], width, height)
+  figure:command "set border 3 linecolor '#606060'; set tics out nomirror scale 0.6 textcolor '#303030'"
+  return figure
+end
+
+---@param format string
+---@param ... any our own words and numbers, or text that has been quoted
+function Figure:command(format, ...) table.insert(self.commands, format:format(...)) end
+
+---@param setting string such as "title"
+---@param text string?
+function Figure:text(setting, text)
+  if text then self:command("set %s %s noenhanced textcolor 'black'", setting, gnuplot.quote(text)) end
+end
+
+---@param content string
+---@return string # the name of a file that holds it, which is safe in a shell
+function Figure:temporary(content)
+  local name = os.tmpname()
+  table.insert(self.temporaries, name)
+  files.append(name, content)
+  return name
+end
+
+---Adds data, drawn over the earlier layers.
+---@param data string
+---@param format string how to read and draw them
+---@param ... any
+function Figure:layer(data, format, ...)
+  if data ~= "" then table.insert(self.layers, gnuplot.quote(self:temporary(data)) .. " " .. format:format(...)) end
+end
+
+function Figure:draw()
+  self:command("plot %s\n", #self.layers > 0 and table.concat(self.layers, ", ") or "NaN notitle")
+  local script, log = self:temporary(table.concat(self.commands, "\n")), self:temporary ""
+  local pipe = assert(io.popen(("exec gnuplot --default-settings %s </dev/null 2>%s"):format(script, log)))
+  local picture = pipe:read "a"
+  local ok, how, code = pipe:close()
+  if how == "signal" and code == SIGINT then error("interrupted!", 0) end
+  if how == "exit" and code == NOT_FOUND then
+    validate.fail "plotting needs gnuplot: install it, on Debian or Ubuntu with `sudo apt-get install gnuplot-nox`"
+  end
+  if not ok or not picture or picture == "" then
+    validate.fail("gnuplot failed to draw %s: %s", self.path, (files.read(log) or ""):match "([^\n]*)%s*$")
+  end
+  files.replace(self.path, picture)
+end
+
+return gnuplot

@@ -1,0 +1,148 @@
+-- The results file of a sweep, from a string and to one. docs/sweeps.md defines the format, and every later
+-- release must read it.
+local cell = require "volpot.cell"
+local csv = require "volpot.csv"
+
+local results = {}
+
+---@alias volpot.Row table<string, volpot.Value>
+
+---@class volpot.Results
+---@field parameters string[] the columns before `failure`
+---@field columns string[] all of them
+---@field rows volpot.Row[]
+---@field torn integer? the last line, if it was cut short and so is left out
+---@field resaved boolean another program wrote it
+
+---@param columns string[]
+---@param row volpot.Row
+---@return string
+function results.line(columns, row)
+  local cells = {}
+  for i, name in ipairs(columns) do cells[i] = cell.format(row[name]) end
+  return csv.line(cells)
+end
+
+---@param columns string[]
+---@param rows volpot.Row[]
+---@return string
+function results.format(columns, rows)
+  local names = {}
+  for _, name in ipairs(columns) do names[name] = name end
+  local lines = { results.line(columns, names) }
+  for i, row in ipairs(rows) do lines[i + 1] = results.line(columns, row) end
+  return table.concat(lines)
+end
+
+---The parameters, `failure`, and then the rows' other names in order.
+---@param parameters string[]
+---@param rows volpot.Row[]
+---@return string[]
+function results.columns(parameters, rows)
+  local seen, others = { failure = true }, {}
+  for _, name in ipairs(parameters) do seen[name] = true end
+  for _, row in ipairs(rows) do
+    for name in pairs(row) do
+      if not seen[name] then seen[name], others[#others + 1] = true, name end
+    end
+  end
+  table.sort(others)
+  local columns = table.move(parameters, 1, #parameters, 1, {})
+  columns[#columns + 1] = "failure"
+  return table.move(others, 1, #others, #columns + 1, columns)
+end
+
+---@param text string
+---@return string # short and on one line, for a message
+local function excerpt(text) return '"' .. text:sub(1, 60):gsub("%c", "?") .. (#text > 60 and '..."' or '"') end
+
+---@param header volpot.Record
+---@return volpot.Results? file with no rows yet
+---@return string? complaint
+local function read_header(header)
+  local columns, place, count = {}, {}, #header
+  while header[count] == "" do count = count - 1 end
+  for i = 1, count do
+    local name = header[i]:gsub("^'", "")
+    if place[name] then return nil, "the header has the column " .. excerpt(name) .. " twice" end
+    columns[i], place[name] = name, i
+  end
+  if (place.failure or 1) == 1 or header.unclosed or header.stray then
+    return nil, "the header " .. excerpt(table.concat(header, ",")) .. ' is not the parameters, "failure", the results'
+  end
+  if place[""] then return nil, ("column %d has no name"):format(place[""]) end
+  return { parameters = table.move(columns, 1, place.failure - 1, 1, {}), columns = columns, rows = {}, resaved = false }
+end
+
+---A row and its line break are written together, so a last line without one may have lost digits. An open quote
+---that swallows whole rows is damage, not a tear.
+---@param record volpot.Record
+---@param file volpot.Results
+---@param separator string
+---@return boolean
+local function is_torn(record, file, separator)
+  for line in (record.unclosed or ""):gmatch "[\r\n]([^\r\n]*)" do
+    if select(2, line:gsub(separator, "")) >= #file.columns - 1 then return false end
+  end
+  return not record.ended
+end
+
+---@param records volpot.Record[]
+---@param separator string
+---@return string
+local function find_decimal_mark(records, separator)
+  local proven = {}
+  for _, record in ipairs(records) do
+    for _, text in ipairs(record) do proven[cell.proven_mark(text) or ""] = true end
+  end
+  if proven[","] then return proven["."] and "neither" or "," end
+  return (separator == ";" and not proven["."]) and "," or "."
+end
+
+---@param record volpot.Record
+---@param file volpot.Results
+---@param mark string
+---@return volpot.Row? row
+---@return string? complaint
+local function read_row(record, file, mark)
+  local columns, row = file.columns, {}
+  if record.unclosed then return nil, "a quote is never closed" end
+  if record.stray then return nil, "text follows a closing quote" end
+  if #record < #columns or table.concat(record, "", #columns + 1) ~= "" then
+    return nil, ("there are %d cells for %d columns"):format(#record, #columns)
+  end
+  for i, name in ipairs(columns) do
+    local text, complaint = record[i], nil
+    if name == "failure" then
+      row.failure = text ~= "" and text:gsub("^'", "") or nil
+    else
+      row[name], complaint = cell.parse(text, mark)
+    end
+    if i <= #file.parameters and text == "" then complaint = "is empty, but a parameter needs a value" end
+    if complaint then return nil, ("%s, in the column %s, %s"):format(excerpt(text), excerpt(name), complaint) end
+  end
+  return row
+end
+
+---Never raises, whatever the text.
+---@param text string
+---@return volpot.Results? file
+---@return string? complaint names the line
+function results.parse(text)
+  local records, separator = csv.parse(text)
+  if #records == 0 then return nil, "line 1: there is no header" end
+  local file, complaint = read_header(records[1])
+  if not file then return nil, ("line %d: %s"):format(records[1].line, complaint) end
+  if #records > 1 and is_torn(records[#records], file, separator) then file.torn = table.remove(records).line end
+
+  local mark = find_decimal_mark(records, separator)
+  for i = 2, #records do
+    file.rows[i - 1], complaint = read_row(records[i], file, mark)
+    if complaint then return nil, ("line %d: %s"):format(records[i].line, complaint) end
+  end
+  local ours = results.format(file.columns, file.rows)
+  file.resaved = text:sub(1, #ours) ~= ours:sub(1, #text)
+  return file
+end
+
+return results
