@@ -148,10 +148,10 @@ static int clear_bar(lua_State *L)
 
 int vplua_open_system(lua_State *L)
 {
-    static const luaL_Reg functions[] = {{"check_keys", check_keys}, {"sync", sync_file},
-                                         {"lock", lock_file},        {"resolve", resolve}, {"fail", fail},
-                                         {"list", list_folder},      {"process_id", process_id},
-                                         {"bar", new_bar},           {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"check_keys", check_keys}, {"sync", sync_file}, {"lock", lock_file},
+        {"resolve", resolve},       {"fail", fail},      {"list", list_folder},
+        {"process_id", process_id}, {"bar", new_bar},    {NULL, NULL}};
     static const luaL_Reg bar[] = {{"__call", update_bar}, {"__close", clear_bar}, {NULL, NULL}};
     static const luaL_Reg folder[] = {
         {"__close", close_folder}, {"__gc", close_folder}, {NULL, NULL}};

@@ -18,7 +18,7 @@ local SIGINT = 2
 function gnuplot.format_of(path)
   validate.that(validate.path[2](path), "the picture's path", "a file's name", path)
   local format = (path:match "%.(%a+)$" or ""):lower()
-  if not TERMINALS[format] then validate.fail("the name of a picture must end in .png or .svg, not as %s does", path) end
+  if not TERMINALS[format] then validate.fail("cannot plot to %s: the name must end in .png or .svg", path) end
   return format
 end
 

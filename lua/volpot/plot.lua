@@ -67,7 +67,9 @@ local function choose_ticks(low, high, count)
   local step = power * (rough > 5 * power and 10 or rough > 2 * power and 5 or rough > power and 2 or 1)
   local format = ("%%.%dg"):format(math.min(17, math.max(6, math.ceil(math.log(largest / step, 10)) + 1)))
   local characters = 1
-  for k = math.ceil(low / step), math.floor(high / step) do characters = math.max(characters, #format:format(k * step)) end
+  for k = math.ceil(low / step), math.floor(high / step) do
+    characters = math.max(characters, #format:format(k * step))
+  end
   return step, format, characters
 end
 
@@ -83,7 +85,9 @@ local DIGIT, LINE, TICK_SPACING = 10, 22, 60
 ---@return integer # the pixels that its widest label takes
 local function set_axis(settings, axis, low, high, pixels)
   local step, format, characters = choose_ticks(low, high, math.max(2, pixels / TICK_SPACING))
-  if axis == "x" then step, format = choose_ticks(low, high, pixels / math.max(TICK_SPACING, DIGIT * (characters + 2))) end
+  if axis == "x" then
+    step, format = choose_ticks(low, high, pixels / math.max(TICK_SPACING, DIGIT * (characters + 2)))
+  end
   settings[#settings + 1] = ("set %srange [%.17g:%.17g]; set %stics %.17e; set format %s '%s'"):format(
     axis, low, high, axis, step, axis, format)
   return DIGIT * characters

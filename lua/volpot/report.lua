@@ -75,7 +75,9 @@ local function gather_lines(plot, grid, rows)
   for _, name in ipairs(grid.names) do
     if name ~= plot.x and #grid.values[name] > 1 then others[#others + 1] = name end
   end
-  local function fits(value, axis) return validate.is_finite(value) and (value > 0 or not (plot.log or "xy"):find(axis)) end
+  local function fits(value, axis)
+    return validate.is_finite(value) and (value > 0 or not (plot.log or "xy"):find(axis))
+  end
   for _, row in ipairs(rows) do
     if fits(row[plot.x], "x") and fits(row[plot.y], "y") then
       local label = grid:describe(row, others)

@@ -71,7 +71,8 @@ local function read_header(header)
     return nil, "the header " .. excerpt(table.concat(header, ",")) .. ' is not the parameters, "failure", the results'
   end
   if place[""] then return nil, ("column %d has no name"):format(place[""]) end
-  return { parameters = table.move(columns, 1, place.failure - 1, 1, {}), columns = columns, rows = {}, resaved = false }
+  local parameters = table.move(columns, 1, place.failure - 1, 1, {})
+  return { parameters = parameters, columns = columns, rows = {}, resaved = false }
 end
 
 ---A row and its line break are written together, so a last line without one may have lost digits. An open quote

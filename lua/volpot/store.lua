@@ -34,12 +34,12 @@ end
 
 ---@param output string
 ---@return string[] # the shards' files that exist
-function Store.shard_paths(output)
+local function shard_paths(output)
+  local stem, ending = split_ending(output)
   local folder, paths = output:match "^.*/" or "", {}
   for _, name in ipairs(system.list(folder .. ".") or {}) do
-    local index, count = name:match ".*%.shard%-(%d+)%-of%-(%d+)"
-    local shard = { index = math.tointeger(tonumber(index) or 0) or 0, count = math.tointeger(tonumber(count) or 0) or 0 }
-    if folder .. name == Store.shard_path(output, shard) then paths[#paths + 1] = folder .. name end
+    local mark = name:match ".*(%.shard%-%d+%-of%-%d+)"
+    if mark and folder .. name == stem .. mark .. ending then paths[#paths + 1] = folder .. name end
   end
   table.sort(paths)
   return paths
@@ -151,7 +151,7 @@ end
 
 ---Takes in the shards' files. One whose process has ended is removed, but only once its rows are saved here.
 function Store:merge_shards()
-  local paths = Store.shard_paths(self.path)
+  local paths = shard_paths(self.path)
   if #paths == 0 then return end
   local lengths = {}
   for i, path in ipairs(paths) do

@@ -24,7 +24,9 @@ function View.new(box, margin, size)
   local width, height = box[3] - box[1], box[4] - box[2]
   local longer = math.max(width, height)
   local pixel = longer * (1 + 2 * margin) / size
-  local function pixels(length) return math.ceil(math.max((length + 2 * margin * longer) / pixel, LEAST_ASPECT * size) - 1e-6) end
+  local function pixels(length)
+    return math.ceil(size * math.max((length + 2 * margin * longer) / (longer + 2 * margin * longer), LEAST_ASPECT))
+  end
   local view = { pixel = pixel, width = pixels(width), height = pixels(height) }
   view.x, view.y = (box[1] + box[3] - view.width * pixel) / 2, (box[2] + box[4] - view.height * pixel) / 2
   return setmetatable(view, View)
@@ -52,7 +54,8 @@ end
 ---@param last number[]
 local function trace(line, curve, from, to, last)
   local first, length = line[#line], to - from
-  local flat = is_near_chord(first, last, curve(from + length / 3)) and is_near_chord(first, last, curve(to - length / 3))
+  local flat = is_near_chord(first, last, curve(from + length / 3))
+    and is_near_chord(first, last, curve(to - length / 3))
   if flat or length <= 0.5 ^ MOST_HALVINGS then
     line[#line + 1] = last
   else
@@ -74,7 +77,9 @@ function View:outlines(mesh, with_triangles)
     for k = 1, 3 do
       local on_boundary, a, b = neighbours[t][k] == 0, CORNERS[k], CORNERS[k % 3 + 1]
       if on_boundary or with_triangles then
-        local function curve(s) return self:to_pixels(mesh:map(t, a[1] + s * (b[1] - a[1]), a[2] + s * (b[2] - a[2]))) end
+        local function curve(s)
+          return self:to_pixels(mesh:map(t, a[1] + s * (b[1] - a[1]), a[2] + s * (b[2] - a[2])))
+        end
         local side = { points[corners[k]] }
         trace(side, curve, 0, 1, points[corners[k % 3 + 1]])
         table.move(side, 2, #side, #outline + 1, outline)
