@@ -1,0 +1,41 @@
+/* A binary tree over the panels, and the choice of a skeleton for each of its clusters: the few
+ * nodes that can stand for all of them, as seen from outside. */
+#ifndef VOLPOT_POISSON_CLUSTER_H
+#define VOLPOT_POISSON_CLUSTER_H
+
+#include "poisson/matrix.h"
+
+typedef struct volpot_cluster {
+    volpot_disc disc; /* holds its panels */
+    int32_t child[2]; /* -1 in a leaf */
+    int height;       /* 0 for a leaf, and above both children's */
+    bool merged;      /* whether it has taken over its children's nodes; a leaf begins so */
+    size_t count;     /* of the nodes that are left */
+    int32_t *nodes;   /* ascending within each panel, whose nodes are together */
+} volpot_cluster;
+
+/* The root is the first cluster. */
+typedef struct volpot_clusters {
+    const volpot_matrix *matrix;
+    size_t count;
+    volpot_cluster *list;
+} volpot_clusters;
+
+/* Column (and row) j of a cluster is, outside it, the sum over i < rank of weights[i * n + j] times
+ * that of order[i], where n is the cluster's count. */
+typedef struct volpot_skeleton {
+    int rank;
+    int *order;
+    double *weights;
+} volpot_skeleton;
+
+VOLPOT_PRIVATE volpot_status volpot_clusters_create(volpot_call *call, volpot_pool *pool,
+                                                    const volpot_matrix *matrix,
+                                                    volpot_clusters *clusters);
+/* For a merged cluster, against the nodes that are left in the others. */
+VOLPOT_PRIVATE volpot_status volpot_cluster_skeleton(volpot_call *call, volpot_pool *pool,
+                                                     const volpot_clusters *clusters,
+                                                     const volpot_cluster *cluster,
+                                                     volpot_skeleton *skeleton);
+
+#endif

@@ -1,0 +1,357 @@
+/* The public calls that solve Poisson's equation, and the loop of sampling, solving and refining
+ * that they share. */
+#include "poisson/problem.h"
+
+/* Refinement may add this many panels, and so many for each first one: a corner takes up to about
+ * two hundred. */
+#define VOLPOT_POISSON_SPARE_PANELS 8000
+#define VOLPOT_POISSON_PANELS_EACH 100
+/* Grading reaches a corner's depth in a round or two, and bisection that of a gap in a dozen. */
+#define VOLPOT_POISSON_MAX_SOLVES 40
+
+struct volpot_solver {
+    volpot_object object;
+    const volpot_plan *plan;
+    volpot_pool pool; /* the model problem's, which holds the boundary */
+    volpot_boundary boundary;
+    const volpot_system *system;
+};
+
+/* ---- The harmonic part ---- */
+
+/* Makes corners of the smooth joints where Dirichlet data plainly jump. */
+static void volpot_poisson_mark_jumps(volpot_boundary *boundary)
+{
+    for (size_t p = 0; p < boundary->count; p++) {
+        volpot_panel *before = &boundary->panels[p];
+        volpot_panel *after = &boundary->panels[before->neighbour[1]];
+        const double leap = fabs(before->probe[1] - after->probe[0]);
+        const double nearby = fabs(before->probe[1] - before->given[VOLPOT_PANEL_NODES - 1]) +
+                              fabs(after->probe[0] - after->given[0]);
+
+        if (!before->neumann && after->angle[0] == 0 && leap > 4 * nearby)
+            before->angle[1] = after->angle[0] = VOLPOT_PI;
+    }
+}
+
+/* The middle of the Dirichlet data's range. Without it, rounding scales with their variation. */
+static double volpot_poisson_level(const volpot_boundary *boundary)
+{
+    double low = INFINITY, high = -INFINITY;
+
+    for (size_t p = 0; p < boundary->count; p++)
+        for (int i = 0; i < VOLPOT_PANEL_NODES && !boundary->panels[p].neumann; i++) {
+            low = fmin(low, boundary->panels[p].given[i]);
+            high = fmax(high, boundary->panels[p].given[i]);
+        }
+    return low <= high ? low / 2 + high / 2 : 0;
+}
+
+/* Samples the data and splits panels until they resolve it. */
+static volpot_status volpot_poisson_resolve(volpot_call *call, volpot_problem *problem, int depth)
+{
+    for (bool changed = true; changed;) {
+        VOLPOT_TRY(volpot_problem_sample_given(call, problem));
+        if (depth == VOLPOT_JUDGE_KNOWN) VOLPOT_TRY(volpot_problem_sample_known(call, problem));
+        VOLPOT_TRY(volpot_problem_refine(call, problem, depth, &changed));
+    }
+    return VOLPOT_OK;
+}
+
+static volpot_status volpot_poisson_solve_once(volpot_call *call, volpot_problem *problem)
+{
+    const double spacing = problem->boundary.frame.diagonal / 1e5;
+    /* The gradient feels the residual over the spacing of the nodes. */
+    double target = fmin(volpot_problem_bound(problem) / 1000,
+                         volpot_problem_slope_bound(problem) * spacing / 10);
+
+    if (!problem->system) {
+        volpot_system *system = NULL;
+        const volpot_status status = volpot_system_create(call, &problem->boundary,
+                                                          volpot_problem_sum_tol(problem), &system);
+        problem->system = system;
+        VOLPOT_TRY(status);
+    }
+    target /= problem->system->gain;
+    VOLPOT_TRY(volpot_system_solve(call, problem->system, &problem->boundary, target,
+                                   &problem->residual, &problem->iterations));
+    problem->residual *= problem->system->gain;
+    return VOLPOT_OK;
+}
+
+/* Takes a problem from its first panels to a solution on panels that resolve it. */
+static volpot_status volpot_poisson_adapt(volpot_call *call, volpot_problem *problem)
+{
+    volpot_boundary *boundary = &problem->boundary;
+    bool changed = true;
+
+    problem->max_panels =
+        VOLPOT_POISSON_SPARE_PANELS + VOLPOT_POISSON_PANELS_EACH * boundary->count;
+    VOLPOT_TRY(volpot_problem_sample_given(call, problem));
+    volpot_poisson_mark_jumps(boundary);
+    VOLPOT_TRY(volpot_poisson_resolve(call, problem, VOLPOT_JUDGE_GIVEN));
+    problem->level = volpot_poisson_level(boundary);
+    VOLPOT_TRY(volpot_jumps_find(call, &problem->pool, boundary,
+                                 volpot_problem_bound(problem) / 4 + 8 * problem->verdict.noise,
+                                 &problem->jumps));
+    for (int solves = 1; changed; solves++) {
+        VOLPOT_TRY(volpot_poisson_resolve(call, problem, VOLPOT_JUDGE_KNOWN));
+        VOLPOT_TRY(volpot_problem_balance(call, problem));
+        VOLPOT_TRY(volpot_poisson_solve_once(call, problem));
+        if (solves == VOLPOT_POISSON_MAX_SOLVES) problem->max_panels = 0;
+        VOLPOT_TRY(volpot_problem_refine(call, problem, VOLPOT_JUDGE_FOUND, &changed));
+    }
+    return VOLPOT_OK;
+}
+
+/* Tells the field how well a problem was solved. */
+static void volpot_poisson_report(const volpot_problem *problem, volpot_field *field)
+{
+    const volpot_verdict *verdict = &problem->verdict;
+    const double bound = volpot_problem_bound(problem) + problem->system->gain * verdict->noise;
+    double place[2];
+
+    field->stats.error_estimate += verdict->error + problem->residual + verdict->noise;
+    field->stats.boundary_unknowns = problem->boundary.count * VOLPOT_PANEL_NODES;
+    field->stats.iterations = problem->iterations;
+    volpot_frame_leave(&problem->boundary.frame, 1, verdict->place, place);
+    if (problem->residual > bound)
+        volpot_field_fall_short(field, "the boundary system did not converge in %zu iterations",
+                                problem->iterations);
+    else if (verdict->error > bound)
+        volpot_field_fall_short(field,
+                                "the boundary data or the solution are too rough to resolve near "
+                                "(%.9g, %.9g)",
+                                place[0], place[1]);
+}
+
+/* Starts a problem from a solver's panels and system. */
+static volpot_status volpot_poisson_resume(volpot_call *call, const volpot_solver *solver,
+                                           volpot_problem *problem)
+{
+    volpot_boundary *boundary = &problem->boundary;
+
+    *boundary = solver->boundary;
+    VOLPOT_NEW_RAW(call, &problem->pool, boundary->panels, boundary->count);
+    memcpy(boundary->panels, solver->boundary.panels, boundary->count * sizeof *boundary->panels);
+    problem->system = solver->system;
+    volpot_retain(problem->system);
+    return VOLPOT_OK;
+}
+
+static void volpot_poisson_begin(volpot_problem *problem, volpot_field *field,
+                                 const volpot_conditions *conditions)
+{
+    field->shift = 0;
+    problem->field = field;
+    problem->conditions = conditions;
+    problem->tol = field->settings.tol;
+}
+
+static void volpot_poisson_end(volpot_problem *problem)
+{
+    volpot_release(problem->system);
+    volpot_pool_free(&problem->pool);
+}
+
+/* Adds the harmonic part to a begun field and finishes it. `solver` may be NULL. */
+static volpot_status volpot_poisson_complete(volpot_call *call, volpot_problem *problem,
+                                             const volpot_solver *solver,
+                                             const volpot_conditions *conditions,
+                                             volpot_field **field)
+{
+    const double started = volpot_clock();
+    volpot_status status;
+
+    volpot_poisson_begin(problem, *field, conditions);
+    VOLPOT_TRY(solver ? volpot_poisson_resume(call, solver, problem)
+                      : volpot_boundary_create(call, &problem->pool, (*field)->source_mesh,
+                                               conditions, &problem->boundary));
+    VOLPOT_TRY(volpot_poisson_adapt(call, problem));
+    VOLPOT_TRY(volpot_solution_attach(call, problem, *field));
+    volpot_poisson_report(problem, *field);
+    (*field)->stats.seconds_boundary += volpot_clock() - started;
+    status = volpot_field_finish(call, field);
+    if (status < 0 || !problem->boundary.part_of) return status;
+    VOLPOT_TRY(volpot_solution_centre(call, problem, *field));
+    return volpot_field_finish(call, field);
+}
+
+/* ---- Solving ---- */
+
+/* Refuses conditions whose Neumann curves are not the solver's. */
+static volpot_status volpot_solver_check(volpot_call *call, const volpot_solver *solver,
+                                         const volpot_conditions *conditions)
+{
+    for (size_t p = 0; p < solver->boundary.count; p++) {
+        const volpot_panel *panel = &solver->boundary.panels[p];
+        const volpot_condition *condition = volpot_conditions_on(conditions, panel->label);
+        double place[2];
+
+        if ((condition->kind == VOLPOT_NEUMANN) == panel->neumann) continue;
+        volpot_frame_leave(&solver->boundary.frame, 1, panel->ends[0], place);
+        return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
+                           "the solver was made for %s data on the curve through (%.9g, %.9g)",
+                           panel->neumann ? "Neumann" : "Dirichlet", place[0], place[1]);
+    }
+    return VOLPOT_OK;
+}
+
+/* Where a problem is posed: on a domain, a mesh, or a solver and its plan's mesh. */
+typedef struct volpot_poisson_place {
+    const volpot_domain *domain;
+    const volpot_mesh *mesh;
+    const volpot_solver *solver;
+} volpot_poisson_place;
+
+static volpot_status volpot_poisson_run(volpot_call *call, volpot_problem *problem,
+                                        const volpot_poisson_place *place, const volpot_density *f,
+                                        const volpot_condition *chain, volpot_field **field)
+{
+    volpot_conditions conditions;
+
+    VOLPOT_TRY(volpot_conditions_read(call, &problem->pool, chain, place->domain, place->mesh,
+                                      &conditions));
+    if (place->solver) {
+        VOLPOT_TRY(volpot_solver_check(call, place->solver, &conditions));
+        VOLPOT_TRY(volpot_field_begin_on_plan(call, place->solver->plan, f, field));
+    } else {
+        VOLPOT_TRY(volpot_field_begin(call, place->domain, place->mesh, f, field));
+    }
+    return volpot_poisson_complete(call, problem, place->solver, &conditions, field);
+}
+
+/* `what` names the handle that the caller had to give. */
+static volpot_status volpot_poisson_at(const volpot_poisson_place *place, const char *what,
+                                       const volpot_density *f, const volpot_condition *conditions,
+                                       const volpot_options *options, volpot_field **field,
+                                       volpot_error *error)
+{
+    volpot_problem problem;
+    volpot_status status;
+    volpot_call call;
+
+    if (field) *field = NULL;
+    VOLPOT_TRY(place->solver
+                   ? volpot_settings_begin(&call, &place->solver->plan->settings, options, error)
+                   : volpot_call_begin(&call, options, error));
+    if (!place->domain && !place->mesh)
+        return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "%s is NULL", what);
+    if (!field) return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "field is NULL");
+    memset(&problem, 0, sizeof problem);
+    status = volpot_poisson_run(&call, &problem, place, f, conditions, field);
+    volpot_poisson_end(&problem);
+    if (status < 0) {
+        volpot_release(*field);
+        *field = NULL;
+    }
+    return status;
+}
+
+volpot_status volpot_poisson(const volpot_domain *domain, const volpot_density *f,
+                             const volpot_condition *conditions, const volpot_options *options,
+                             volpot_field **field, volpot_error *error)
+{
+    const volpot_poisson_place place = {domain, NULL, NULL};
+
+    return volpot_poisson_at(&place, "domain", f, conditions, options, field, error);
+}
+
+volpot_status volpot_poisson_on_mesh(const volpot_mesh *mesh, const volpot_density *f,
+                                     const volpot_condition *conditions,
+                                     const volpot_options *options, volpot_field **field,
+                                     volpot_error *error)
+{
+    const volpot_poisson_place place = {NULL, mesh, NULL};
+
+    return volpot_poisson_at(&place, "mesh", f, conditions, options, field, error);
+}
+
+volpot_status volpot_solver_poisson(const volpot_solver *solver, const volpot_density *f,
+                                    const volpot_condition *conditions,
+                                    const volpot_options *options, volpot_field **field,
+                                    volpot_error *error)
+{
+    const volpot_poisson_place place = {NULL, solver ? solver->plan->mesh : NULL, solver};
+
+    return volpot_poisson_at(&place, "solver", f, conditions, options, field, error);
+}
+
+/* ---- Solvers ---- */
+
+static void volpot_solver_finish(void *self)
+{
+    volpot_solver *solver = (volpot_solver *)self;
+
+    volpot_pool_free(&solver->pool);
+    volpot_release(solver->system);
+    volpot_release(solver->plan);
+}
+
+/* Shapes the panels on a model problem that stirs every corner's strongest singularity: a constant
+ * f, zero Dirichlet data, and Neumann data that differ from name to name. */
+static volpot_status volpot_solver_shape(volpot_call *call, volpot_problem *problem,
+                                         const volpot_condition *chain, volpot_field **field,
+                                         volpot_solver *solver)
+{
+    const volpot_mesh *mesh = solver->plan->mesh;
+    const double scale = mesh->frame.scale;
+    volpot_density f = VOLPOT_INIT(volpot_density);
+    volpot_conditions conditions;
+
+    VOLPOT_TRY(volpot_conditions_read(call, &problem->pool, chain, NULL, mesh, &conditions));
+    for (int32_t i = 0; i < conditions.count; i++) {
+        volpot_condition *condition = &conditions.list[i];
+
+        condition->fn = NULL;
+        condition->constant =
+            condition->kind == VOLPOT_NEUMANN ? (1.5 + sin((double)i)) / scale : 0;
+    }
+    f.constant = -1 / (mesh->area * scale * scale);
+    VOLPOT_TRY(volpot_field_begin_on_plan(call, solver->plan, &f, field));
+    volpot_poisson_begin(problem, *field, &conditions);
+    problem->model = true;
+    VOLPOT_TRY(volpot_boundary_create(call, &problem->pool, mesh, &conditions, &problem->boundary));
+    VOLPOT_TRY(volpot_poisson_adapt(call, problem));
+
+    solver->boundary = problem->boundary;
+    solver->system = problem->system;
+    volpot_retain(solver->system);
+    for (size_t p = 0; p < solver->boundary.count; p++) {
+        solver->boundary.panels[p].stage = VOLPOT_PANEL_BARE;
+        solver->boundary.panels[p].twin = -1;
+    }
+    solver->pool = problem->pool;
+    problem->pool.newest = NULL;
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_solver_create(const volpot_plan *plan, const volpot_condition *conditions,
+                                   const volpot_options *options, volpot_solver **solver,
+                                   volpot_error *error)
+{
+    volpot_field *field = NULL;
+    volpot_problem problem;
+    volpot_status status;
+    volpot_call call;
+
+    if (solver) *solver = NULL;
+    VOLPOT_TRY(plan ? volpot_settings_begin(&call, &plan->settings, options, error)
+                    : volpot_call_begin(&call, options, error));
+    if (!plan || !solver)
+        return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "%s is NULL", plan ? "solver" : "plan");
+    VOLPOT_NEW_OBJECT(&call, *solver, volpot_solver_finish);
+    (*solver)->plan = plan;
+    volpot_retain(plan);
+    memset(&problem, 0, sizeof problem);
+    status = volpot_solver_shape(&call, &problem, conditions, &field, *solver);
+    volpot_poisson_end(&problem);
+    volpot_release(field);
+    if (status != VOLPOT_OK) {
+        volpot_release(*solver);
+        *solver = NULL;
+    }
+    return status;
+}
+
+void volpot_solver_free(volpot_solver *solver) { volpot_release(solver); }

@@ -1,0 +1,284 @@
+/* The harmonic part of a solved problem, as a field's correction: its values, its gradient, and the
+ * whole solution's flux. */
+#include "poisson/problem.h"
+
+/* Within this many units of rounding of the boundary, a point may be on either side of it. */
+#define VOLPOT_SOLUTION_SKIN 16
+
+typedef struct volpot_solution {
+    volpot_correction correction;
+    volpot_boundary boundary; /* without its parts' arrays */
+    double *values, *charges; /* of h at all nodes; the values are continuous */
+    volpot_quadtree *tree;    /* over the panels */
+    const volpot_layer *layer;
+    volpot_layer_sum *sum; /* Green's identity, but for `constant` */
+    double constant, level;
+    volpot_jumps jumps;
+    volpot_jump_sum jump_sum;
+} volpot_solution;
+
+static void volpot_solution_finish(void *self)
+{
+    const volpot_solution *solution = (const volpot_solution *)self;
+
+    volpot_release(solution->sum);
+    volpot_release(solution->layer);
+    volpot_jump_sum_release(&solution->jump_sum);
+}
+
+/* ---- Points on the boundary or just outside, where Green's identity gives no limit ---- */
+
+typedef struct volpot_solution_query {
+    const volpot_panel *panels;
+    const double *z;
+} volpot_solution_query;
+
+static double volpot_solution_distance(void *context, int32_t p)
+{
+    const volpot_solution_query *query = (const volpot_solution_query *)context;
+    const volpot_arc arc = volpot_panel_arc(&query->panels[p]);
+
+    return volpot_arc_nearest(&arc, query->z, NULL);
+}
+
+/* Whether a point is inside, given the way to it from the nearest point of the boundary. */
+static bool volpot_solution_inside(const volpot_boundary *boundary, const volpot_panel *panel,
+                                   double t, const double tangent[2], const double way[2])
+{
+    double side = volpot_plane_cross(tangent, way) / volpot_plane_norm(tangent[0], tangent[1]);
+
+    if (fabs(t) == 1) {
+        double offset[2], other[2];
+
+        volpot_panel_place(&boundary->panels[panel->neighbour[t > 0]], -t, offset, other);
+        side += volpot_plane_cross(other, way) / volpot_plane_norm(other[0], other[1]);
+    }
+    return side > 0;
+}
+
+/* If z is not clearly inside, replaces h and its gradient there by what the nearest panel says. */
+static void volpot_solution_near(const volpot_solution *solution, const double z[2], double *u,
+                                 double *gradient)
+{
+    const volpot_boundary *boundary = &solution->boundary;
+    volpot_solution_query query = {boundary->panels, z};
+    double distance = 2 * volpot_field_margin(&boundary->frame);
+    const int32_t p =
+        volpot_quadtree_nearest(solution->tree, z, volpot_solution_distance, &query, &distance);
+    double series[VOLPOT_PANEL_NODES], way[2], tangent[2], slope[2], t, value, along, across, blur;
+    const volpot_panel *panel;
+    const double *origin;
+    volpot_arc arc;
+
+    if (p < 0) return;
+    panel = &boundary->panels[p];
+    arc = volpot_panel_arc(panel);
+    volpot_arc_nearest(&arc, z, &t);
+    origin = volpot_panel_place(panel, t, way, tangent);
+    for (int axis = 0; axis < 2; axis++) way[axis] = (z[axis] - origin[axis]) - way[axis];
+    blur = DBL_EPSILON * fmax(volpot_panel_length(panel), fmax(fabs(z[0]), fabs(z[1])));
+    if (distance > VOLPOT_SOLUTION_SKIN * blur &&
+        volpot_solution_inside(boundary, panel, t, tangent, way))
+        return;
+
+    volpot_boundary_analyse(boundary, solution->values + (size_t)p * VOLPOT_PANEL_NODES, series);
+    value = volpot_series_at(series, t, &along);
+    volpot_boundary_analyse(boundary, solution->charges + (size_t)p * VOLPOT_PANEL_NODES, series);
+    across = volpot_series_at(series, t, NULL);
+    slope[0] = (along * tangent[0] + across * tangent[1]) / volpot_plane_dot(tangent, tangent);
+    slope[1] = (along * tangent[1] - across * tangent[0]) / volpot_plane_dot(tangent, tangent);
+    /* The potential is taken at z itself, so h goes on to z too, unless that is beyond its scale.
+     */
+    if (distance < 1e-3 * volpot_panel_length(panel)) value += volpot_plane_dot(slope, way);
+    if (u) *u = solution->level + value;
+    if (gradient) memcpy(gradient, slope, sizeof slope);
+}
+
+typedef struct volpot_solution_targets {
+    const volpot_solution *solution;
+    const double *xy;
+    double *u, *gradient;
+} volpot_solution_targets;
+
+static void volpot_solution_complete(void *context, size_t first, size_t last, int worker)
+{
+    const volpot_solution_targets *targets = (const volpot_solution_targets *)context;
+    const volpot_solution *solution = targets->solution;
+
+    (void)worker;
+    for (size_t i = first; i < last; i++) {
+        if (targets->u) targets->u[i] = solution->level + (targets->u[i] + solution->constant);
+        volpot_solution_near(solution, targets->xy + 2 * i, targets->u ? targets->u + i : NULL,
+                             targets->gradient ? targets->gradient + 2 * i : NULL);
+    }
+}
+
+static volpot_status volpot_solution_at_points(volpot_call *call, const volpot_term *term, size_t n,
+                                               const double *xy, double *u, double *gradient,
+                                               volpot_field_stats *stats)
+{
+    const volpot_solution *solution = (const volpot_solution *)term;
+    const double started = volpot_clock();
+    volpot_solution_targets targets = {solution, xy, u, gradient};
+    volpot_pool scratch = {NULL};
+    volpot_status status;
+
+    VOLPOT_TRY(volpot_layer_at_points(call, solution->sum, n, xy, u, gradient));
+    VOLPOT_TRY(volpot_parallel(call, NULL, n, 4096, volpot_solution_complete, &targets));
+    status = volpot_jump_sum_add(call, &scratch, &solution->jump_sum, n, xy, u, gradient);
+    volpot_pool_free(&scratch);
+    if (stats) stats->seconds_boundary += volpot_clock() - started;
+    return status;
+}
+
+/* ---- Flux ---- */
+
+static volpot_status volpot_solution_flux(volpot_call *call, const volpot_field *field,
+                                          int32_t name, double *flux)
+{
+    const volpot_solution *solution = (const volpot_solution *)field->correction;
+    const volpot_boundary *boundary = &solution->boundary;
+    const volpot_names *names = &field->source_mesh->curve_names;
+
+    for (size_t j = 0; j < solution->jumps.count && name >= 0; j++) {
+        const volpot_jump *jump = &solution->jumps.list[j];
+        double place[2];
+
+        if (volpot_names_holds(names, jump->labels[0], name) ==
+            volpot_names_holds(names, jump->labels[1], name))
+            continue;
+        volpot_frame_leave(&boundary->frame, 1, jump->at, place);
+        return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
+                           "the flux through \"%.200s\" is infinite, because the Dirichlet data "
+                           "jump at its end (%.9g, %.9g)",
+                           names->text[name], place[0], place[1]);
+    }
+    *flux = 0;
+    for (size_t p = 0; p < boundary->count; p++) {
+        const volpot_panel *panel = &boundary->panels[p];
+
+        if (name >= 0 && !volpot_names_holds(names, panel->label, name)) continue;
+        *flux += panel->neumann
+                     ? volpot_boundary_integral(boundary, panel->given)
+                     : volpot_boundary_integral(boundary, panel->found) + panel->background_flux;
+    }
+    return VOLPOT_OK;
+}
+
+/* ---- Making it ---- */
+
+static volpot_status volpot_solution_load(volpot_call *call, volpot_solution *solution)
+{
+    volpot_release(solution->sum);
+    solution->sum = NULL;
+    return volpot_system_load(call, solution->layer, &solution->boundary, solution->values,
+                              solution->charges, VOLPOT_LAYER_VALUE | VOLPOT_LAYER_GRADIENT,
+                              &solution->sum, &solution->constant);
+}
+
+static volpot_status volpot_solution_build(volpot_call *call, volpot_pool *scratch,
+                                           const volpot_problem *problem, volpot_solution *solution)
+{
+    volpot_pool *pool = &solution->correction.term.object.pool;
+    volpot_boundary *boundary = &solution->boundary;
+    const size_t count = problem->boundary.count;
+    double *boxes;
+
+    *boundary = problem->boundary;
+    boundary->floating = NULL;
+    boundary->part_of = NULL;
+    VOLPOT_NEW_RAW(call, pool, boundary->panels, count);
+    VOLPOT_NEW_RAW(call, pool, solution->values, count * VOLPOT_PANEL_NODES);
+    VOLPOT_NEW_RAW(call, pool, solution->charges, count * VOLPOT_PANEL_NODES);
+    VOLPOT_NEW_RAW(call, scratch, boxes, 4 * count);
+    for (size_t p = 0; p < count; p++) {
+        const volpot_panel *panel = &problem->boundary.panels[p];
+        const volpot_arc arc = volpot_panel_arc(panel);
+        const size_t first = p * VOLPOT_PANEL_NODES;
+
+        boundary->panels[p] = *panel;
+        memcpy(solution->values + first, volpot_panel_value(panel), sizeof panel->known);
+        memcpy(solution->charges + first, volpot_panel_charge(panel), sizeof panel->known);
+        volpot_arc_box(&arc, boxes + 4 * p);
+    }
+    /* The layer's gradient needs a continuous double layer. */
+    volpot_boundary_join(boundary, false, solution->values);
+    VOLPOT_TRY(volpot_quadtree_create(call, pool, count, boxes, &solution->tree));
+    VOLPOT_TRY(volpot_solution_load(call, solution));
+
+    solution->jumps.count = solution->jumps.capacity = problem->jumps.count;
+    VOLPOT_NEW_RAW(call, pool, solution->jumps.list, problem->jumps.count);
+    for (size_t j = 0; j < problem->jumps.count; j++)
+        solution->jumps.list[j] = problem->jumps.list[j];
+    return volpot_jump_sum_create(call, scratch, &solution->jumps, volpot_problem_sum_tol(problem),
+                                  &solution->jump_sum);
+}
+
+volpot_status volpot_solution_attach(volpot_call *call, const volpot_problem *problem,
+                                     volpot_field *field)
+{
+    volpot_pool scratch = {NULL};
+    volpot_solution *solution;
+    volpot_status status;
+
+    VOLPOT_NEW_OBJECT(call, solution, volpot_solution_finish);
+    field->correction = &solution->correction;
+    solution->correction.term.at_points = volpot_solution_at_points;
+    solution->correction.flux = volpot_solution_flux;
+    solution->level = problem->level;
+    solution->layer = problem->system->layer;
+    volpot_retain(solution->layer);
+    status = volpot_solution_build(call, &scratch, problem, solution);
+    volpot_pool_free(&scratch);
+    return status;
+}
+
+/* The part that holds an element of the field's mesh, which need not be the boundary's mesh. */
+static int32_t volpot_solution_part(const volpot_problem *problem, const volpot_field *field,
+                                    int32_t element)
+{
+    const double centroid[2] = {1.0 / 3, 1.0 / 3};
+    double z[2];
+
+    if (problem->boundary.part_count == 1) return 0;
+    if (field->mesh != field->source_mesh) {
+        volpot_element_map(field->mesh, element, 1, centroid, z, NULL);
+        element = volpot_mesh_locate(field->source_mesh, z);
+    }
+    return element < 0 ? 0 : problem->boundary.part_of[element];
+}
+
+static volpot_status volpot_solution_centre_with(volpot_call *call, volpot_pool *scratch,
+                                                 const volpot_problem *problem, volpot_field *field)
+{
+    const volpot_boundary *boundary = &problem->boundary;
+    volpot_solution *solution = (volpot_solution *)field->correction;
+    double *integrals, *totals, *areas;
+
+    VOLPOT_NEW_RAW(call, scratch, integrals, (size_t)field->mesh->element_count);
+    VOLPOT_NEW(call, scratch, totals, (size_t)boundary->part_count);
+    VOLPOT_NEW(call, scratch, areas, (size_t)boundary->part_count);
+    VOLPOT_TRY(volpot_field_integrals(call, field, integrals));
+    for (int32_t element = 0; element < field->mesh->element_count; element++) {
+        const int32_t part = volpot_solution_part(problem, field, element);
+
+        totals[part] += integrals[element];
+        areas[part] += volpot_element_area(field->mesh, element);
+    }
+    for (size_t i = 0; i < boundary->count * VOLPOT_PANEL_NODES; i++) {
+        const int32_t part = boundary->panels[i / VOLPOT_PANEL_NODES].part;
+
+        if (boundary->floating[part]) solution->values[i] -= totals[part] / areas[part];
+    }
+    return volpot_solution_load(call, solution);
+}
+
+volpot_status volpot_solution_centre(volpot_call *call, const volpot_problem *problem,
+                                     volpot_field *field)
+{
+    volpot_pool scratch = {NULL};
+    const volpot_status status = volpot_solution_centre_with(call, &scratch, problem, field);
+
+    volpot_pool_free(&scratch);
+    return status;
+}
