@@ -44,7 +44,7 @@ volpot_status volpot_plan_create(const volpot_mesh *mesh, const volpot_options *
     if (plan) *plan = NULL;
     VOLPOT_TRY(volpot_call_begin(&call, options, error));
     if (!plan) return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "the place for the plan is NULL");
-    VOLPOT_TRY(volpot_settings_read(&call, NULL, mesh, true, &settings));
+    VOLPOT_TRY(volpot_settings_choose(&call, NULL, mesh, true, &settings));
     VOLPOT_NEW_OBJECT(&call, made, volpot_plan_finish);
     made->settings = settings;
     made->mesh = mesh;

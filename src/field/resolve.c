@@ -297,7 +297,7 @@ volpot_status volpot_field_begin(volpot_call *call, const volpot_domain *domain,
 
     *field = NULL;
     memset(&resolver, 0, sizeof resolver);
-    VOLPOT_TRY(volpot_settings_read(call, domain, mesh, false, &settings));
+    VOLPOT_TRY(volpot_settings_choose(call, domain, mesh, false, &settings));
     VOLPOT_TRY(volpot_field_create(call, &settings, &resolver.field));
     return volpot_resolver_end(&resolver, volpot_resolver_run(call, &resolver, domain, mesh, f),
                                field);

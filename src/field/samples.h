@@ -78,9 +78,9 @@ static inline bool volpot_survey_passes(const volpot_survey *survey)
 /* ---- settings.c ---- */
 
 /* Checks the call's options for a job on a domain or else a mesh. `fixed` is for a plan. */
-VOLPOT_PRIVATE volpot_status volpot_settings_read(volpot_call *call, const volpot_domain *domain,
-                                                  const volpot_mesh *mesh, bool fixed,
-                                                  volpot_settings *settings);
+VOLPOT_PRIVATE volpot_status volpot_settings_choose(volpot_call *call, const volpot_domain *domain,
+                                                    const volpot_mesh *mesh, bool fixed,
+                                                    volpot_settings *settings);
 
 /* ---- first_mesh.c ---- */
 

@@ -89,8 +89,8 @@ static double volpot_settings_elements(const volpot_call *call, const volpot_dom
     return h > 0 ? VOLPOT_MAX(for_arcs, domain->area / (sqrt(3) / 4 * h * h)) : for_arcs;
 }
 
-volpot_status volpot_settings_read(volpot_call *call, const volpot_domain *domain,
-                                   const volpot_mesh *mesh, bool fixed, volpot_settings *settings)
+volpot_status volpot_settings_choose(volpot_call *call, const volpot_domain *domain,
+                                     const volpot_mesh *mesh, bool fixed, volpot_settings *settings)
 {
     const volpot_options *options = &call->options;
     const bool limited = options->max_nodes > 0;
