@@ -23,6 +23,12 @@ typedef struct volpot_extent {
     double fraction;                 /* its width in the reference triangle: 1 for the element */
 } volpot_extent;
 
+static inline volpot_extent volpot_bounds_part(volpot_extent whole, double part)
+{
+    const volpot_extent extent = {whole.spectrum, part * whole.length, part * whole.fraction};
+    return extent;
+}
+
 /* The errors allowed to one triangle. The gradient's is infinite if no gradient is wanted. */
 typedef struct volpot_budget {
     double value, gradient;

@@ -84,13 +84,12 @@ int volpot_settings_near_degree(const volpot_settings *settings, volpot_extent e
     const int last = (int)(sizeof degrees / sizeof *degrees) - 1;
     /* A wider near field costs more subtriangles than a longer rule costs nodes. */
     const double widest = 3;
+    const volpot_extent child = volpot_bounds_part(element, 0.5);
 
     if (settings->near_order) return settings->near_order;
-    element.length /= 2;
-    element.fraction /= 2;
     for (int i = 0; i < last; i++) {
         double rho;
-        if (volpot_bounds_reach(element, degrees[i], budget, &rho) && rho <= widest)
+        if (volpot_bounds_reach(child, degrees[i], budget, &rho) && rho <= widest)
             return degrees[i];
     }
     return degrees[last];
@@ -126,7 +125,7 @@ double volpot_settings_error(const volpot_settings *settings, volpot_extent elem
     const int near = volpot_settings_near_degree(settings, element, budget);
     /* Unless a ball spoils the largest subtriangles, it is the finest that can fall short. */
     const double part = settings->ball_radius > 0 ? 0.5 : VOLPOT_SETTINGS_FINEST;
-    const volpot_extent tile = {element.spectrum, part * element.length, part};
+    const volpot_extent tile = volpot_bounds_part(element, part);
     double error;
 
     if (settings->near_field == VOLPOT_NEAR_NONE)
@@ -134,7 +133,9 @@ double volpot_settings_error(const volpot_settings *settings, volpot_extent elem
     error = volpot_settings_rule_error(settings, element, far, budget) +
             volpot_settings_rule_error(settings, tile, near, budget) / (part * part);
     if (settings->radial_order)
-        error += volpot_bounds_radial_error(tile, part * warp, settings->radial_order);
+        error +=
+            volpot_bounds_radial_error(volpot_bounds_part(element, VOLPOT_SETTINGS_FINEST_RAYS),
+                                       VOLPOT_SETTINGS_FINEST_RAYS * warp, settings->radial_order);
     if (settings->arc_order)
         error +=
             volpot_bounds_arc_error(element, fmin(warp, VOLPOT_SETTINGS_WARP), settings->arc_order);

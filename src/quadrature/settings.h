@@ -5,8 +5,10 @@
 #include "method/method.h"
 #include "quadrature/bounds.h"
 
-/* A tile that is too large for the user's rules is split, but only down to this fraction. */
+/* A tile that is too large for the user's rules is split, but only down to these fractions. The
+ * near rule's splits the whole element, and the radial rule's only the tile that holds a target. */
 #define VOLPOT_SETTINGS_FINEST 0.125
+#define VOLPOT_SETTINGS_FINEST_RAYS 0.015625
 /* Rays serve a tile whose Jacobian varies by at most this. */
 #define VOLPOT_SETTINGS_WARP 0.5
 

@@ -205,7 +205,7 @@ static int volpot_subdivide_ray_count(const volpot_group *group, const volpot_ti
     if (tile->warp > VOLPOT_SETTINGS_WARP) return 0;
     needed = volpot_bounds_radial_count(tile->extent, tile->warp, group->budget);
     if (!chosen) return needed <= VOLPOT_MAX_RADIAL ? needed : 0;
-    return needed <= chosen || tile->extent.fraction <= VOLPOT_SETTINGS_FINEST ? chosen : 0;
+    return needed <= chosen || tile->extent.fraction <= VOLPOT_SETTINGS_FINEST_RAYS ? chosen : 0;
 }
 
 /* ---- Integrating ---- */
