@@ -263,6 +263,6 @@ volpot_status volpot_field_finish(volpot_call *call, volpot_field **field)
     }
     if ((*field)->stats.converged) return VOLPOT_OK;
     return VOLPOT_FAIL(call, VOLPOT_NOT_CONVERGED,
-                       "not converged to tol = %g: %s; the error may be %.1e",
+                       "tol = %g is not met: %s; the error may be %.1e",
                        (*field)->settings.tol, (*field)->shortfall, (*field)->stats.error_estimate);
 }

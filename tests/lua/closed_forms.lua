@@ -10,6 +10,7 @@ function forms.disk_mode(m, n)
     scale = 4 / (m + 2) / pi * log(8) / 2,
     at = function(x, y)
       local r, theta = math.sqrt(x * x + y * y), atan(y, x)
+      if r == 0 then return 0, n == 1 and inner or 0, 0 end
       local value, slope = outer * r ^ -n, -n * outer * r ^ (-n - 1)
       if r < 1 then
         value, slope = own * r ^ (m + 2) + inner * r ^ n, (m + 2) * own * r ^ (m + 1) + n * inner * r ^ (n - 1)

@@ -110,8 +110,9 @@ check.test("both methods agree on random domains and densities", function()
     local quadrature = vp.potential(domain, f, { tol = tol, method = "quadrature" })
     local xs, ys = targets(green, 2)
     local one, other = green:eval(xs, ys), quadrature:eval(xs, ys)
-    -- f is at least 1, so S is at least the area over pi.
-    for i = 1, #xs do check.close(one[i], other[i], 2 * tol * math.max(domain:area() / pi, math.abs(one[i]))) end
+    -- f is positive, so the flux is the integral of |f|; and d is at least that of the curve's inner ellipse.
+    local scale = green:flux() / pi * math.max(1, math.log(2 * (1 - ripple) * math.sqrt(a * a + 1)))
+    for i = 1, #xs do check.close(one[i], other[i], 2 * tol * math.max(scale, math.abs(one[i]))) end
   end
 end)
 
@@ -134,9 +135,8 @@ end)
 check.test("the error falls with h at the interpolation's rate or faster", function()
   local form = forms.bump(0.1, 0, 0.15)
   local domain = vp.domain { vp.polygon(forms.rectangle(-1, -1, 1, 1).corners) }
-  local function error_at(h) return vp.potential(domain, form.f, { h = h, order = 6, tol = 1e-3 / 30 }) end
-  local coarse, fine = error_at(0.12), error_at(0.06)
-  assert(fine:error(form.at) < math.max(coarse:error(form.at) / 2 ^ 7, 1e-3 / 30 * form.scale / 10))
+  local function error_at(h) return vp.potential(domain, form.f, { h = h, order = 6, tol = 1e-14 }):error(form.at) end
+  assert(error_at(0.06) < error_at(0.12) / 2 ^ 7)
 end)
 
 check.test("densities of any size", function()
@@ -154,7 +154,7 @@ check.test("targets at any distance", function()
     check.close(u(x, 0), want, 1e-12 * math.max(1e-12 * 12.7, math.abs(want)))
     if x < 1e200 then check.close(u:grad(x, 0) * x, 0.5e-12, 1e-22) end
   end
-  check.refused("not finite", u, 0 / 0, 0)
+  check.refused("finite", u, 0 / 0, 0)
 end)
 
 check.test("integral and flux", function()

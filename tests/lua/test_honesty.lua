@@ -19,10 +19,10 @@ check.test("a jump anywhere, even between an edge and the nodes next to it", fun
   }
   for _, x0 in ipairs { 0, 1e-5, 1e-3, check.uniform(-0.5, 0.5) } do
     local form = forms.rectangle(x0, -1, 1, 1)
-    local u = vp.potential(mesh, function(x) return x > x0 and 1 or 0 end, { tol = 1e-8, max_nodes = 1e5 })
+    local u = vp.potential(mesh, function(x) return x > x0 and 1 or 0 end, { tol = 1e-8, max_nodes = 3e5 })
     honest(u, u:error(form.at), form.scale)
     check.equal(u:stats().converged, x0 == 0)
-    assert(u:stats().nodes <= 1e5)
+    assert(u:stats().nodes <= 3e5)
   end
 end)
 
