@@ -1,6 +1,7 @@
 /* Meshes to and from the caller's arrays, and the other public questions about a mesh. */
 #include "mesh/assemble.h"
 
+#include "geometry/plane.h"
 #include "geometry/predicates.h"
 
 #include <stdlib.h>
@@ -69,10 +70,7 @@ static volpot_status volpot_arrays_triangles(volpot_call *call, volpot_pool *poo
                                       triangles + 3 * e));
         for (size_t k = 0; k < 3; k++) {
             p[k] = arrays->points + 2 * (size_t)triangles[3 * e + k];
-            for (int c = 0; c < 2; c++) {
-                box[c] = VOLPOT_MIN(box[c], p[k][c]);
-                box[c + 2] = VOLPOT_MAX(box[c + 2], p[k][c]);
-            }
+            volpot_box_extend(box, 1, p[k]);
         }
         if (volpot_orient(p[0], p[1], p[2]) == 0)
             return VOLPOT_FAIL(call, VOLPOT_ERR_GEOMETRY,

@@ -2,6 +2,7 @@
 #include "mesh/assemble.h"
 
 #include "geometry/predicates.h"
+#include "numerics/sum.h"
 
 /* Side 3 e + k is side k of triangle e, and the draft's edges are numbered after the sides. Those
  * that join the same two points form a group, which the first of them leads. */
@@ -245,27 +246,17 @@ volpot_status volpot_mesh_link(volpot_call *call, const volpot_mesh_draft *draft
     return volpot_mesh_keep(status, mesh);
 }
 
-/* Kahan's sum, which keeps a million elements' total to rounding. */
-static double volpot_mesh_total_area(const volpot_mesh *mesh)
-{
-    double sum = 0, lost = 0;
-
-    for (int32_t e = 0; e < mesh->element_count; e++) {
-        const double term = volpot_element_area(mesh, e) + lost, next = sum + term;
-        lost = term - (next - sum);
-        sum = next;
-    }
-    return sum;
-}
-
 volpot_status volpot_mesh_index(volpot_call *call, volpot_mesh *mesh)
 {
     const size_t elements = (size_t)mesh->element_count;
     const size_t boundary = 2 * (size_t)mesh->edge_count - 3 * elements;
     volpot_pool *pool = &mesh->object.pool;
+    volpot_sum area = {0, 0};
     double *boxes;
 
-    mesh->area = volpot_mesh_total_area(mesh);
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        volpot_sum_add(&area, volpot_element_area(mesh, e));
+    mesh->area = area.value;
     VOLPOT_NEW_RAW(call, pool, mesh->boundary, boundary);
     VOLPOT_NEW_RAW(call, pool, boxes, 4 * VOLPOT_MAX(elements, boundary));
     for (size_t e = 0; e < elements; e++) volpot_element_box(mesh, (int32_t)e, boxes + 4 * e);

@@ -196,7 +196,7 @@ static void volpot_distmesh_springs(const volpot_delaunay *net, double *springs,
 
             if (net->sides[side].twin > side) continue;
             length = pass ? (springs[a] + springs[b]) / 2
-                          : volpot_mesh_distance(net->vertices[a].z, net->vertices[b].z);
+                          : volpot_plane_distance(net->vertices[a].z, net->vertices[b].z);
             sums[a] += length;
             sums[b] += length;
             counts[a]++;
@@ -212,7 +212,7 @@ static void volpot_distmesh_push(const volpot_delaunay *net, const double *sprin
 {
     const double *z = net->vertices[vertex].z, *from = net->vertices[other].z;
     const double rest = VOLPOT_DISTMESH_PRESSURE * (springs[vertex] + springs[other]) / 2;
-    const double push = rest / volpot_mesh_distance(z, from) - 1;
+    const double push = rest / volpot_plane_distance(z, from) - 1;
 
     for (int c = 0; push > 0 && c < 2; c++)
         step[c] += VOLPOT_DISTMESH_STEP * push * (z[c] - from[c]);
@@ -254,7 +254,7 @@ static bool volpot_distmesh_slide(volpot_mesher *mesher, int32_t vertex, const d
     volpot_post *post = &mesher->posts[index], *previous = &mesher->posts[post->previous];
     const double *from = previous->z, *to = mesher->posts[post->next].z;
     const double along = (step[0] * (to[0] - from[0]) + step[1] * (to[1] - from[1])) /
-                         volpot_mesh_distance(from, to);
+                         volpot_plane_distance(from, to);
     const int32_t shrinking = along > 0 ? index : post->previous;
     const int32_t growing = along > 0 ? post->previous : index;
     const double share = fmin(fabs(along) / volpot_post_length(mesher, shrinking), 0.25);

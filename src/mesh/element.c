@@ -4,6 +4,7 @@
  * the affine map, where k is its bend. That is the paper's blending map with its removable
  * singularity divided out. The paper takes t = 2 l_j - 1; t = l_j - l_i is the same on the side,
  * and does not depend on the side's direction. */
+#include "geometry/plane.h"
 #include "geometry/predicates.h"
 #include "mesh/shape.h"
 
@@ -247,27 +248,23 @@ double volpot_element_size(const volpot_mesh *mesh, int32_t element)
 {
     const int32_t *vertex = mesh->elements[element].vertex;
 
-    return volpot_mesh_distance(volpot_mesh_point(mesh, vertex[0]),
-                                volpot_mesh_point(mesh, vertex[1]));
+    return volpot_plane_distance(volpot_mesh_point(mesh, vertex[0]),
+                                 volpot_mesh_point(mesh, vertex[1]));
 }
 
 void volpot_element_box(const volpot_mesh *mesh, int32_t element, double box[4])
 {
     const volpot_element *e = &mesh->elements[element];
 
-    box[0] = box[1] = INFINITY;
-    box[2] = box[3] = -INFINITY;
+    volpot_box_clear(box);
     for (int k = 0; k < 3; k++) {
-        const double *point = volpot_mesh_point(mesh, e->vertex[k]);
-        double side[4] = {point[0], point[1], point[0], point[1]};
-
+        volpot_box_extend(box, 1, volpot_mesh_point(mesh, e->vertex[k]));
         if (e->curved && mesh->edges[e->edge[k]].terms) {
             const volpot_arc arc = volpot_mesh_arc(mesh, e->edge[k]);
+            double side[4];
+
             volpot_arc_box(&arc, side);
-        }
-        for (int c = 0; c < 2; c++) {
-            box[c] = VOLPOT_MIN(box[c], side[c]);
-            box[c + 2] = VOLPOT_MAX(box[c + 2], side[c + 2]);
+            volpot_box_extend(box, 2, side);
         }
     }
 }
@@ -299,7 +296,7 @@ static double volpot_shape_side_quality(const volpot_shape *shape, int side)
     static const double t[VOLPOT_SHAPE_BLOCK] = {-1, -0.8, -0.5, -0.17, 0.17, 0.5, 0.8, 1};
     const int next = (side + 1) % 3, first = shape->reversed[side] ? next : side;
     const double *a = shape->vertex[first], *b = shape->vertex[side + next - first];
-    const double *apex = shape->vertex[(side + 2) % 3], origin[2] = {0, 0};
+    const double *apex = shape->vertex[(side + 2) % 3];
     const double half[2] = {0.5 * (b[0] - a[0]), 0.5 * (b[1] - a[1])};
     const double centroid[2] = {(apex[0] - a[0] - half[0]) / 3, (apex[1] - a[1] - half[1]) / 3};
     double k[2][VOLPOT_SHAPE_BLOCK], slope[2][VOLPOT_SHAPE_BLOCK], quality = 1;
@@ -313,12 +310,11 @@ static double volpot_shape_side_quality(const volpot_shape *shape, int side)
             tangent[c] = half[c] + (1 - t[p] * t[p]) * slope[c][p] - 2 * t[p] * k[c][p];
             sight[c] = centroid[c] - t[p] * half[c] - (1 - t[p] * t[p]) * k[c][p];
         }
-        star =
-            volpot_mesh_cross(origin, tangent, sight) / volpot_mesh_cross(origin, half, centroid);
+        star = volpot_plane_cross(tangent, sight) / volpot_plane_cross(half, centroid);
         quality = VOLPOT_MIN(quality, star);
-        lengths = volpot_mesh_distance(origin, tangent) * volpot_mesh_distance(origin, half);
+        lengths = sqrt(volpot_plane_dot(tangent, tangent) * volpot_plane_dot(half, half));
         if (lengths > 0) {
-            const double cosine = volpot_mesh_dot(origin, tangent, half) / lengths;
+            const double cosine = volpot_plane_dot(tangent, half) / lengths;
             const double gentle =
                 1 - (1 - VOLPOT_SHAPE_GOOD) * (1 - cosine) / (1 - VOLPOT_SHAPE_GENTLE);
             quality = VOLPOT_MIN(quality, gentle);

@@ -147,7 +147,7 @@ static bool volpot_import_visit_edge(void *context, int32_t item)
     const volpot_arc own = volpot_mesh_arc(mesh, search->edge);
     const volpot_arc other = volpot_mesh_arc(mesh, mesh->boundary[item]);
     const double near = VOLPOT_IMPORT_ULPS * mesh->frame.noise,
-                 length = volpot_mesh_distance(own.a, own.b);
+                 length = volpot_plane_distance(own.a, own.b);
     const double along = volpot_mesh_dot(own.a, own.b, other.a) / length;
     const double from = volpot_orient(own.a, own.b, other.a) / length;
     const double to = volpot_orient(own.a, own.b, other.b) / length;
@@ -158,7 +158,7 @@ static bool volpot_import_visit_edge(void *context, int32_t item)
         search->fault = "the triangles do not meet edge to edge: one's point is on another's side";
         memcpy(search->z, other.a, sizeof search->z);
     } else if (!other.terms && VOLPOT_MIN(from, to) < -near && VOLPOT_MAX(from, to) > near) {
-        const double margin = near * volpot_mesh_distance(other.a, other.b);
+        const double margin = near * volpot_plane_distance(other.a, other.b);
         const double start = volpot_orient(other.a, other.b, own.a);
         const double end = volpot_orient(other.a, other.b, own.b);
 

@@ -71,7 +71,7 @@ static inline double volpot_post_length(const volpot_mesher *mesher, int32_t ind
 {
     const volpot_post *post = &mesher->posts[index];
 
-    return volpot_mesh_distance(post->z, mesher->posts[post->next].z);
+    return volpot_plane_distance(post->z, mesher->posts[post->next].z);
 }
 
 /* ---- sizing.c ---- */

@@ -41,7 +41,7 @@ static double volpot_outline_share(const volpot_mesher *mesher, int32_t post, bo
         double z[2];
 
         (void)volpot_stretch_station(mesher, post, share, z);
-        *((volpot_mesh_distance(tip, z) < length) != from_end ? &low : &high) = share;
+        *((volpot_plane_distance(tip, z) < length) != from_end ? &low : &high) = share;
     }
     return low;
 }
@@ -76,7 +76,7 @@ volpot_status volpot_outline_split(volpot_mesher *mesher, int32_t index)
     double z[2];
     const volpot_station middle = volpot_outline_middle(mesher, index, z);
 
-    if (volpot_mesh_distance(mesher->posts[index].z, z) < VOLPOT_MESHER_SHORTEST / 8)
+    if (volpot_plane_distance(mesher->posts[index].z, z) < VOLPOT_MESHER_SHORTEST / 8)
         return volpot_mesh_refuse(mesher->call, VOLPOT_ERR_GEOMETRY, &mesher->domain->frame,
                                   "the boundary is too thin or too sharply bent to be meshed", z);
     VOLPOT_TRY(volpot_outline_add(mesher, middle));

@@ -2,6 +2,7 @@
 #ifndef VOLPOT_MESH_SHAPE_H
 #define VOLPOT_MESH_SHAPE_H
 
+#include "geometry/plane.h"
 #include "mesh/mesh.h"
 
 /* Side k joins vertex k to the next. Its bend is not owned, and may run the other way. */
@@ -30,11 +31,6 @@ VOLPOT_PRIVATE bool volpot_shape_valid(const volpot_shape *shape);
 static inline double volpot_mesh_square_distance(const double a[2], const double b[2])
 {
     return (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]);
-}
-
-static inline double volpot_mesh_distance(const double a[2], const double b[2])
-{
-    return sqrt(volpot_mesh_square_distance(a, b));
 }
 
 /* (b - a) x (c - a) and (b - a) . (c - a), rounded. */

@@ -69,7 +69,7 @@ static size_t volpot_sizing_cell_count(const volpot_mesher *mesher, const volpot
                                         : 1;
     /* Like a density, the size function is sampled a hundredth of the diagonal apart. */
     const double steps =
-        100 * volpot_mesh_distance(arc->a, arc->b) / mesher->domain->frame.diagonal;
+        100 * volpot_plane_distance(arc->a, arc->b) / mesher->domain->frame.diagonal;
 
     return mesher->request->size_fn ? VOLPOT_MAX(count, (size_t)steps + 1) : count;
 }
@@ -92,7 +92,7 @@ static void volpot_sizing_cut(const volpot_mesher *mesher, int32_t index, size_t
         memcpy(xy + 2 * i, z, sizeof z);
         memcpy(earlier, tangent, sizeof earlier);
         volpot_arc_eval(arc, cell->to, z, tangent, NULL);
-        cell->length = volpot_mesh_distance(xy + 2 * i, z);
+        cell->length = volpot_plane_distance(xy + 2 * i, z);
         /* Arcs are gentle, so a larger turn comes from a tangent that vanishes. */
         turn = fmin(fabs(volpot_plane_turn(earlier, tangent)), VOLPOT_MESHER_TURN);
         cell->size = turn > 0 ? cell->length * VOLPOT_MESHER_TURN / turn : INFINITY;

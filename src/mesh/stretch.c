@@ -171,7 +171,8 @@ static bool volpot_stretch_refit(const volpot_mesher *mesher, int32_t post, volp
 
         volpot_stretch_advance(mesher, post, &part);
         volpot_arc_eval(arc, 2 * part.before / span - 1, z, NULL, NULL);
-        if (volpot_mesh_distance(z, mesher->domain->arcs[part.arc].arc.a) > 4 * noise) return false;
+        if (volpot_plane_distance(z, mesher->domain->arcs[part.arc].arc.a) > 4 * noise)
+            return false;
     }
     return true;
 }
@@ -180,7 +181,7 @@ static bool volpot_stretch_refit(const volpot_mesher *mesher, int32_t post, volp
 static double volpot_stretch_measure(const volpot_arc *arc, volpot_post *post)
 {
     const int steps = arc->terms > 4 ? VOLPOT_STRETCH_SAMPLES : VOLPOT_STRETCH_SAMPLES / 4;
-    const double length = volpot_mesh_distance(arc->a, arc->b);
+    const double length = volpot_plane_distance(arc->a, arc->b);
     double turn = 0, height = 0, earlier[2] = {0, 0};
 
     for (int i = 0; i <= steps; i++) {

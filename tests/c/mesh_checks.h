@@ -34,7 +34,7 @@ static inline void check_links(const volpot_mesh *mesh, int32_t e)
         CHECK(edge->element[side] == e && edge->vertex[side] == element->vertex[k]);
         CHECK(edge->vertex[!side] == element->vertex[(k + 1) % 3]);
         CHECK(edge->element[1] < 0 || edge->label < 0);
-        CHECK(volpot_mesh_distance(arc.a, arc.b) <= volpot_element_size(mesh, e));
+        CHECK(volpot_plane_distance(arc.a, arc.b) <= volpot_element_size(mesh, e));
         curved |= edge->terms > 0;
     }
     CHECK(curved == element->curved);
@@ -52,7 +52,7 @@ static inline void check_inner_point(const volpot_mesh *mesh, int32_t e)
     if (height < 1e-12) return; /* Rounding could move the point out. */
     CHECK(volpot_mesh_locate(mesh, z) == e);
     CHECK(volpot_element_unmap(mesh, e, z, back));
-    CHECK_CLOSE(volpot_mesh_distance(back, reference), 0, 1e-13 / height);
+    CHECK_CLOSE(volpot_plane_distance(back, reference), 0, 1e-13 / height);
 }
 
 static inline void check_mesh(const volpot_mesh *mesh)
