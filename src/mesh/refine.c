@@ -7,6 +7,8 @@
 /* An element lower than this many units in the last place of its coordinates is not split, since
  * rounding the midpoints could turn a child over. */
 #define VOLPOT_REFINE_LOWEST 8
+/* Rounds of splitting poor children. One nearly always does, and at a cusp no number would. */
+#define VOLPOT_REFINE_EASINGS 3
 
 /* An element's points are its vertices 0, 1, 2 and its sides' midpoints 3, 4, 5. */
 typedef struct volpot_refine_pattern {
@@ -85,10 +87,14 @@ static void volpot_refine_close(const volpot_mesh *mesh, const bool *marked, boo
                 volpot_refine_push(mesh->elements[e].edge[k], halved, stack, &height);
     while (height) {
         const volpot_edge *edge = &mesh->edges[stack[--height]];
-        for (int side = 0; side < 2; side++)
-            if (edge->element[side] >= 0)
-                volpot_refine_push(mesh->elements[edge->element[side]].edge[0], halved, stack,
-                                   &height);
+        for (int side = 0; side < 2 && edge->element[side] >= 0; side++) {
+            const int32_t *sides = mesh->elements[edge->element[side]].edge;
+
+            /* A curved side is halved too, or it would bend as far over a child half as high. */
+            for (int k = 0; k < 3; k++)
+                if (k == 0 || (mesh->edges[sides[k]].terms && !frozen[sides[k]]))
+                    volpot_refine_push(sides[k], halved, stack, &height);
+        }
     }
 }
 
@@ -363,9 +369,49 @@ volpot_status volpot_mesh_split(volpot_call *call, const volpot_mesh *coarse, co
     return status;
 }
 
+/* Marks the new curved elements that are poor, and says whether there are any. */
+static bool volpot_refine_mark_poor(const volpot_mesh *mesh, const int32_t *same, bool *marked)
+{
+    bool any = false;
+
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        if (same[e] < 0 && mesh->elements[e].curved) {
+            const volpot_shape shape = volpot_element_shape(mesh, e);
+            marked[e] = volpot_shape_quality(&shape) < VOLPOT_SHAPE_GOOD / 2;
+            any |= marked[e];
+        }
+    return any;
+}
+
+/* A bisection can leave a thin child on a curved side. Splitting that again halves its bend. */
+static volpot_status volpot_refine_ease(volpot_call *call, volpot_pool *pool, int32_t **same,
+                                        volpot_mesh **mesh)
+{
+    for (int round = 0; round < VOLPOT_REFINE_EASINGS && (*mesh)->curved_count; round++) {
+        volpot_mesh *middle = *mesh;
+        int32_t *earlier = *same;
+        volpot_status status;
+        bool *marked;
+
+        VOLPOT_NEW(call, pool, marked, (size_t)middle->element_count);
+        if (!volpot_refine_mark_poor(middle, earlier, marked)) {
+            volpot_pool_drop(pool, marked);
+            break;
+        }
+        status = volpot_mesh_split(call, middle, marked, pool, same, mesh);
+        volpot_release(middle);
+        VOLPOT_TRY(status);
+        for (int32_t e = 0; e < (*mesh)->element_count; e++)
+            if ((*same)[e] >= 0) (*same)[e] = earlier[(*same)[e]];
+        volpot_pool_drop(pool, marked);
+        volpot_pool_drop(pool, earlier);
+    }
+    return volpot_mesh_index(call, *mesh);
+}
+
 volpot_status volpot_mesh_refine(volpot_call *call, const volpot_mesh *coarse, const bool *marked,
                                  volpot_pool *pool, int32_t **same, volpot_mesh **mesh)
 {
     VOLPOT_TRY(volpot_mesh_split(call, coarse, marked, pool, same, mesh));
-    return volpot_mesh_keep(volpot_mesh_index(call, *mesh), mesh);
+    return volpot_mesh_keep(volpot_refine_ease(call, pool, same, mesh), mesh);
 }

@@ -74,7 +74,9 @@ static inline double least_quality(const volpot_mesh *mesh)
     return least;
 }
 
-/* The mesh's boundary is the domain's, to a few units in the last place. */
+/* The mesh's boundary is the domain's, to rounding. The domain's arcs wander from the curve by up
+ * to six units in the last place, which an edge across a joint need not copy; evaluation adds two.
+ */
 static inline void check_follows(const volpot_mesh *mesh, const volpot_domain *domain)
 {
     const double noise = fmax(domain->frame.noise, DBL_EPSILON);
@@ -85,7 +87,7 @@ static inline void check_follows(const volpot_mesh *mesh, const volpot_domain *d
         double z[2];
 
         volpot_arc_eval(&arc, uniform(-1, 1), z, NULL, NULL);
-        CHECK_CLOSE(volpot_domain_nearest(domain, z, NULL, NULL), 0, 4 * noise);
+        CHECK_CLOSE(volpot_domain_nearest(domain, z, NULL, NULL), 0, 8 * noise);
     }
 }
 

@@ -136,7 +136,7 @@ static void check_refines(void)
     for (int round = 0; round < 2; round++) CHECKED(refine_at_random(0.1));
     CHECKED(check_mesh(mesh));
     CHECKED(check_follows(mesh, domain));
-    CHECK(least_quality(mesh) > 0);
+    CHECK(least_quality(mesh) >= VOLPOT_SHAPE_GOOD / 2);
     CHECK(stats_of(mesh).min_angle >= (mesh->curved_count ? 0.2 : 0.499) * angle);
 }
 
