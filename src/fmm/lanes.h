@@ -9,6 +9,7 @@
 #define VOLPOT_CMAKE(re, im) VOLPOT_KERNEL(volpot_fmm_make)(re, im)
 #define VOLPOT_CLOAD(re, im) VOLPOT_CMAKE(VOLPOT_VLOAD(re), VOLPOT_VLOAD(im))
 #define VOLPOT_CSPLAT(re, im) VOLPOT_CMAKE(VOLPOT_VSPLAT(re), VOLPOT_VSPLAT(im))
+#define VOLPOT_CADD(a, b) VOLPOT_CMAKE((a).re + (b).re, (a).im + (b).im)
 #define VOLPOT_CSCALE(a, real) VOLPOT_CMAKE((a).re *(real), (a).im *(real))
 #define VOLPOT_CNORM(a) VOLPOT_VFMA((a).re, (a).re, (a).im *(a).im)
 #define VOLPOT_CMUL(a, b) VOLPOT_KERNEL(volpot_fmm_multiply)(a, b)

@@ -18,7 +18,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_CVEC VOLPOT_KERNEL(volpot_fmm_multiply)(VOLPOT_CVEC 
 }
 
 VOLPOT_KERNEL_INLINE
-    VOLPOT_CVEC VOLPOT_KERNEL(volpot_fmm_multiply_add)(VOLPOT_CVEC a, VOLPOT_CVEC b, VOLPOT_CVEC c)
+VOLPOT_CVEC VOLPOT_KERNEL(volpot_fmm_multiply_add)(VOLPOT_CVEC a, VOLPOT_CVEC b, VOLPOT_CVEC c)
 {
     return VOLPOT_CMAKE(VOLPOT_VFMA(-a.im, b.im, VOLPOT_VFMA(a.re, b.re, c.re)),
                         VOLPOT_VFMA(a.im, b.re, VOLPOT_VFMA(a.re, b.im, c.im)));

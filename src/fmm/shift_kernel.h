@@ -88,9 +88,9 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fmm_plan_shift)(
 
 /* The sum over j < count of d^j / g_j times the vector that starts `direction` * j after re, im. */
 VOLPOT_KERNEL_INLINE
-    VOLPOT_CVEC VOLPOT_KERNEL(volpot_fmm_convolve)(const VOLPOT_KERNEL(volpot_fmm_shift) *shift,
-                                                   int count, int direction, const double *re,
-                                                   const double *im)
+VOLPOT_CVEC VOLPOT_KERNEL(volpot_fmm_convolve)(const VOLPOT_KERNEL(volpot_fmm_shift) *shift,
+                                               int count, int direction, const double *re,
+                                               const double *im)
 {
     VOLPOT_CVEC by_re = VOLPOT_CSPLAT(0, 0), by_im = by_re;
 

@@ -16,19 +16,35 @@
 #include "base/simd.h"
 
 void volpot_layer_continue(int simd, const volpot_layer *layer, const volpot_layer_samples *samples,
-                           int count, const double *mu, const double *slope,
-                           double series[4][VOLPOT_LAYER_SAMPLES], double noise[2])
+                           int count, const double *mu, const double *slope, volpot_layer_fit *fit)
 {
     const size_t n = VOLPOT_LAYER_SAMPLES;
-    double values[4][VOLPOT_LAYER_SAMPLES];
+    double values[4][VOLPOT_LAYER_PLACES];
 
-    VOLPOT_DISPATCH(simd, volpot_layer_sample)(samples, count, mu, slope, values, noise);
-    volpot_gemm(simd, 4, n, n, (const double *)values, n, layer->analysis, n, (double *)series, n,
-                false);
-    for (int i = 0; i < 2; i++) {
-        series[i][0] += mu[i];
-        noise[i] *= 2 * DBL_EPSILON;
+    VOLPOT_DISPATCH(simd, volpot_layer_sample)(samples, count, mu, slope, values, fit->noise);
+    volpot_gemm(simd, 4, n, n, (const double *)values, VOLPOT_LAYER_PLACES, layer->analysis, n,
+                (double *)fit->terms, n, false);
+    for (int row = 0; row < 4; row++) {
+        const double *terms = fit->terms[row / 2][row % 2], *ends = values[row] + n;
+        double even = 0, odd = 0;
+
+        for (size_t k = n; k > 0; k -= 2) {
+            even += terms[k - 2];
+            odd += terms[k - 1];
+        }
+        fit->missed[row / 2][row % 2][0] = (ends[1] + ends[0]) / 2 - even;
+        fit->missed[row / 2][row % 2][1] = (ends[1] - ends[0]) / 2 - odd;
     }
+    for (int i = 0; i < 2; i++) {
+        fit->terms[VOLPOT_LAYER_OF_VALUE][i][0] += mu[i];
+        fit->noise[i] *= 2 * DBL_EPSILON;
+    }
+    fit->count = VOLPOT_LAYER_SAMPLES;
+}
+
+static double volpot_layer_term_size(const volpot_layer_fit *fit, int kind, int k)
+{
+    return hypot(fit->terms[kind][0][k], fit->terms[kind][1][k]);
 }
 
 /* Whether the last Legendre polynomial and 1 / w' both converge on the chord. */
@@ -38,15 +54,17 @@ static bool volpot_layer_is_resolved(int simd, const volpot_layer *layer,
     /* Rounding in t alone moves the polynomial by up to 6e-14, as its slope reaches 528. */
     const double allowed = fmax(layer->tol, 3e-13), allowed_slowness = fmax(layer->tol, 1e-14);
     double mu[2 * VOLPOT_LAYER_MAX_TERMS] = {0}, one[2 * VOLPOT_LAYER_MAX_TERMS] = {1};
-    double series[4][VOLPOT_LAYER_SAMPLES], noise[2];
+    volpot_layer_fit fit;
 
     mu[2 * (VOLPOT_LAYER_MAX_TERMS - 1)] = 1;
-    volpot_layer_continue(simd, layer, samples, VOLPOT_LAYER_MAX_TERMS, mu, one, series, noise);
-    for (int k = VOLPOT_LAYER_SAMPLES - 2; k < VOLPOT_LAYER_SAMPLES; k++)
-        if (!(hypot(series[0][k], series[1][k]) <= allowed &&
-              hypot(series[2][k], series[3][k]) <=
-                  allowed_slowness * hypot(series[2][0], series[3][0])))
+    volpot_layer_continue(simd, layer, samples, VOLPOT_LAYER_MAX_TERMS, mu, one, &fit);
+    for (int k = VOLPOT_LAYER_SAMPLES - 2; k < VOLPOT_LAYER_SAMPLES; k++) {
+        const double slowness = volpot_layer_term_size(&fit, VOLPOT_LAYER_OF_GRADIENT, k) /
+                                volpot_layer_term_size(&fit, VOLPOT_LAYER_OF_GRADIENT, 0);
+        if (!(volpot_layer_term_size(&fit, VOLPOT_LAYER_OF_VALUE, k) <= allowed &&
+              slowness <= allowed_slowness))
             return false;
+    }
     return true;
 }
 

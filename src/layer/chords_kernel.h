@@ -35,14 +35,16 @@ VOLPOT_KERNEL_FN bool VOLPOT_KERNEL(volpot_layer_find_samples)(const volpot_arc 
                                                                double t1, volpot_layer_chord *chord,
                                                                volpot_layer_samples *samples)
 {
+    static const double ends[VOLPOT_MAX_LANES] = {-1, 1, -1, 1, -1, 1, -1, 1};
     const double *nodes = volpot_gauss(VOLPOT_LAYER_SAMPLES).nodes;
     const VOLPOT_CVEC span =
         VOLPOT_CSPLAT(chord->to[0] - chord->from[0], chord->to[1] - chord->from[1]);
     const VOLPOT_CVEC inverse = VOLPOT_CSPLAT(chord->inverse[0], chord->inverse[1]);
     double height = 0;
 
-    for (int j = 0; j < VOLPOT_LAYER_SAMPLES; j += VOLPOT_LANES) {
-        const VOLPOT_VEC share = (VOLPOT_VLOAD(nodes + j) + 1.0) / 2.0,
+    for (int j = 0; j < VOLPOT_LAYER_PLACES; j += VOLPOT_LANES) {
+        const VOLPOT_VEC share = (VOLPOT_VLOAD(j < VOLPOT_LAYER_SAMPLES ? nodes + j : ends) + 1.0) /
+                                 2.0,
                          start = t0 + (t1 - t0) * share;
         const VOLPOT_CVEC goal =
             VOLPOT_CMAKE(chord->from[0] + span.re * share, chord->from[1] + span.im * share);
@@ -56,7 +58,7 @@ VOLPOT_KERNEL_FN bool VOLPOT_KERNEL(volpot_layer_find_samples)(const volpot_arc 
             if (round == VOLPOT_LAYER_NEWTON_ROUNDS) return false;
             const VOLPOT_CVEC miss = VOLPOT_CMAKE(w.re - goal.re, w.im - goal.im);
             const VOLPOT_CVEC step = VOLPOT_CMUL(miss, slowness);
-            if (round == 0) {
+            if (round == 0 && j < VOLPOT_LAYER_SAMPLES) {
                 const VOLPOT_VEC rise = VOLPOT_VABS(VOLPOT_CMUL(miss, inverse).im) /
                                         VOLPOT_VSQRT(share * (1.0 - share));
                 height = fmax(height, -VOLPOT_VLEAST(-rise));
@@ -83,12 +85,12 @@ VOLPOT_KERNEL_FN bool VOLPOT_KERNEL(volpot_layer_find_samples)(const volpot_arc 
 VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_layer_sample)(const volpot_layer_samples *samples,
                                                          int count, const double *mu,
                                                          const double *slope,
-                                                         double values[4][VOLPOT_LAYER_SAMPLES],
+                                                         double values[4][VOLPOT_LAYER_PLACES],
                                                          double largest[2])
 {
     VOLPOT_VEC negated[2] = {VOLPOT_VSPLAT(0), VOLPOT_VSPLAT(0)};
 
-    for (int j = 0; j < VOLPOT_LAYER_SAMPLES; j += VOLPOT_LANES) {
+    for (int j = 0; j < VOLPOT_LAYER_PLACES; j += VOLPOT_LANES) {
         const VOLPOT_CVEC t = VOLPOT_CLOAD(samples->t[0] + j, samples->t[1] + j);
         VOLPOT_CVEC p = t, last = VOLPOT_CSPLAT(1, 0),
                     sum[2] = {VOLPOT_CSPLAT(0, 0), VOLPOT_CSPLAT(slope[0], slope[1])};

@@ -4,13 +4,15 @@
 #include "layer/panels.h"
 #include "numerics/legendre.h"
 
-/* Beyond this reach, a Bernstein ellipse near 3, the backward recurrence is the cheaper. */
-#define VOLPOT_LAYER_CHEAP_REACH 5.0
+/* From this |z|^2 on, outside the Bernstein ellipse 3, the backward recurrence is the cheaper. */
+#define VOLPOT_LAYER_CLEAR 3.0
+/* Chords that are sorted into near and clear ones at a time. */
+#define VOLPOT_LAYER_BATCH 32
 
 /* One chord and one block of targets. */
 typedef struct volpot_layer_near {
     const volpot_layer *layer;
-    volpot_fmm_block *block;
+    const volpot_fmm_block *block;
     const volpot_layer_panel *panel;
     const volpot_layer_chord *chord;
     const volpot_layer_series *series;
@@ -38,13 +40,15 @@ static double volpot_layer_side(const volpot_layer_near *near_by, int target)
 }
 
 /* On the Bernstein ellipse e, n steps leave an error of e^(k - 2 n) in term k, and omit e^-n. */
-static inline int volpot_layer_steps(const volpot_layer_near *near_by, double reach)
+static inline int volpot_layer_steps(const volpot_layer *layer, const volpot_layer_series *series,
+                                     double ellipse_squared)
 {
-    const double capped = VOLPOT_MIN(reach, 1e100), square = capped + sqrt(capped * capped - 1);
-    const int decay = (int)(2 * near_by->layer->engine.bits / volpot_fmm_rough_log2(square)) + 1;
-    const int steps = VOLPOT_MIN(decay, (decay + near_by->series->count + 1) / 2);
+    const double bits = 2 * layer->engine.bits,
+                 decay = bits / volpot_fmm_rough_log2(ellipse_squared);
+    const double least = bits / log2(VOLPOT_LAYER_WIDEST_ELLIPSE * VOLPOT_LAYER_WIDEST_ELLIPSE);
+    const double steps = (VOLPOT_MAX(decay, least) + series->degree) / 2;
 
-    return VOLPOT_MIN(steps, VOLPOT_LAYER_STEPS);
+    return 1 + (int)VOLPOT_MIN(VOLPOT_MIN(steps, decay), VOLPOT_LAYER_STEPS - 1.0);
 }
 
 #define VOLPOT_KERNEL_FILE "layer/near_kernel.h"

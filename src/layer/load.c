@@ -29,90 +29,98 @@ typedef struct volpot_layer_leaf {
     double total;                               /* the sum of Re mu(1) - Re mu(-1) */
 } volpot_layer_leaf;
 
-/* Keeps the terms that matter of a Legendre series, whose parts are `step` apart in re and im. */
-static void volpot_layer_keep(const volpot_layer_loading *loading, const volpot_layer_chord *chord,
-                              const double *re, const double *im, size_t step, int count,
-                              double noise, volpot_layer_series *series)
+/* Keeps the terms that matter of one kind of series. What is cut moves to the last two that stay,
+ * since an error at an end would be magnified by the logarithm there. */
+static void volpot_layer_keep(const volpot_layer_loading *loading, volpot_layer_fit *fit, int kind,
+                              uint32_t chord)
 {
     const volpot_layer *layer = loading->sum->layer;
     /* Eight roundings are the least that is asked, or the backward recurrence would run long. */
     const double growth = VOLPOT_MAX(VOLPOT_LAYER_ROUNDING_SHARE * layer->tol / DBL_EPSILON, 8);
-    double sizes[VOLPOT_LAYER_SAMPLES], size = 0, zone;
+    const double sleeve = layer->chords[chord].sleeve;
+    volpot_layer_series *series = loading->sum->series[kind] + chord;
+    double sizes[VOLPOT_LAYER_SAMPLES], total = 0, least;
+    int count = fit->count;
 
-    for (int k = 0; k < count; k++) size += sizes[k] = fabs(re[k * step]) + fabs(im[k * step]);
-    noise = VOLPOT_MAX(noise, VOLPOT_LAYER_CUT_SHARE * layer->tol * size);
-    while (count > 0 && sizes[count - 1] <= noise) count--;
-    for (int k = 0; k < count; k++) {
-        series->terms[2 * k] = re[k * step] * layer->scale[k];
-        series->terms[2 * k + 1] = im[k * step] * layer->scale[k];
+    for (int k = 0; k < count; k++)
+        total += sizes[k] = fabs(fit->terms[kind][0][k]) + fabs(fit->terms[kind][1][k]);
+    if (total == 0) return;
+    least = VOLPOT_MAX(fit->noise[kind], VOLPOT_LAYER_CUT_SHARE * layer->tol * total);
+    while (count > 2 && sizes[count - 1] <= least) count--;
+    for (int part = 0; part < 2; part++) {
+        double *terms = fit->terms[kind][part], *missed = fit->missed[kind][part];
+
+        for (int k = fit->count - 1; k >= count; k--) missed[k % 2] += terms[k];
+        for (int k = VOLPOT_MAX(count - 2, 0); k < count; k++) terms[k] += missed[k % 2];
+        for (int k = 0; k < count; k++) series->terms[2 * k + part] = terms[k] * layer->scale[k];
     }
-    series->count = count;
-    zone = VOLPOT_DISPATCH(loading->simd, volpot_layer_forward_zone)(sizes, count, growth * size);
+    series->count = (uint8_t)count;
+    VOLPOT_DISPATCH(loading->simd, volpot_layer_measure)(sizes, total, growth, series);
     /* Only the forward recurrence can give the logarithm another turn. */
-    series->zone = (float)VOLPOT_MAX(zone, 1 + 2 * chord->sleeve * chord->sleeve);
+    series->zone = VOLPOT_MAX(series->zone, (float)(1 + 2 * sleeve * sleeve));
 }
 
-/* Keeps mu on a chord, with Re mu shifted to start at 0, so that one logarithm drops out. */
-static void volpot_layer_keep_value(const volpot_layer_loading *loading,
-                                    const volpot_layer_chord *chord, double *re, const double *im,
-                                    size_t step, int count, double noise,
-                                    volpot_layer_series *series)
+/* Re mu is shifted to start at 0, so that one logarithm drops out. */
+static void volpot_layer_keep_both(const volpot_layer_loading *loading, volpot_layer_fit *fit,
+                                   uint32_t chord)
 {
-    const double *scale = loading->sum->layer->scale;
-    double sums[2] = {0, 0}; /* of the even terms but the first, and of the odd ones */
+    double *re = fit->terms[VOLPOT_LAYER_OF_VALUE][0], even = 0, odd = 0;
+    volpot_layer_series *value;
 
+    volpot_layer_keep(loading, fit, VOLPOT_LAYER_OF_GRADIENT, chord);
+    if (!loading->sum->multipoles[VOLPOT_LAYER_OF_VALUE]) return;
     re[0] = 0;
-    volpot_layer_keep(loading, chord, re, im, step, count, noise, series);
-    for (int k = series->count - 1; k > 0; k--) sums[k % 2] += series->terms[2 * k] / scale[k];
-    series->terms[0] = sums[1] - sums[0];
-    series->charge = 2 * sums[1];
+    volpot_layer_keep(loading, fit, VOLPOT_LAYER_OF_VALUE, chord);
+    value = loading->sum->series[VOLPOT_LAYER_OF_VALUE] + chord;
+    for (int k = (value->count - 1) / 2 * 2; k > 0; k -= 2) even += re[k];
+    for (int k = value->count / 2 * 2 - 1; k > 0; k -= 2) odd += re[k];
+    value->terms[0] = odd - even;
+    value->charge = 2 * odd;
 }
 
 /* Sets the Legendre series of mu'. Both have `count` pairs. */
 static void volpot_layer_differentiate(const double *mu, int count, double *slope)
 {
-    double sums[2][2] = {{0, 0}, {0, 0}};
+    for (int part = 0; part < 2; part++) {
+        double above = 0, own = 0; /* the sums of every second term from k + 1 and from k + 2 */
 
-    for (int k = count - 1; k >= 0; k--)
-        for (int part = 0; part < 2; part++) {
-            slope[2 * k + part] = (2 * k + 1) * sums[(k + 1) % 2][part];
-            sums[k % 2][part] += mu[2 * k + part];
+        for (int k = count - 1; k >= 0; k--) {
+            const double next = own + mu[2 * k + part];
+            slope[2 * k + part] = (2 * k + 1) * above;
+            own = above;
+            above = next;
         }
+    }
 }
 
 static void volpot_layer_set_series(const volpot_layer_loading *loading,
-                                    const volpot_layer_panel *panel, const double *given, int count)
+                                    const volpot_layer_panel *panel, const double *mu, int count)
 {
     const volpot_layer *layer = loading->sum->layer;
-    const volpot_layer_chord *chord = layer->chords + panel->chord;
-    volpot_layer_series *value = loading->sum->series[VOLPOT_LAYER_OF_VALUE] + panel->chord;
-    volpot_layer_series *gradient = loading->sum->series[VOLPOT_LAYER_OF_GRADIENT] + panel->chord;
-    const bool wants_value = loading->sum->multipoles[VOLPOT_LAYER_OF_VALUE] != NULL;
-    double mu[2 * VOLPOT_LAYER_MAX_TERMS], slope[2 * VOLPOT_LAYER_MAX_TERMS];
+    const double *inverse = layer->chords[panel->chord].inverse;
+    double slope[2 * VOLPOT_LAYER_MAX_TERMS];
+    volpot_layer_fit fit;
 
-    memcpy(mu, given, 2 * (size_t)count * sizeof *mu);
     volpot_layer_differentiate(mu, count, slope);
-    if (!panel->arc.terms) {
-        for (int k = 0; k < count; k++) {
-            const double re = 2 * slope[2 * k], im = 2 * slope[2 * k + 1];
-            slope[2 * k] = re * chord->inverse[0] - im * chord->inverse[1];
-            slope[2 * k + 1] = re * chord->inverse[1] + im * chord->inverse[0];
+    if (panel->arc.terms) {
+        for (uint32_t c = 0; c < panel->chords; c++) {
+            volpot_layer_continue(loading->simd, layer, layer->samples + panel->samples + c, count,
+                                  mu, slope, &fit);
+            volpot_layer_keep_both(loading, &fit, panel->chord + c);
         }
-        if (wants_value) volpot_layer_keep_value(loading, chord, mu, mu + 1, 2, count, 0, value);
-        volpot_layer_keep(loading, chord, slope, slope + 1, 2, count, 0, gradient);
         return;
     }
-    for (uint32_t c = 0; c < panel->chords; c++) {
-        double series[4][VOLPOT_LAYER_SAMPLES], noise[2];
-
-        volpot_layer_continue(loading->simd, layer, layer->samples + panel->samples + c, count, mu,
-                              slope, series, noise);
-        if (wants_value)
-            volpot_layer_keep_value(loading, chord + c, series[0], series[1], 1,
-                                    VOLPOT_LAYER_SAMPLES, noise[0], value + c);
-        volpot_layer_keep(loading, chord + c, series[2], series[3], 1, VOLPOT_LAYER_SAMPLES,
-                          noise[1], gradient + c);
+    for (int k = 0; k < count; k++) {
+        const double re = 2 * slope[2 * k], im = 2 * slope[2 * k + 1];
+        fit.terms[VOLPOT_LAYER_OF_VALUE][0][k] = mu[2 * k];
+        fit.terms[VOLPOT_LAYER_OF_VALUE][1][k] = mu[2 * k + 1];
+        fit.terms[VOLPOT_LAYER_OF_GRADIENT][0][k] = re * inverse[0] - im * inverse[1];
+        fit.terms[VOLPOT_LAYER_OF_GRADIENT][1][k] = re * inverse[1] + im * inverse[0];
     }
+    memset(fit.missed, 0, sizeof fit.missed);
+    fit.noise[0] = fit.noise[1] = 0;
+    fit.count = count;
+    volpot_layer_keep_both(loading, &fit, panel->chord);
 }
 
 /* Lays a chord's charges by the shortest Gauss rule that is right two radii from the centre. */
@@ -230,7 +238,7 @@ static volpot_status volpot_layer_make_room(volpot_call *call, const volpot_laye
             panel->arc.terms ? VOLPOT_LAYER_SAMPLES : loading->terms[tree->index[i]];
 
         for (uint32_t c = 0; c < panel->chords; c++, terms += 2 * count) {
-            const volpot_layer_series empty = {terms, 0, 0, 0};
+            const volpot_layer_series empty = {terms, 0, 0, 0, 0};
             sum->series[kind][panel->chord + c] = empty;
         }
     }

@@ -1,24 +1,30 @@
 /* What a chord's series needs before it can be summed near by and far away. */
 
-/* The largest of a few Bernstein ellipses, as a value of |z|^2 + |z^2 - 1|, in which the forward
- * recurrence magnifies the sum of the terms' sizes to no more than `most`. */
-VOLPOT_KERNEL_FN double VOLPOT_KERNEL(volpot_layer_forward_zone)(const double *sizes, int count,
-                                                                 double most)
+/* Sets the series's zone and degree from the sizes of its terms, by summing them on a few Bernstein
+ * ellipses. The forward recurrence may magnify their total, and so their rounding, by `growth`. */
+VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_layer_measure)(const double *sizes, double total,
+                                                          double growth,
+                                                          volpot_layer_series *series)
 {
-    static const double ellipses[VOLPOT_MAX_LANES] = {1.15, 1.4, 2, 3, 4.5, 6.5, 9, 14};
-    VOLPOT_VEC negated = VOLPOT_VSPLAT(-VOLPOT_LAYER_LEAST_ELLIPSE);
-    double square;
+    static const double ellipses[VOLPOT_MAX_LANES] = {1.15, 1.4, 2, 3,
+                                                      4.5,  6.5, 9, VOLPOT_LAYER_WIDEST_ELLIPSE};
+    VOLPOT_VEC negated = VOLPOT_VSPLAT(-VOLPOT_LAYER_LEAST_ELLIPSE), sum = negated;
+    double square, degree;
 
     for (int i = 0; i < VOLPOT_MAX_LANES; i += VOLPOT_LANES) {
         const VOLPOT_VEC ellipse = VOLPOT_VLOAD(ellipses + i);
-        VOLPOT_VEC sum = VOLPOT_VSPLAT(0);
 
-        for (int k = count - 1; k >= 0; k--)
+        sum = VOLPOT_VSPLAT(0);
+        for (int k = series->count - 1; k >= 0; k--)
             sum = VOLPOT_VFMA(sum, ellipse, VOLPOT_VSPLAT(sizes[k]));
-        negated = VOLPOT_VSELECT(sum <= most, -ellipse, negated);
+        negated = VOLPOT_VSELECT(sum <= growth * total, -ellipse, negated);
     }
     square = VOLPOT_VLEAST(negated) * VOLPOT_VLEAST(negated);
-    return (square + 1 / square) / 2;
+    series->zone = (float)((square + 1 / square) / 2);
+    /* The sum's logarithm is convex in the ellipse's, so the widest bounds the others. */
+    degree = 1 + volpot_fmm_rough_log2(sum[VOLPOT_LANES - 1] / total) /
+                     log2(VOLPOT_LAYER_WIDEST_ELLIPSE);
+    series->degree = degree >= 0 && degree < series->count ? (uint8_t)degree : series->count;
 }
 
 /* Appends the charges mu'(t) dt at the nodes of a rule, on the chord middle + half t in a cell of

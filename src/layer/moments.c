@@ -1,6 +1,6 @@
 /* The moments of one panel at one target, for matrices. They come from Gauss rules on intervals
- * that shrink towards the arc's nearest point w(c). What the rules miss of the known integral of dw
- * / (z - w) belongs to that point, and is put back with the density's value there. */
+ * that shrink towards the arc's nearest point w(c). The density's value there is taken out, which
+ * leaves a bounded integrand, and is put back with the known integral of dw / (z - w). */
 #include "layer/panels.h"
 #include "numerics/legendre.h"
 
@@ -18,6 +18,7 @@ typedef struct volpot_moments {
     volpot_rule rule;
     int terms;
     double c, bend[2], gap[2]; /* the nearest point's parameter, k(c), and z - w(c) */
+    double at_c[VOLPOT_LAYER_MAX_TERMS], slowness[2]; /* P_k(c) and 1 / w'(c); 0 if z is far */
     double with_dw[2 * VOLPOT_LAYER_MAX_TERMS], with_dt[2 * VOLPOT_LAYER_MAX_TERMS];
     double probes[2]
                  [VOLPOT_LAYER_MAX_NODES]; /* take values at the nodes to those two coefficients */
@@ -92,6 +93,20 @@ static bool volpot_moments_converge(const volpot_moments *m, const volpot_moment
              VOLPOT_MOMENTS_TAIL * size);
 }
 
+/* Adds the sums with dw and with dt, and re + i im of the integral of dw / (z - w) as if it all
+ * came from w(c). */
+static void volpot_moments_gather(volpot_moments *m, double sums[][4], double re, double im)
+{
+    const double parts[4] = {re, im, re * m->slowness[0] - im * m->slowness[1],
+                             re * m->slowness[1] + im * m->slowness[0]};
+
+    for (int k = 0; k < m->terms; k++)
+        for (int part = 0; part < 2; part++) {
+            m->with_dw[2 * k + part] += sums[k][part] + m->at_c[k] * parts[part];
+            m->with_dt[2 * k + part] += sums[k][2 + part] + m->at_c[k] * parts[2 + part];
+        }
+}
+
 /* Adds the integrals over t - c between `from` and `to`, in either order. */
 static void volpot_moments_add(volpot_moments *m, double from, double to, int halvings)
 {
@@ -115,10 +130,7 @@ static void volpot_moments_add(volpot_moments *m, double from, double to, int ha
         for (int k = 0; k < m->terms; k++)
             for (int i = 0; i < 4; i++) sums[k][i] += p[k] * parts[i];
     }
-    for (int i = 0; i < 2 * m->terms; i++) {
-        m->with_dw[i] += sums[i / 2][i % 2];
-        m->with_dt[i] += sums[i / 2][2 + i % 2];
-    }
+    volpot_moments_gather(m, sums, -sums[0][0], -sums[0][1]);
 }
 
 static void volpot_moments_begin(volpot_moments *m, const volpot_arc *arc, double c, int terms)
@@ -147,10 +159,13 @@ static void volpot_moments_begin(volpot_moments *m, const volpot_arc *arc, doubl
  * the integral of dw / (z - w). */
 static void volpot_moments_close(volpot_moments *m, const double logarithm[2])
 {
-    double speed[2], p[VOLPOT_LAYER_MAX_TERMS], missed[2], per_t[2], square, distance;
+    double speed[2], nothing[VOLPOT_LAYER_MAX_TERMS][4] = {{0}}, square, distance;
 
     volpot_arc_eval(m->arc, m->c, NULL, speed, NULL);
     square = speed[0] * speed[0] + speed[1] * speed[1];
+    m->slowness[0] = speed[0] / square;
+    m->slowness[1] = -speed[1] / square;
+    volpot_legendre(m->terms, m->c, m->at_c);
     distance = sqrt((m->gap[0] * m->gap[0] + m->gap[1] * m->gap[1]) / square);
     if (distance < DBL_EPSILON / 64) distance = m->gap[0] = m->gap[1] = 0;
     for (int side = -1; side <= 1; side += 2)
@@ -160,14 +175,7 @@ static void volpot_moments_close(volpot_moments *m, const double logarithm[2])
             volpot_moments_add(m, side * from, side * to, 0);
             from = to;
         }
-    for (int part = 0; part < 2; part++) missed[part] = logarithm[part] - m->with_dw[part];
-    per_t[0] = (missed[0] * speed[0] + missed[1] * speed[1]) / square;
-    per_t[1] = (missed[1] * speed[0] - missed[0] * speed[1]) / square;
-    volpot_legendre(m->terms, m->c, p);
-    for (int i = 0; i < 2 * m->terms; i++) {
-        m->with_dw[i] += p[i / 2] * missed[i % 2];
-        m->with_dt[i] += p[i / 2] * per_t[i % 2];
-    }
+    volpot_moments_gather(m, nothing, logarithm[0], logarithm[1]);
 }
 
 static void volpot_moments_copy(const volpot_moments *m, double *with_dw, double *with_dt)

@@ -59,9 +59,9 @@ VOLPOT_KERNEL_INLINE VOLPOT_CVEC VOLPOT_KERNEL(volpot_layer_direction)(VOLPOT_CV
 
 /* The integral of dw / (z - w) over the chord's part of the panel. */
 VOLPOT_KERNEL_INLINE
-    VOLPOT_CVEC VOLPOT_KERNEL(volpot_layer_logarithm)(const volpot_layer_near *near_by, int first,
-                                                      const VOLPOT_KERNEL(volpot_layer_view) *view,
-                                                      int v)
+VOLPOT_CVEC VOLPOT_KERNEL(volpot_layer_logarithm)(const volpot_layer_near *near_by, int first,
+                                                  const VOLPOT_KERNEL(volpot_layer_view) *view,
+                                                  int v)
 {
     const volpot_arc *arc = &near_by->panel->arc;
     const double along[2] = {arc->b[0] - arc->a[0], arc->b[1] - arc->a[1]};
@@ -94,15 +94,27 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_layer_forward)(
     VOLPOT_CVEC sum[2])
 {
     const double *terms = near_by->series->terms, *step = near_by->layer->step;
-    VOLPOT_CVEC now[2] = {VOLPOT_CSPLAT(0, 0), VOLPOT_CSPLAT(0, 0)}, last[2] = {now[0], now[0]};
+    VOLPOT_CVEC now[2] = {VOLPOT_CSPLAT(0, 0), VOLPOT_CSPLAT(0, 0)}, last[2] = {now[0], now[0]},
+                z[2];
+    const double *inverse = near_by->chord->inverse;
 
+    /* Measured from the nearer end, z has no rounding there for the logarithm to magnify. */
+    VOLPOT_UNROLL
+    for (int v = 0; v < 2; v++) {
+        const VOLPOT_MASK behind = view->z[v].re < 0.0;
+        const VOLPOT_CVEC offset =
+            VOLPOT_CMAKE(VOLPOT_VSELECT(behind, view->from[v].re, view->to[v].re),
+                         VOLPOT_VSELECT(behind, view->from[v].im, view->to[v].im));
+        z[v] = VOLPOT_CMUL(offset, VOLPOT_CSPLAT(2 * inverse[0], 2 * inverse[1]));
+        z[v].re += VOLPOT_VSELECT(behind, VOLPOT_VSPLAT(-1), VOLPOT_VSPLAT(1));
+    }
     for (int k = near_by->series->count - 1; k >= 0; k--) {
         VOLPOT_UNROLL
         for (int v = 0; v < 2; v++) {
             const VOLPOT_CVEC rest =
                 VOLPOT_CMAKE(terms[2 * k] - last[v].re, terms[2 * k + 1] - last[v].im);
             last[v] = now[v];
-            now[v] = VOLPOT_CFMA(VOLPOT_CSCALE(view->z[v], step[k]), now[v], rest);
+            now[v] = VOLPOT_CFMA(VOLPOT_CSCALE(z[v], step[k]), now[v], rest);
         }
     }
     VOLPOT_UNROLL
@@ -123,91 +135,174 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_layer_step_back)(VOLPOT_CVEC z, d
     *now = next;
 }
 
-/* Miller's backward recurrence, with enough steps for targets from the given reach on. Clears
- * `waiting` where it has set the sum: a lane that is much further off may overflow. */
-VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_layer_backward)(
-    const volpot_layer_near *near_by, const VOLPOT_KERNEL(volpot_layer_view) *view, double reach,
-    VOLPOT_MASK waiting[2], VOLPOT_CVEC sum[2])
+/* Miller's backward recurrence. Sets `sound` where it has not overflowed, as it may in a lane that
+ * is much further off than the steps were chosen for. */
+VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_layer_backward)(const volpot_layer *layer,
+                                                               const volpot_layer_series *series,
+                                                               int steps, const VOLPOT_CVEC z[2],
+                                                               VOLPOT_CVEC sum[2],
+                                                               VOLPOT_MASK sound[2])
 {
-    const double *terms = near_by->series->terms, *step = near_by->layer->step;
+    const double *terms = series->terms, *step = layer->step;
     VOLPOT_CVEC now[2] = {VOLPOT_CSPLAT(1, 0), VOLPOT_CSPLAT(1, 0)},
                 last[2] = {VOLPOT_CSPLAT(0, 0), VOLPOT_CSPLAT(0, 0)}, total[2] = {last[0], last[0]};
-    int k = volpot_layer_steps(near_by, reach) - 1;
+    int k = steps - 1;
 
-    for (; k >= near_by->series->count; k--) {
+    for (; k >= series->count; k--) {
         VOLPOT_UNROLL
         for (int v = 0; v < 2; v++)
-            VOLPOT_KERNEL(volpot_layer_step_back)(view->z[v], step[k], now + v, last + v);
+            VOLPOT_KERNEL(volpot_layer_step_back)(z[v], step[k], now + v, last + v);
     }
     for (; k >= 0; k--) {
         VOLPOT_UNROLL
         for (int v = 0; v < 2; v++) {
             total[v] = VOLPOT_CFMA(VOLPOT_CSPLAT(terms[2 * k], terms[2 * k + 1]), now[v], total[v]);
-            VOLPOT_KERNEL(volpot_layer_step_back)(view->z[v], step[k], now + v, last + v);
+            VOLPOT_KERNEL(volpot_layer_step_back)(z[v], step[k], now + v, last + v);
         }
     }
     VOLPOT_UNROLL
     for (int v = 0; v < 2; v++) {
-        const VOLPOT_CVEC inverse = VOLPOT_CRCP(now[v]),
-                          result = VOLPOT_CMUL(total[v], VOLPOT_CSCALE(inverse, 2.0));
-        const VOLPOT_MASK done =
-            waiting[v] & ((VOLPOT_CNORM(now[v]) < 1e200) | ~(view->reach[v] > reach));
+        const VOLPOT_VEC square = VOLPOT_CNORM(now[v]), scale = 2.0 / square;
 
-        sum[v] = VOLPOT_CMAKE(VOLPOT_VSELECT(done, result.re, sum[v].re),
-                              VOLPOT_VSELECT(done, result.im, sum[v].im));
-        waiting[v] &= ~done;
+        sum[v] = VOLPOT_CMUL(total[v], VOLPOT_CMAKE(now[v].re * scale, -now[v].im * scale));
+        sound[v] = square < 1e200;
     }
 }
 
-/* Sets the integral of the chord's series times dw / (z - w). */
-VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_layer_integrate)(
-    const volpot_layer_near *near_by, int first, const VOLPOT_KERNEL(volpot_layer_view) *view,
-    VOLPOT_CVEC sum[2])
+/* Sets the integral of the chord's series times dw / (z - w), at any distance. */
+VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_layer_integrate)(const volpot_layer_near *near_by,
+                                                                int first, VOLPOT_CVEC sum[2])
 {
-    const double zone = near_by->series->zone,
-                 nearest = VOLPOT_VLEAST(VOLPOT_VMIN(view->reach[0], view->reach[1]));
+    const double zone = near_by->series->zone;
     const VOLPOT_VEC never = VOLPOT_VSPLAT(DBL_MAX);
-    VOLPOT_MASK waiting[2];
+    VOLPOT_MASK waiting[2] = {never > 0.0, never > 0.0};
+    VOLPOT_KERNEL(volpot_layer_view) view;
 
+    VOLPOT_KERNEL(volpot_layer_look)(near_by, first, &view);
     sum[0] = sum[1] = VOLPOT_CSPLAT(0, 0);
-    waiting[0] = waiting[1] = never > 0.0;
-    if (nearest <= VOLPOT_MIN(zone, VOLPOT_LAYER_CHEAP_REACH)) {
-        VOLPOT_KERNEL(volpot_layer_forward)(near_by, first, view, sum);
-        waiting[0] = view->reach[0] > zone;
-        waiting[1] = view->reach[1] > zone;
-    } else {
-        VOLPOT_KERNEL(volpot_layer_backward)(near_by, view, nearest, waiting, sum);
+    if (VOLPOT_VANY(VOLPOT_VMIN(view.reach[0], view.reach[1]) <= zone)) {
+        VOLPOT_KERNEL(volpot_layer_forward)(near_by, first, &view, sum);
+        waiting[0] = view.reach[0] > zone;
+        waiting[1] = view.reach[1] > zone;
     }
     while (VOLPOT_VANY(waiting[0] | waiting[1])) {
-        const VOLPOT_VEC reach = VOLPOT_VMIN(VOLPOT_VSELECT(waiting[0], view->reach[0], never),
-                                             VOLPOT_VSELECT(waiting[1], view->reach[1], never));
-        VOLPOT_KERNEL(volpot_layer_backward)(near_by, view, VOLPOT_VLEAST(reach), waiting, sum);
+        const double reach =
+            VOLPOT_VLEAST(VOLPOT_VMIN(VOLPOT_VSELECT(waiting[0], view.reach[0], never),
+                                      VOLPOT_VSELECT(waiting[1], view.reach[1], never)));
+        const int steps = volpot_layer_steps(near_by->layer, near_by->series,
+                                             reach + sqrt(reach - 1) * sqrt(reach + 1));
+        VOLPOT_CVEC result[2];
+        VOLPOT_MASK sound[2];
+
+        VOLPOT_KERNEL(volpot_layer_backward)(near_by->layer, near_by->series, steps, view.z, result,
+                                             sound);
+        VOLPOT_UNROLL
+        for (int v = 0; v < 2; v++) {
+            const VOLPOT_MASK done = waiting[v] & (sound[v] | (view.reach[v] <= reach));
+            sum[v] = VOLPOT_CMAKE(VOLPOT_VSELECT(done, result[v].re, sum[v].re),
+                                  VOLPOT_VSELECT(done, result[v].im, sum[v].im));
+            waiting[v] &= ~done;
+        }
     }
 }
 
-VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_layer_add_chord)(const volpot_layer_near *near_by,
-                                                                int kind)
+/* Chords that wait to be integrated at two vectors of targets, and the sums so far. */
+typedef struct {
+    VOLPOT_CVEC z[VOLPOT_LAYER_BATCH][2], total[2];
+    volpot_layer_near chords[VOLPOT_LAYER_BATCH];
+    double nearest[VOLPOT_LAYER_BATCH]; /* the least |z|^2 */
+    int count, first;
+} VOLPOT_KERNEL(volpot_layer_batch);
+
+/* The logarithm at the chord's end that a value has beside its integral. */
+VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_layer_add_charge)(const volpot_layer_near *near_by,
+                                                                 int first, VOLPOT_CVEC sum[2])
 {
-    volpot_fmm_block *block = near_by->block;
-    const double charge = near_by->series->charge;
+    VOLPOT_KERNEL(volpot_layer_view) view;
 
-    for (int first = 0; first < block->count; first += 2 * VOLPOT_LANES) {
-        VOLPOT_KERNEL(volpot_layer_view) view;
-        VOLPOT_CVEC sum[2];
+    VOLPOT_KERNEL(volpot_layer_look)(near_by, first, &view);
+    VOLPOT_UNROLL
+    for (int v = 0; v < 2; v++)
+        sum[v].re += VOLPOT_VLOG(VOLPOT_KERNEL(volpot_layer_square)(view.to[v])) *
+                     (near_by->series->charge / 2);
+}
 
-        VOLPOT_KERNEL(volpot_layer_look)(near_by, first, &view);
-        VOLPOT_KERNEL(volpot_layer_integrate)(near_by, first, &view, sum);
+/* Most chords are clear of all the targets and need only the backward recurrence. Counting all
+ * their steps first keeps that long chain of latencies away from the loops that depend on it. */
+VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_layer_flush)(VOLPOT_KERNEL(volpot_layer_batch) *batch)
+{
+    int steps[VOLPOT_LAYER_BATCH], clear[VOLPOT_LAYER_BATCH], rest[VOLPOT_LAYER_BATCH],
+        clear_count = 0, rest_count = 0;
+    VOLPOT_CVEC total[2] = {batch->total[0], batch->total[1]}, sum[2];
+
+    for (int i = 0; i < batch->count; i++) {
+        const bool is_clear = batch->nearest[i] >= VOLPOT_LAYER_CLEAR;
+        /* From there on the ellipse's square is over 4 |z|^2 - 2.11. */
+        steps[i] = volpot_layer_steps(batch->chords[i].layer, batch->chords[i].series,
+                                      4 * VOLPOT_MAX(batch->nearest[i], VOLPOT_LAYER_CLEAR) - 2.11);
+        clear[clear_count] = rest[rest_count] = i;
+        clear_count += is_clear;
+        rest_count += !is_clear;
+    }
+    for (int j = 0; j < clear_count; j++) {
+        const int i = clear[j];
+        VOLPOT_MASK sound[2];
+
+        VOLPOT_KERNEL(volpot_layer_backward)(batch->chords[i].layer, batch->chords[i].series,
+                                             steps[i], batch->z[i], sum, sound);
+        if (VOLPOT_VANY(~(sound[0] & sound[1]))) {
+            rest[rest_count++] = i;
+            continue;
+        }
+        VOLPOT_UNROLL
+        for (int v = 0; v < 2; v++) total[v] = VOLPOT_CADD(total[v], sum[v]);
+    }
+    for (int j = 0; j < rest_count; j++) {
+        VOLPOT_KERNEL(volpot_layer_integrate)(batch->chords + rest[j], batch->first, sum);
+        VOLPOT_UNROLL
+        for (int v = 0; v < 2; v++) total[v] = VOLPOT_CADD(total[v], sum[v]);
+    }
+    for (int i = 0; i < batch->count; i++)
+        if (batch->chords[i].series->charge != 0)
+            VOLPOT_KERNEL(volpot_layer_add_charge)(batch->chords + i, batch->first, total);
+    batch->total[0] = total[0];
+    batch->total[1] = total[1];
+    batch->count = 0;
+}
+
+VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_layer_add_panel)(
+    const volpot_fmm_pass *pass, const volpot_layer_panel *panel, const volpot_fmm_block *block,
+    VOLPOT_KERNEL(volpot_layer_batch) *batch)
+{
+    const volpot_layer_sum *sum = (const volpot_layer_sum *)pass->client;
+    const volpot_layer_series *series =
+        sum->series[pass->u ? VOLPOT_LAYER_OF_VALUE : VOLPOT_LAYER_OF_GRADIENT];
+
+    for (uint32_t c = panel->chord; c < panel->chord + panel->chords; c++) {
+        const volpot_layer_chord *chord = sum->layer->chords + c;
+        const volpot_layer_near near_by = {sum->layer,
+                                           block,
+                                           panel,
+                                           chord,
+                                           series + c,
+                                           pass->place != NULL,
+                                           c + 1 == panel->chord + panel->chords};
+        VOLPOT_CVEC z[2];
+
         VOLPOT_UNROLL
         for (int v = 0; v < 2; v++) {
-            if (kind == VOLPOT_LAYER_OF_GRADIENT) {
-                VOLPOT_KERNEL(volpot_fmm_add_slope)(block, first + v * VOLPOT_LANES, sum[v]);
-                continue;
-            }
-            if (charge != 0)
-                sum[v].re +=
-                    VOLPOT_VLOG(VOLPOT_KERNEL(volpot_layer_square)(view.to[v])) * (charge / 2);
-            VOLPOT_VADD_TO(block->u + first + v * VOLPOT_LANES, sum[v].re);
+            const VOLPOT_CVEC from = VOLPOT_KERNEL(volpot_fmm_from)(
+                block, batch->first + v * VOLPOT_LANES, panel->arc.a);
+            z[v] = VOLPOT_CFMA(VOLPOT_CMAKE(from.re - chord->from[0], from.im - chord->from[1]),
+                               VOLPOT_CSPLAT(2 * chord->inverse[0], 2 * chord->inverse[1]),
+                               VOLPOT_CSPLAT(-1, 0));
+            batch->z[batch->count][v] = z[v];
         }
+        batch->nearest[batch->count] =
+            VOLPOT_VLEAST(VOLPOT_VMIN(VOLPOT_CNORM(z[0]), VOLPOT_CNORM(z[1])));
+        batch->chords[batch->count] = near_by;
+        batch->count += series[c].count > 0;
+        if (batch->count == VOLPOT_LAYER_BATCH) VOLPOT_KERNEL(volpot_layer_flush)(batch);
     }
 }
 
@@ -215,21 +310,24 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_layer_direct)(const volpot_fmm_pass *
                                                          const uint32_t *leaves, size_t count,
                                                          volpot_fmm_block *block)
 {
-    const volpot_layer_sum *sum = (const volpot_layer_sum *)pass->client;
-    const int kind = pass->u ? VOLPOT_LAYER_OF_VALUE : VOLPOT_LAYER_OF_GRADIENT;
-    volpot_layer_near near_by = {sum->layer, block, NULL, NULL, NULL, pass->place != NULL, false};
+    const volpot_layer_panel *panels = ((const volpot_layer_sum *)pass->client)->layer->panels;
+    VOLPOT_KERNEL(volpot_layer_batch) batch;
 
-    for (size_t l = 0; l < count; l++) {
-        const volpot_tree_cell *leaf = pass->engine->tree.cells + leaves[l];
-
-        for (size_t i = leaf->first; i < leaf->first + leaf->count; i++) {
-            near_by.panel = sum->layer->panels + i;
-            for (uint32_t c = 0; c < near_by.panel->chords; c++) {
-                near_by.chord = sum->layer->chords + near_by.panel->chord + c;
-                near_by.series = sum->series[kind] + near_by.panel->chord + c;
-                near_by.is_last = c + 1 == near_by.panel->chords;
-                if (near_by.series->count) VOLPOT_KERNEL(volpot_layer_add_chord)(&near_by, kind);
-            }
+    for (batch.first = 0; batch.first < block->count; batch.first += 2 * VOLPOT_LANES) {
+        batch.count = 0;
+        batch.total[0] = batch.total[1] = VOLPOT_CSPLAT(0, 0);
+        for (size_t l = 0; l < count; l++) {
+            const volpot_tree_cell *leaf = pass->engine->tree.cells + leaves[l];
+            for (size_t i = leaf->first; i < leaf->first + leaf->count; i++)
+                VOLPOT_KERNEL(volpot_layer_add_panel)(pass, panels + i, block, &batch);
+        }
+        VOLPOT_KERNEL(volpot_layer_flush)(&batch);
+        for (int v = 0; v < 2; v++) {
+            if (pass->u)
+                VOLPOT_VADD_TO(block->u + batch.first + v * VOLPOT_LANES, batch.total[v].re);
+            else
+                VOLPOT_KERNEL(volpot_fmm_add_slope)(block, batch.first + v * VOLPOT_LANES,
+                                                    batch.total[v]);
         }
     }
 }

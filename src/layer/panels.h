@@ -18,10 +18,14 @@
 /* Gauss nodes at which a curved panel's density is sampled on each chord. A series of
  * VOLPOT_LAYER_MAX_TERMS grows by about 15 terms on the way. */
 #define VOLPOT_LAYER_SAMPLES 48
+/* The chord's two ends follow them, each repeated to fill a vector. */
+#define VOLPOT_LAYER_PLACES (VOLPOT_LAYER_SAMPLES + VOLPOT_MAX_LANES)
 /* Within this Bernstein ellipse the forward recurrence multiplies rounding by less than 7 for any
  * series. Outside it the backward one reaches rounding in fewer than VOLPOT_LAYER_STEPS. */
 #define VOLPOT_LAYER_LEAST_ELLIPSE 1.04
 #define VOLPOT_LAYER_STEPS 704
+/* The largest ellipse on which a series's growth is measured. */
+#define VOLPOT_LAYER_WIDEST_ELLIPSE 14.0
 /* Far fields come from Gauss rules of 8, 16, ... nodes. */
 #define VOLPOT_LAYER_RULES 5
 
@@ -39,9 +43,9 @@ typedef struct volpot_layer_chord {
     double sleeve; /* in half chords, the minor semi-axis of a confocal ellipse round the part */
 } volpot_layer_chord;
 
-/* The complex t at which w(t) is each Gauss node of a chord, and 1 / w'(t) there. */
+/* The complex t at which w(t) is each place on a chord, and 1 / w'(t) there. */
 typedef struct volpot_layer_samples {
-    double t[2][VOLPOT_LAYER_SAMPLES], slowness[2][VOLPOT_LAYER_SAMPLES];
+    double t[2][VOLPOT_LAYER_PLACES], slowness[2][VOLPOT_LAYER_PLACES];
 } volpot_layer_samples;
 
 struct volpot_layer {
@@ -63,8 +67,17 @@ typedef struct volpot_layer_series {
     double *terms; /* Re, Im pairs, each times scale[k] */
     double charge; /* of mu: the factor of log|z - to|, as Re mu is shifted to start at 0 */
     float zone;    /* the forward recurrence serves while |z|^2 + |z^2 - 1| is no more */
-    int count;
+    uint8_t count;
+    uint8_t degree; /* up to the widest ellipse it grows no faster than a polynomial of this one */
 } volpot_layer_series;
+
+/* The Legendre series of mu and of its derivative by w on a chord, before they are cut short. */
+typedef struct volpot_layer_fit {
+    double terms[2][2][VOLPOT_LAYER_SAMPLES]; /* by kind, then Re and Im */
+    double missed[2][2][2]; /* what the even and the odd terms must gain to be right at the ends */
+    double noise[2];        /* the level of rounding in the terms */
+    int count;
+} volpot_layer_fit;
 
 struct volpot_layer_sum {
     volpot_object object;
@@ -77,13 +90,11 @@ struct volpot_layer_sum {
  */
 VOLPOT_PRIVATE volpot_status volpot_layer_add_chords(volpot_call *call, volpot_layer *layer,
                                                      volpot_layer_panel *panel, size_t rooms[2]);
-/* Continues a series in t, and another that is divided by w', to a chord. Both have `count` Re, Im
- * pairs. Sets the real and the imaginary parts of the first's Legendre series there, then those of
- * the second's, and the level of rounding in each series. */
+/* Continues mu and mu', each of `count` Re, Im pairs, from a curved panel to one of its chords. */
 VOLPOT_PRIVATE void volpot_layer_continue(int simd, const volpot_layer *layer,
                                           const volpot_layer_samples *samples, int count,
                                           const double *mu, const double *slope,
-                                          double series[4][VOLPOT_LAYER_SAMPLES], double noise[2]);
+                                          volpot_layer_fit *fit);
 
 /* Sets w(t) - a, or w(t) - b if `from_b`, with rounding in proportion to its size. */
 static inline void volpot_layer_offset(const volpot_arc *arc, double t, bool from_b,
