@@ -41,6 +41,9 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_gemm_strip)(int columns, size_t m
     for (; i + 4 <= m; i += 4)
         VOLPOT_KERNEL(volpot_gemm_tile)(4, columns, k, a + i * lda, lda, b, ldb, c + i * ldc, ldc,
                                         add);
+    for (; i + 2 <= m; i += 2)
+        VOLPOT_KERNEL(volpot_gemm_tile)(2, columns, k, a + i * lda, lda, b, ldb, c + i * ldc, ldc,
+                                        add);
     for (; i < m; i++)
         VOLPOT_KERNEL(volpot_gemm_tile)(1, columns, k, a + i * lda, lda, b, ldb, c + i * ldc, ldc,
                                         add);

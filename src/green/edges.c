@@ -10,7 +10,6 @@ static volpot_status volpot_green_rule_create(volpot_call *call, volpot_pool *po
 
     rule->gauss = volpot_gauss(count);
     VOLPOT_NEW(call, pool, rule->to_series, n * (n + 1));
-    VOLPOT_NEW(call, pool, rule->to_values, n * n);
     VOLPOT_NEW(call, pool, rule->legendre, VOLPOT_LAYER_MAX_TERMS * n);
     volpot_legendre_matrices(count, analysis, NULL);
     for (size_t i = 0; i < n; i++) {
@@ -25,8 +24,6 @@ static volpot_status volpot_green_rule_create(volpot_call *call, volpot_pool *po
         volpot_legendre(VOLPOT_LAYER_MAX_TERMS, rule->gauss.nodes[i], p);
         for (size_t k = 0; k < VOLPOT_LAYER_MAX_TERMS; k++) rule->legendre[k * n + i] = p[k];
     }
-    volpot_gemm(call->simd, n, n, n + 1, rule->to_series, n + 1, rule->legendre, n, rule->to_values,
-                n, false);
     return VOLPOT_OK;
 }
 

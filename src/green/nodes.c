@@ -19,62 +19,93 @@ typedef struct volpot_green_fill {
     double *u;              /* less its value at the element's first vertex, until that is added */
 } volpot_green_fill;
 
-/* F along one edge, as seen from one side, less its value at the edge's start. */
+/* F along one edge, as seen from one side, up to a constant. */
 typedef struct volpot_green_run {
-    double f[2 * VOLPOT_LAYER_MAX_NODES]; /* a row of real parts, then one of imaginary parts */
-    double total[2];
+    int terms;
+    double series[2][VOLPOT_LAYER_MAX_TERMS]; /* of its real and imaginary parts */
     double error;
 } volpot_green_run;
 
-/* From the right, F differs by the jump 2 pi i mu. */
-static void volpot_green_cross_edge(const volpot_green_fill *fill, int32_t edge,
-                                    volpot_green_run *run)
-{
-    const volpot_green_term *term = fill->term;
-    const size_t n = (size_t)fill->rule->gauss.count, terms = term->terms[edge];
-    const double *mu = term->mu + 2 * term->stride * (size_t)edge;
-    double jump[2][VOLPOT_LAYER_MAX_TERMS];
-
-    jump[0][0] = jump[1][0] = 0;
-    for (size_t k = 1; k < terms; k++) {
-        const double turned[2] = {-2 * VOLPOT_PI * mu[2 * k + 1], 2 * VOLPOT_PI * mu[2 * k]};
-        for (int part = 0; part < 2; part++) {
-            jump[part][k] = turned[part];
-            jump[part][0] += k % 2 ? turned[part] : -turned[part];
-            if (k % 2) run->total[part] += 2 * turned[part];
-        }
-        if (k >= n) run->error += fabs(turned[0]) + fabs(turned[1]);
-    }
-    volpot_gemm(fill->simd, 2, n, terms, jump[0], VOLPOT_LAYER_MAX_TERMS, fill->rule->legendre, n,
-                run->f, n, true);
-}
-
+/* Sets F from the left, by integrating the layer sum's gradient. */
 static void volpot_green_run_edge(const volpot_green_fill *fill, int32_t edge,
                                   const volpot_green_trace *trace, volpot_green_run *run)
 {
-    const volpot_green_rule *rule = fill->rule;
-    const size_t n = (size_t)rule->gauss.count;
+    const size_t n = (size_t)fill->rule->gauss.count;
     const double *gradient = fill->gradient + 2 * n * (size_t)edge;
-    double slope[2 * VOLPOT_LAYER_MAX_NODES], sums[6] = {0};
+    double slope[2 * VOLPOT_LAYER_MAX_NODES];
 
     for (size_t i = 0; i < n; i++) {
         const double gx = gradient[2 * i], gy = gradient[2 * i + 1];
-        const double re = gx * trace->dx[i] + gy * trace->dy[i];
-        const double im = gx * trace->dy[i] - gy * trace->dx[i];
-        const double *last = rule->to_series + i * (n + 1) + n - 1;
-        slope[i] = re;
-        slope[n + i] = im;
-        sums[0] += re * rule->gauss.weights[i];
-        sums[1] += im * rule->gauss.weights[i];
-        sums[2] += re * last[0];
-        sums[3] += im * last[0];
-        sums[4] += re * last[1];
-        sums[5] += im * last[1];
+        slope[i] = gx * trace->dx[i] + gy * trace->dy[i];
+        slope[n + i] = gx * trace->dy[i] - gy * trace->dx[i];
     }
-    volpot_gemm(fill->simd, 2, n, n, slope, n, rule->to_values, n, run->f, n, false);
-    run->total[0] = sums[0];
-    run->total[1] = sums[1];
-    run->error = fabs(sums[2]) + fabs(sums[3]) + fabs(sums[4]) + fabs(sums[5]);
+    run->terms = (int)n + 1;
+    run->series[0][0] = run->series[1][0] = 0;
+    volpot_gemm(fill->simd, 2, n, n, slope, n, fill->rule->to_series + 1, n + 1, &run->series[0][1],
+                VOLPOT_LAYER_MAX_TERMS, false);
+    run->error = fabs(run->series[0][n]) + fabs(run->series[0][n - 1]) + fabs(run->series[1][n]) +
+                 fabs(run->series[1][n - 1]);
+}
+
+/* Turns it into F from the right, which differs by the jump 2 pi i mu. */
+static void volpot_green_cross_edge(const volpot_green_term *term, int32_t edge,
+                                    volpot_green_run *run)
+{
+    const double *mu = term->mu + 2 * term->stride * (size_t)edge;
+
+    for (int k = 1; k < term->terms[edge]; k++) {
+        const double re = -2 * VOLPOT_PI * mu[2 * k + 1], im = 2 * VOLPOT_PI * mu[2 * k];
+        if (k < run->terms) {
+            run->series[0][k] += re;
+            run->series[1][k] += im;
+        } else {
+            run->error += fabs(re) + fabs(im);
+        }
+    }
+}
+
+/* Picks the constant so that F is `reached` where the contour enters the edge, and moves `reached`
+ * on to where it leaves. */
+static void volpot_green_join_edge(bool forward, double reached[2], volpot_green_run *run)
+{
+    for (int part = 0; part < 2; part++) {
+        double *series = run->series[part], odd = 0, even = 0;
+
+        for (int k = run->terms - 1; k > 0; k -= 2) {
+            even += series[k];
+            odd += series[k - 1];
+        }
+        if (!forward) odd = -odd;
+        series[0] = reached[part] + odd - even;
+        reached[part] += 2 * odd;
+    }
+}
+
+/* Appends an edge's nodes and F there to the contour, whose origin is `origin`. */
+static void volpot_green_lay_edge(int simd, const volpot_green_rule *rule, const volpot_arc *arc,
+                                  const volpot_green_trace *trace, bool forward,
+                                  const double origin[2], const volpot_green_run *run,
+                                  volpot_green_contour *contour)
+{
+    const double half[2] = {(arc->b[0] - arc->a[0]) / 2, (arc->b[1] - arc->a[1]) / 2};
+    const volpot_rule *gauss = &rule->gauss;
+    const size_t n = (size_t)gauss->count;
+    double f[2 * VOLPOT_LAYER_MAX_NODES];
+
+    volpot_gemm(simd, 2, n, (size_t)run->terms, run->series[0], VOLPOT_LAYER_MAX_TERMS,
+                rule->legendre, n, f, n, false);
+    for (size_t i = 0; i < n; i++) {
+        const double weight = forward ? gauss->weights[i] : -gauss->weights[i];
+        const double re = weight * trace->dx[i], im = weight * trace->dy[i];
+        const int j = contour->count++;
+
+        contour->x[j] = (arc->a[0] - origin[0]) + (1 + gauss->nodes[i]) * half[0] + trace->bow_x[i];
+        contour->y[j] = (arc->a[1] - origin[1]) + (1 + gauss->nodes[i]) * half[1] + trace->bow_y[i];
+        contour->weight_re[j] = re;
+        contour->weight_im[j] = im;
+        contour->product_re[j] = re * f[i] - im * f[n + i];
+        contour->product_im[j] = re * f[n + i] + im * f[i];
+    }
 }
 
 /* Lays the contour out from the element's first vertex, where F = 0, and records the rises along
@@ -83,49 +114,34 @@ static void volpot_green_run_edge(const volpot_green_fill *fill, int32_t edge,
 static bool volpot_green_contour_of(const volpot_green_fill *fill, int32_t e, const double *corners,
                                     volpot_green_contour *contour)
 {
-    const volpot_mesh *mesh = fill->term->green->mesh;
-    const volpot_element *element = &mesh->elements[e];
-    const double *origin = mesh->xy + 2 * (size_t)element->vertex[0];
-    const volpot_rule *gauss = &fill->rule->gauss;
-    const int n = gauss->count;
+    const volpot_green *green = fill->term->green;
+    const volpot_element *element = &green->mesh->elements[e];
+    /* The barycentric form integrates (F(w) - F(z)) / (w - z), which is as smooth as F. So on a
+     * straight edge half of the nodes that resolve F are enough. */
+    const volpot_green_rule *sparse = &green->rules[(fill->rule - green->rules) / 2];
     double reached[2] = {0, 0};
     bool smooth = true;
 
-    contour->count = 3 * n;
+    contour->count = 0;
     for (int k = 0; k < 3; k++) {
         const int32_t edge = element->edge[k];
-        const volpot_arc arc = volpot_mesh_arc(mesh, edge);
-        const bool forward = mesh->edges[edge].element[0] == e;
-        const double half[2] = {(arc.b[0] - arc.a[0]) / 2, (arc.b[1] - arc.a[1]) / 2};
+        const volpot_arc arc = volpot_mesh_arc(green->mesh, edge);
+        const bool forward = green->mesh->edges[edge].element[0] == e;
+        const double before = reached[0] + corners[k];
         volpot_green_trace trace;
         volpot_green_run run;
-        double start[2];
 
-        volpot_green_trace_edge(&arc, gauss, &trace);
+        volpot_green_trace_edge(&arc, &fill->rule->gauss, &trace);
         volpot_green_run_edge(fill, edge, &trace, &run);
+        if (!forward) volpot_green_cross_edge(fill->term, edge, &run);
+        volpot_green_join_edge(forward, reached, &run);
+        volpot_green_lay_edge(fill->simd, arc.terms ? fill->rule : sparse, &arc, &trace, forward,
+                              green->mesh->xy + 2 * (size_t)element->vertex[0], &run, contour);
+        smooth = smooth && run.error <= fill->allowed;
         if (forward)
             fill->rise[edge] = run.error <= fill->allowed
-                                   ? run.total[0] + (corners[(k + 1) % 3] - corners[k])
+                                   ? reached[0] + corners[(k + 1) % 3] - before
                                    : (double)NAN;
-        else
-            volpot_green_cross_edge(fill, edge, &run);
-        smooth = smooth && run.error <= fill->allowed;
-        for (int part = 0; part < 2; part++) {
-            start[part] = forward ? reached[part] : reached[part] - run.total[part];
-            reached[part] = forward ? start[part] + run.total[part] : start[part];
-        }
-        for (int i = 0, j = k * n; i < n; i++, j++) {
-            const double weight = forward ? gauss->weights[i] : -gauss->weights[i];
-            const double re = start[0] + run.f[i], im = start[1] + run.f[n + i];
-            contour->x[j] =
-                (arc.a[0] - origin[0]) + (1 + gauss->nodes[i]) * half[0] + trace.bow_x[i];
-            contour->y[j] =
-                (arc.a[1] - origin[1]) + (1 + gauss->nodes[i]) * half[1] + trace.bow_y[i];
-            contour->weight_re[j] = weight * trace.dx[i];
-            contour->weight_im[j] = weight * trace.dy[i];
-            contour->product_re[j] = contour->weight_re[j] * re - contour->weight_im[j] * im;
-            contour->product_im[j] = contour->weight_re[j] * im + contour->weight_im[j] * re;
-        }
     }
     return smooth;
 }

@@ -14,11 +14,10 @@
 /* Edges are sampled at 8, 16, 24 or 32 Gauss nodes. */
 #define VOLPOT_GREEN_RULES (VOLPOT_LAYER_MAX_NODES / VOLPOT_MAX_LANES)
 
-/* A Gauss rule, with matrices that multiply a row of a derivative's values from the right. */
+/* A Gauss rule, with matrices that multiply a row from the right. */
 typedef struct volpot_green_rule {
     volpot_rule gauss;
-    double *to_series; /* count by count + 1: the Legendre series of the integral from -1 */
-    double *to_values; /* count by count: that integral at the nodes */
+    double *to_series; /* count by count + 1: from values to the series of their integral from -1 */
     double *legendre;  /* VOLPOT_LAYER_MAX_TERMS by count: P_k at the nodes */
 } volpot_green_rule;
 
