@@ -55,6 +55,7 @@ typedef struct volpot_expansion_job {
     int simd;
     const double *values, *allowed;
     double *miss;
+    double *centred;             /* a block of values for each worker */
     double *series;              /* a row for each element, or a block of rows for each worker */
     volpot_expansion *expansion; /* NULL if only the misses are wanted */
 } volpot_expansion_job;
@@ -64,13 +65,20 @@ static void volpot_expansion_analyse(void *context, size_t first, size_t last, i
     const volpot_expansion_job *job = (const volpot_expansion_job *)context;
     const size_t count = (size_t)job->basis->count, stride = job->basis->stride;
     const size_t row = job->expansion ? first : (size_t)worker * VOLPOT_EXPANSION_BLOCK;
+    const double *values = job->values + first * count;
     double *series = job->series + row * stride;
+    double *centred = job->centred + (size_t)worker * VOLPOT_EXPANSION_BLOCK * count;
 
-    volpot_gemm(job->simd, last - first, stride, count, job->values + first * count, count,
-                job->basis->analysis, stride, series, stride, false);
+    /* Less its first value, a function's rounding goes with its range, and stays below the cut. */
+    for (size_t start = 0; start < (last - first) * count; start += count)
+        for (size_t i = start; i < start + count; i++) centred[i] = values[i] - values[start];
+    volpot_gemm(job->simd, last - first, stride, count, centred, count, job->basis->analysis,
+                stride, series, stride, false);
     for (size_t e = first; e < last; e++, series += stride) {
-        const int degree =
-            volpot_expansion_judge(job->basis->order, series, job->allowed[e], &job->miss[e]);
+        int degree;
+
+        series[0] += job->values[e * count];
+        degree = volpot_expansion_judge(job->basis->order, series, job->allowed[e], &job->miss[e]);
         if (job->expansion) job->expansion->degree[e] = (int8_t)degree;
     }
 }
@@ -93,6 +101,8 @@ static volpot_status volpot_expansion_run(volpot_call *call, volpot_pool *scratc
     volpot_expansion *expansion = job->expansion;
     const size_t rows = expansion ? count : (size_t)call->threads * VOLPOT_EXPANSION_BLOCK;
 
+    VOLPOT_NEW_RAW(call, scratch, job->centred,
+                   (size_t)call->threads * VOLPOT_EXPANSION_BLOCK * (size_t)job->basis->count);
     VOLPOT_NEW_RAW(call, scratch, job->series, rows * job->basis->stride);
     if (expansion) {
         VOLPOT_NEW_RAW(call, pool, expansion->degree, count);
@@ -112,7 +122,7 @@ volpot_status volpot_expansion_create(volpot_call *call, volpot_pool *pool,
                                       const double *allowed, double *miss,
                                       volpot_expansion *expansion)
 {
-    volpot_expansion_job job = {basis, call->simd, values, allowed, miss, NULL, expansion};
+    volpot_expansion_job job = {basis, call->simd, values, allowed, miss, NULL, NULL, expansion};
     volpot_pool scratch = {NULL};
     const volpot_status status = volpot_expansion_run(call, &scratch, pool, count, &job);
 
