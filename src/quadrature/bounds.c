@@ -128,6 +128,18 @@ int volpot_bounds_radial_count(volpot_extent extent, double warp, volpot_budget 
     return low;
 }
 
+/* Degree k has a potential of about length^2 / k^2, which is below the radial constant past 3. */
+int volpot_bounds_degree(volpot_extent element, volpot_budget budget)
+{
+    const double allowed = volpot_bounds_allowed(element, budget, VOLPOT_BOUNDS_SELF_SLOPE) /
+                           (VOLPOT_BOUNDS_RADIAL * element.length * element.length);
+    int degree = element.spectrum->degree;
+    double tail = element.spectrum->size[degree];
+
+    while (degree > 3 && tail <= allowed) tail += element.spectrum->size[--degree];
+    return degree;
+}
+
 /* Panels are graded for the Jacobian at the target, so a warp brings the singularity nearer. */
 static double volpot_bounds_panel_rho(double warp) { return VOLPOT_BOUNDS_PANEL / (1 + warp / 2); }
 

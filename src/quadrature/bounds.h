@@ -47,6 +47,8 @@ VOLPOT_PRIVATE bool volpot_bounds_reach(volpot_extent extent, int degree, volpot
  * far the triangle's Jacobian matrix varies, relative to itself. */
 VOLPOT_PRIVATE double volpot_bounds_radial_error(volpot_extent extent, double warp, int count);
 VOLPOT_PRIVATE double volpot_bounds_arc_error(volpot_extent extent, double warp, int count);
+/* The degree that a whole element's density needs near it; farther away it matters even less. */
+VOLPOT_PRIVATE int volpot_bounds_degree(volpot_extent element, volpot_budget budget);
 /* The fewest nodes that keep the budget, which may be more than any rule has. */
 VOLPOT_PRIVATE int volpot_bounds_radial_count(volpot_extent extent, double warp,
                                               volpot_budget budget);

@@ -4,9 +4,12 @@
 #include "numerics/legendre.h"
 #include "quadrature/potential.h"
 
-/* The share of the tolerance for each triangle's rule. Several add up at one target, and
- * interpolation then magnifies the sum. */
-#define VOLPOT_QUADRATURE_SHARE 0.1
+/* The share of the tolerance for each triangle's rule, several of which add up at one target. The
+ * smaller keeps the errors from spoiling interpolants, which would then be bypassed. It is cheap
+ * only if the near rule can be lengthened to suit, so the larger serves when the user fixes that.
+ */
+#define VOLPOT_QUADRATURE_SHARE 0.01
+#define VOLPOT_QUADRATURE_FIXED_SHARE 0.1
 /* The same for the FMM. */
 #define VOLPOT_QUADRATURE_FMM_SHARE 0.1
 /* Added to each reach, so that a region holds its element whatever the rounding. */
@@ -128,9 +131,12 @@ static double volpot_quadrature_error(const volpot_loading *job, size_t elements
 
 static void volpot_quadrature_budget(volpot_quadrature_term *term, double scale)
 {
-    const double tol = term->owner->settings.tol, share = 2 * VOLPOT_PI * VOLPOT_QUADRATURE_SHARE;
-    /* The promise for gradients; see volpot.h. */
-    const double gradient_tol = fmax(100 * tol, 1e-11);
+    const volpot_settings *settings = &term->owner->settings;
+    const double share =
+        2 * VOLPOT_PI *
+        (settings->near_order ? VOLPOT_QUADRATURE_FIXED_SHARE : VOLPOT_QUADRATURE_SHARE);
+    /* The promises in volpot.h. */
+    const double tol = settings->tol + 2e-14, gradient_tol = fmax(100 * settings->tol, 1e-11);
 
     term->near[0].budget.value = term->near[1].budget.value = share * tol * scale;
     term->near[0].budget.gradient = INFINITY;

@@ -311,6 +311,8 @@ void volpot_group_subdivide(volpot_group *group, size_t n, volpot_target **targe
         targets[i]->inside = volpot_subdivide_holds(&whole, targets[i]->reference);
         group->tally.inside += targets[i]->inside;
     }
+    group->patch.degree =
+        VOLPOT_MIN(group->patch.degree, volpot_bounds_degree(whole.extent, group->budget));
     memset(&descent, 0, sizeof descent);
     descent.group = group;
     descent.rule = volpot_xiao_gimbutas(
