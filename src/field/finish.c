@@ -128,7 +128,7 @@ static volpot_status volpot_finisher_refine(volpot_call *call, volpot_finisher *
     *changed = false;
     VOLPOT_NEW_RAW(call, &finisher->pool, marked, elements);
     VOLPOT_TRY(volpot_expansion_misses(call, basis, elements, field->values, finisher->allowed,
-                                       finisher->miss));
+                                       finisher->miss, NULL));
     for (size_t e = 0; e < elements; e++) chosen += marked[e] = finisher->miss[e] > field->bound;
     if (!chosen || (double)(elements + 3 * chosen) * basis->count > field->settings.max_nodes)
         return VOLPOT_OK;
@@ -262,7 +262,6 @@ volpot_status volpot_field_finish(volpot_call *call, volpot_field **field)
         return status;
     }
     if ((*field)->stats.converged) return VOLPOT_OK;
-    return VOLPOT_FAIL(call, VOLPOT_NOT_CONVERGED,
-                       "tol = %g is not met: %s; the error may be %.1e",
+    return VOLPOT_FAIL(call, VOLPOT_NOT_CONVERGED, "tol = %g is not met: %s; the error may be %.1e",
                        (*field)->settings.tol, (*field)->shortfall, (*field)->stats.error_estimate);
 }

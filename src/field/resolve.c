@@ -72,12 +72,18 @@ static volpot_status volpot_resolver_sample(volpot_call *call, volpot_resolver *
     return status;
 }
 
+/* Whether an element's samples are too far apart, whatever their tail says: over d/100, or over a
+ * quarter of that where they may have caught only the skirt of a narrow feature. */
 static bool volpot_resolver_too_sparse(const volpot_resolver *resolver, int32_t e)
 {
     const volpot_samples *samples = &resolver->samples;
-    return resolver->source.varies && resolver->field->settings.refine &&
-           samples->elements[e].size >
-               volpot_longest_edge(samples->basis->order, &samples->mesh->frame);
+    const volpot_settings *settings = &resolver->field->settings;
+    const double faint = settings->tol * resolver->survey.mass / samples->mesh->area;
+    const bool suspect = !resolver->stopped && samples->flat[e] && samples->miss[e] > faint;
+
+    return resolver->source.varies && settings->refine &&
+           samples->elements[e].size * (suspect ? 4 : 1) >
+               volpot_longest_edge(settings->order, &samples->mesh->frame);
 }
 
 static bool volpot_resolver_done(const volpot_resolver *resolver)
@@ -163,7 +169,7 @@ static volpot_status volpot_resolver_adapt(volpot_call *call, volpot_resolver *r
 
         VOLPOT_TRY(volpot_expansion_misses(call, samples->basis,
                                            (size_t)samples->mesh->element_count, samples->values,
-                                           samples->noise, samples->miss));
+                                           samples->noise, samples->miss, samples->flat));
         volpot_survey_errors(samples, field->settings.tol, &resolver->survey);
         field->stats.seconds_density += volpot_clock() - start;
         if (volpot_resolver_done(resolver)) {

@@ -244,6 +244,7 @@ static volpot_status volpot_sampler_run(volpot_call *call, volpot_pool *scratch,
     VOLPOT_NEW_RAW(call, &samples->pool, samples->elements, elements);
     VOLPOT_NEW_RAW(call, &samples->pool, samples->noise, elements);
     VOLPOT_NEW(call, &samples->pool, samples->miss, elements);
+    VOLPOT_NEW(call, &samples->pool, samples->flat, elements);
     if (probe && sampler->source->varies) {
         VOLPOT_NEW_RAW(call, scratch, sampler->probes, 3 * elements);
         volpot_sampler_aim_probes(sampler);

@@ -31,6 +31,7 @@ typedef struct volpot_samples {
     volpot_sample *elements;
     double *noise; /* for each element, the part of f that is only rounding */
     double *miss;  /* the root mean square error of its polynomial */
+    bool *flat;    /* whether its series' tail hardly falls */
 } volpot_samples;
 
 /* The totals, and the errors that the misses add up to. */

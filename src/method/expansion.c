@@ -33,7 +33,8 @@ int volpot_expansion_cut(int order, const double *squares, double allowed, doubl
 }
 
 /* Cuts one element's series. It is scaled first, since the squares could leave doubles' range. */
-static int volpot_expansion_judge(int order, const double *series, double allowed, double *miss)
+static int volpot_expansion_judge(int order, const double *series, double allowed, double *miss,
+                                  bool *flat)
 {
     double squares[VOLPOT_MAX_ORDER + 1] = {0}, unit = VOLPOT_MAX(allowed, DBL_MIN), inverse;
     int degree;
@@ -47,6 +48,9 @@ static int volpot_expansion_judge(int order, const double *series, double allowe
     }
     degree = volpot_expansion_cut(order, squares, allowed * inverse, miss);
     *miss *= unit;
+    if (flat)
+        *flat = order < 4 || volpot_expansion_pair(squares, order) >
+                                 0.4 * volpot_expansion_pair(squares, order - 2);
     return degree;
 }
 
@@ -55,6 +59,7 @@ typedef struct volpot_expansion_job {
     int simd;
     const double *values, *allowed;
     double *miss;
+    bool *flat;
     double *centred;             /* a block of values for each worker */
     double *series;              /* a row for each element, or a block of rows for each worker */
     volpot_expansion *expansion; /* NULL if only the misses are wanted */
@@ -78,7 +83,8 @@ static void volpot_expansion_analyse(void *context, size_t first, size_t last, i
         int degree;
 
         series[0] += job->values[e * count];
-        degree = volpot_expansion_judge(job->basis->order, series, job->allowed[e], &job->miss[e]);
+        degree = volpot_expansion_judge(job->basis->order, series, job->allowed[e], &job->miss[e],
+                                        job->flat ? &job->flat[e] : NULL);
         if (job->expansion) job->expansion->degree[e] = (int8_t)degree;
     }
 }
@@ -122,7 +128,8 @@ volpot_status volpot_expansion_create(volpot_call *call, volpot_pool *pool,
                                       const double *allowed, double *miss,
                                       volpot_expansion *expansion)
 {
-    volpot_expansion_job job = {basis, call->simd, values, allowed, miss, NULL, NULL, expansion};
+    volpot_expansion_job job = {basis, call->simd, values, allowed,  miss,
+                                NULL,  NULL,       NULL,   expansion};
     volpot_pool scratch = {NULL};
     const volpot_status status = volpot_expansion_run(call, &scratch, pool, count, &job);
 
@@ -131,7 +138,13 @@ volpot_status volpot_expansion_create(volpot_call *call, volpot_pool *pool,
 }
 
 volpot_status volpot_expansion_misses(volpot_call *call, const volpot_basis *basis, size_t count,
-                                      const double *values, const double *allowed, double *miss)
+                                      const double *values, const double *allowed, double *miss,
+                                      bool *flat)
 {
-    return volpot_expansion_create(call, NULL, basis, count, values, allowed, miss, NULL);
+    volpot_expansion_job job = {basis, call->simd, values, allowed, miss, flat, NULL, NULL, NULL};
+    volpot_pool scratch = {NULL};
+    const volpot_status status = volpot_expansion_run(call, &scratch, NULL, count, &job);
+
+    volpot_pool_free(&scratch);
+    return status;
 }

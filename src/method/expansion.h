@@ -18,10 +18,12 @@ VOLPOT_PRIVATE volpot_status volpot_expansion_create(volpot_call *call, volpot_p
                                                      const volpot_basis *basis, size_t count,
                                                      const double *values, const double *allowed,
                                                      double *miss, volpot_expansion *expansion);
-/* Sets `miss` alike, and keeps no coefficients. */
+/* Sets `miss` alike, and keeps no coefficients. Sets flat[e], unless NULL, if the tail hardly
+ * falls, as when a feature shows at only a node or two. */
 VOLPOT_PRIVATE volpot_status volpot_expansion_misses(volpot_call *call, const volpot_basis *basis,
                                                      size_t count, const double *values,
-                                                     const double *allowed, double *miss);
+                                                     const double *allowed, double *miss,
+                                                     bool *flat);
 /* The rule behind both. squares[n] is the sum of the squares of the coefficients of degree n in any
  * orthonormal basis. Returns the degree to keep, and sets *miss. */
 VOLPOT_PRIVATE int volpot_expansion_cut(int order, const double *squares, double allowed,

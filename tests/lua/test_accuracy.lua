@@ -123,6 +123,17 @@ check.test("a narrow bump is found, and refined locally", function()
   assert(u:stats().triangles < 3000)
 end)
 
+check.test("a narrow bump on a large background is found at any place and tolerance", function()
+  local background = forms.rectangle(-1, -1, 1, 1)
+  local domain = vp.domain { vp.polygon(background.corners) }
+  for i = 1, 24 do
+    local x0, y0, tol = uniform(-0.9, 0.9), uniform(-0.9, 0.9), 10 ^ -(3 + i % 3)
+    local bump = forms.bump(x0, y0, math.sqrt(8) / 400)
+    local u = vp.potential(domain, function(x, y) return 1 + 10 * tol * bump.f(x, y) end, { tol = tol })
+    check.close(u(x0, y0), background.at(x0, y0) + 10 * tol, tol * background.scale)
+  end
+end)
+
 check.test("a user's coarse mesh is sampled finely, and split as size asks", function()
   local mesh = vp.mesh_from { points = forms.rectangle(-1, -1, 1, 1).corners, triangles = { { 1, 2, 3 }, { 1, 3, 4 } } }
   local wide, narrow = forms.bump(0.4, 0.1, 0.01), forms.bump(0.4, 0.1, 1e-4)
