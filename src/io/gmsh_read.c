@@ -1,0 +1,589 @@
+/* Makes a mesh of what a Gmsh file states. Only the nodes on an element's sides shape it: those
+ * inside change its map, but not the region that it covers. */
+#include "io/gmsh.h"
+
+#include "geometry/plane.h"
+#include "geometry/predicates.h"
+#include "mesh/shape.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+/* In bytes: some 80 million triangles, far more than max_nodes allows. */
+#define VOLPOT_GMSH_MAX_BYTES 4e9
+/* A mesh is flat if z varies by less than this share of its size, as single precision may. */
+#define VOLPOT_GMSH_FLATNESS 1e-7
+/* Gmsh's text has 16 digits, which moves a node by up to 5 units in the last place. */
+#define VOLPOT_GMSH_STRAIGHT_ULPS 12
+/* Two elements agree on a side if their nodes are within this share of its length. */
+#define VOLPOT_GMSH_AGREEMENT 1e-6
+/* Elements handled between reports of progress. */
+#define VOLPOT_GMSH_BATCH 16384
+
+typedef struct volpot_gmsh_edge {
+    volpot_draft_edge draft; /* without its bend, which is at `bend` in an array that moves */
+    size_t bend;
+} volpot_gmsh_edge;
+
+typedef struct volpot_gmsh_builder {
+    volpot_gmsh *gmsh; /* its tags become indices of nodes */
+    volpot_call *call;
+    volpot_pool *pool;
+    volpot_frame frame;
+    int32_t *vertices; /* for each node, its point if it is an element's corner; else -1 */
+    double *xy;
+    size_t point_count;
+
+    int32_t *triangles, *labels;
+    size_t triangle_count;
+    volpot_map triangle_by_corners; /* an element's first triangle */
+
+    volpot_gmsh_edge *edges; /* those that are curved or named */
+    size_t edge_count, edge_capacity;
+    volpot_map edge_by_ends;
+    double *bends;
+    size_t bend_count, bend_capacity;
+
+    volpot_names names[2];     /* of curves and of regions */
+    volpot_map label_by_owner; /* one more than the label */
+} volpot_gmsh_builder;
+
+/* A side or a diagonal, in the frame. */
+typedef struct volpot_gmsh_side {
+    int32_t ends[2];
+    int terms;
+    double bend[2 * VOLPOT_GMSH_MAX_ORDER];
+} volpot_gmsh_side;
+
+/* ---- Nodes ---- */
+
+/* Replaces an element's tags by indices. */
+static volpot_status volpot_gmsh_find_nodes(volpot_gmsh *gmsh, const volpot_gmsh_element *element)
+{
+    for (int k = 0; k < element->shape.nodes; k++) {
+        int64_t *tag = gmsh->tags + element->first + k;
+        const int32_t index = volpot_map_find(&gmsh->node_by_tag, 0, (uint64_t)*tag);
+
+        if (index < 0)
+            return VOLPOT_INPUT_REFUSE(&gmsh->input, element->at,
+                                       "an element names node %lld, which the file does not have",
+                                       (long long)*tag);
+        for (int axis = 0; axis < 3 && element->shape.corners > 2; axis++)
+            if (!isfinite(gmsh->nodes[index].xyz[axis]))
+                return VOLPOT_INPUT_REFUSE(&gmsh->input, element->at,
+                                           "an element names node %lld, which is not finite",
+                                           (long long)*tag);
+        *tag = index;
+    }
+    return VOLPOT_OK;
+}
+
+/* Sets the frame from the nodes of the surface, and refuses one that is not flat. */
+static volpot_status volpot_gmsh_measure(volpot_gmsh_builder *builder)
+{
+    volpot_gmsh *gmsh = builder->gmsh;
+    double box[4], low = INFINITY, high = -INFINITY;
+    const char *farthest = NULL; /* the last element to widen the range of z */
+
+    volpot_box_clear(box);
+    for (size_t e = 0; e < gmsh->element_count; e++) {
+        const volpot_gmsh_element *element = gmsh->elements + e;
+
+        if (e % VOLPOT_GMSH_BATCH == 0)
+            VOLPOT_TRY(
+                volpot_progress(builder->call, "nodes", (double)e / (double)gmsh->element_count));
+        VOLPOT_TRY(volpot_gmsh_find_nodes(gmsh, element));
+        for (int k = 0; k < element->shape.nodes && element->shape.corners > 2; k++) {
+            const double *xyz = gmsh->nodes[gmsh->tags[element->first + (size_t)k]].xyz;
+
+            volpot_box_extend(box, 1, xyz);
+            if (xyz[2] < low || xyz[2] > high) farthest = element->at;
+            low = VOLPOT_MIN(low, xyz[2]);
+            high = VOLPOT_MAX(high, xyz[2]);
+        }
+    }
+    if (!farthest)
+        return VOLPOT_INPUT_REFUSE(
+            &gmsh->input, gmsh->input.end, "the file ends with no triangles or quadrangles%s",
+            gmsh->element_count ? ", only lines: mesh it in 2-D and, if it has physical groups, "
+                                  "put the surfaces in one too"
+                                : "");
+    if (high - low >
+        VOLPOT_GMSH_FLATNESS * volpot_plane_distance(box, box + 2) + 4 * DBL_EPSILON * fabs(high))
+        return VOLPOT_INPUT_REFUSE(&gmsh->input, farthest,
+                                   "the surface is not flat in x and y: its z runs from %g to %g",
+                                   low, high);
+    return volpot_frame_create(builder->call, box, &builder->frame);
+}
+
+/* Makes a point of each node that is a corner, in the file's order, and room for the triangles. */
+static volpot_status volpot_gmsh_number_corners(volpot_gmsh_builder *builder)
+{
+    const volpot_gmsh *gmsh = builder->gmsh;
+    size_t triangles = 0;
+
+    VOLPOT_NEW(builder->call, builder->pool, builder->vertices, gmsh->node_count);
+    VOLPOT_NEW_RAW(builder->call, builder->pool, builder->xy, 2 * gmsh->node_count);
+    for (size_t e = 0; e < gmsh->element_count; e++) {
+        const volpot_gmsh_element *element = gmsh->elements + e;
+
+        for (int k = 0; k < element->shape.corners && element->shape.corners > 2; k++)
+            builder->vertices[gmsh->tags[element->first + (size_t)k]] = 1;
+        triangles += (size_t)element->shape.corners - 2;
+    }
+    for (size_t i = 0; i < gmsh->node_count; i++) {
+        if (builder->vertices[i])
+            volpot_frame_enter(&builder->frame, 1, gmsh->nodes[i].xyz,
+                               builder->xy + 2 * builder->point_count);
+        builder->vertices[i] = builder->vertices[i] ? (int32_t)builder->point_count++ : -1;
+    }
+    VOLPOT_NEW_RAW(builder->call, builder->pool, builder->triangles, 3 * triangles);
+    VOLPOT_NEW_RAW(builder->call, builder->pool, builder->labels, triangles);
+    return VOLPOT_OK;
+}
+
+/* ---- Names ---- */
+
+/* The label for the physical groups of an element's owner. A group with no name takes its number,
+ * and one with an empty name stands for none. */
+static volpot_status volpot_gmsh_owner_label(volpot_gmsh_builder *builder, uint64_t dimension,
+                                             int32_t owner, int32_t *label)
+{
+    const volpot_gmsh *gmsh = builder->gmsh;
+    const int32_t entity = volpot_map_find(&gmsh->entity_by_tag, dimension, (uint64_t)owner);
+    const int32_t *groups = entity < 0 ? &owner : gmsh->groups + gmsh->entities[entity].first;
+    const int count = entity < 0 ? gmsh->version < 40 : gmsh->entities[entity].count;
+    char numbers[VOLPOT_GMSH_MAX_GROUPS][12];
+    const char *text[VOLPOT_GMSH_MAX_GROUPS];
+
+    for (int i = 0; i < count; i++) {
+        /* A minus sign only turns the entity round. */
+        const long long group = llabs(groups[i]);
+        int32_t name = volpot_map_find(&gmsh->name_by_group, dimension, (uint64_t)group);
+
+        if (name < 0) name = volpot_map_find(&gmsh->name_by_group, 4, (uint64_t)group);
+        (void)snprintf(numbers[i], sizeof numbers[i], "%lld", group);
+        text[i] = name >= 0 ? gmsh->names[name] : group ? numbers[i] : "";
+        if (!*text[i]) text[i] = NULL;
+    }
+    return volpot_names_label(builder->call, builder->pool, builder->names + dimension - 1,
+                              (size_t)count, text, label);
+}
+
+/* Adds an element's groups to a label: older files repeat an element for each of its groups. */
+static volpot_status volpot_gmsh_add_groups(volpot_gmsh_builder *builder,
+                                            const volpot_gmsh_element *element, int32_t *label)
+{
+    const uint64_t dimension = element->shape.corners > 2 ? 2 : 1;
+    volpot_names *names = builder->names + dimension - 1;
+    const char *text[2 * VOLPOT_GMSH_MAX_GROUPS];
+    int32_t *known, both[2] = {*label, -1};
+    size_t count = 0;
+
+    VOLPOT_TRY(volpot_map_enter(builder->call, builder->pool, &builder->label_by_owner, dimension,
+                                (uint64_t)element->owner, &known));
+    if (*known < 0) {
+        VOLPOT_TRY(volpot_gmsh_owner_label(builder, dimension, element->owner, both + 1));
+        *known = both[1] + 1;
+    }
+    both[1] = *known - 1;
+    if (both[0] < 0 || both[1] < 0 || both[0] == both[1]) {
+        *label = VOLPOT_MAX(both[0], both[1]);
+        return VOLPOT_OK;
+    }
+    for (int k = 0; k < 2; k++)
+        for (int32_t i = names->first[both[k]]; i < names->first[both[k] + 1]; i++)
+            text[count++] = names->text[names->members[i]];
+    if (count > VOLPOT_GMSH_MAX_GROUPS)
+        return VOLPOT_INPUT_REFUSE(&builder->gmsh->input, element->at,
+                                   "an element is past the limit of %d physical groups",
+                                   VOLPOT_GMSH_MAX_GROUPS);
+    return volpot_names_label(builder->call, builder->pool, names, count, text, label);
+}
+
+/* ---- Edges ---- */
+
+static volpot_arc volpot_gmsh_arc(const volpot_gmsh_builder *builder, const int32_t ends[2],
+                                  int terms, const double *bend)
+{
+    const double *a = builder->xy + 2 * (size_t)ends[0], *b = builder->xy + 2 * (size_t)ends[1];
+    const volpot_arc arc = {{a[0], a[1]}, {b[0], b[1]}, terms, bend};
+    return arc;
+}
+
+/* Where the inner node j, from 0, lies on a side that has n. */
+static double volpot_gmsh_node_t(int j, int n) { return (2.0 * j + 1 - n) / (n + 1); }
+
+/* Replaces a bend's values at a side's inner nodes by its Chebyshev series, through Newton's form.
+ */
+static void volpot_gmsh_interpolate(volpot_gmsh_side *side)
+{
+    const int n = side->terms;
+
+    for (int axis = 0; axis < 2; axis++) {
+        double *values = side->bend + axis, series[VOLPOT_GMSH_MAX_ORDER + 1] = {0};
+
+        for (int order = 1; order < n; order++)
+            for (int j = n - 1; j >= order; j--)
+                values[2 * j] = (values[2 * j] - values[2 * j - 2]) * (n + 1) / (2 * order);
+        for (int j = n - 1; j >= 0; j--) {
+            double below = 0;
+
+            for (int i = 0; i < n; i++) {
+                const double held = series[i];
+                series[i] = (below + series[i + 1]) / 2 - volpot_gmsh_node_t(j, n) * held;
+                below = i ? held : 2 * held;
+            }
+            series[0] += values[2 * j];
+        }
+        for (int j = 0; j < n; j++) values[2 * j] = series[j];
+    }
+}
+
+/* Side k of an element. It is straight if its nodes lie on its chord, however they are spaced. */
+static volpot_gmsh_side volpot_gmsh_side_of(const volpot_gmsh_builder *builder,
+                                            const volpot_gmsh_element *element, int k)
+{
+    const int64_t *nodes = builder->gmsh->tags + element->first;
+    const int corners = element->shape.corners, n = element->shape.order - 1;
+    volpot_gmsh_side side = {
+        {builder->vertices[nodes[k]], builder->vertices[nodes[(k + 1) % corners]]}, 0, {0}};
+    const volpot_arc arc = volpot_gmsh_arc(builder, side.ends, 0, NULL);
+    const double chord[2] = {arc.b[0] - arc.a[0], arc.b[1] - arc.a[1]};
+
+    for (int j = 0; j < n; j++) {
+        const double t = volpot_gmsh_node_t(j, n);
+        double offset[2];
+
+        volpot_frame_enter(&builder->frame, 1, builder->gmsh->nodes[nodes[corners + k * n + j]].xyz,
+                           offset);
+        for (int axis = 0; axis < 2; axis++) {
+            offset[axis] = (offset[axis] - arc.a[axis]) - chord[axis] * (1 + t) / 2;
+            side.bend[2 * j + axis] = offset[axis] / ((1 - t) * (1 + t));
+        }
+        if (fabs(volpot_plane_cross(chord, offset)) > VOLPOT_GMSH_STRAIGHT_ULPS *
+                                                          builder->frame.noise *
+                                                          volpot_plane_norm(chord[0], chord[1]))
+            side.terms = n;
+    }
+    if (side.terms) volpot_gmsh_interpolate(&side);
+    return side;
+}
+
+/* Sets *edge to the one between two points, which is added, straight, if it is new. */
+static volpot_status volpot_gmsh_enter_edge(volpot_gmsh_builder *builder, const int32_t ends[2],
+                                            volpot_gmsh_edge **edge)
+{
+    int32_t *index;
+
+    VOLPOT_RESERVE(builder->call, builder->pool, builder->edges, builder->edge_capacity,
+                   builder->edge_count + 1);
+    VOLPOT_TRY(volpot_map_enter(builder->call, builder->pool, &builder->edge_by_ends,
+                                (uint64_t)VOLPOT_MIN(ends[0], ends[1]),
+                                (uint64_t)VOLPOT_MAX(ends[0], ends[1]), &index));
+    if (*index < 0) {
+        const volpot_gmsh_edge added = {{{ends[0], ends[1]}, -1, 0, NULL}, 0};
+
+        *index = (int32_t)builder->edge_count;
+        builder->edges[builder->edge_count++] = added;
+    }
+    *edge = builder->edges + *index;
+    return VOLPOT_OK;
+}
+
+static volpot_status volpot_gmsh_add_side(volpot_gmsh_builder *builder,
+                                          const volpot_gmsh_side *side)
+{
+    const size_t size = 2 * (size_t)side->terms;
+    volpot_gmsh_edge *edge;
+
+    if (size == 0) return VOLPOT_OK;
+    VOLPOT_TRY(volpot_gmsh_enter_edge(builder, side->ends, &edge));
+    if (edge->draft.terms) return VOLPOT_OK;
+    VOLPOT_RESERVE(builder->call, builder->pool, builder->bends, builder->bend_capacity,
+                   builder->bend_count + size);
+    memcpy(edge->draft.vertex, side->ends, sizeof side->ends);
+    memcpy(builder->bends + builder->bend_count, side->bend, size * sizeof *side->bend);
+    edge->draft.terms = side->terms;
+    edge->bend = builder->bend_count;
+    builder->bend_count += size;
+    return VOLPOT_OK;
+}
+
+/* Refuses a side that another element has drawn differently, which would leave a gap or overlap. */
+static volpot_status volpot_gmsh_check_sides(volpot_gmsh_builder *builder,
+                                             const volpot_gmsh_element *element)
+{
+    for (int k = 0; k < element->shape.corners && element->shape.corners > 2; k++) {
+        const volpot_gmsh_side side = volpot_gmsh_side_of(builder, element, k);
+        const int32_t index = volpot_map_find(&builder->edge_by_ends,
+                                              (uint64_t)VOLPOT_MIN(side.ends[0], side.ends[1]),
+                                              (uint64_t)VOLPOT_MAX(side.ends[0], side.ends[1]));
+        const volpot_gmsh_edge *edge = index < 0 ? NULL : builder->edges + index;
+        const volpot_arc own = volpot_gmsh_arc(builder, side.ends, side.terms, side.bend);
+        volpot_arc kept;
+
+        if (!edge || !edge->draft.terms) continue;
+        kept = volpot_gmsh_arc(builder, edge->draft.vertex, edge->draft.terms,
+                               builder->bends + edge->bend);
+        for (int j = 0; j < 3; j++) {
+            const double t = volpot_gmsh_node_t(j, 3);
+            double here[2], there[2];
+
+            volpot_arc_eval(&own, t, here, NULL, NULL);
+            volpot_arc_eval(&kept, edge->draft.vertex[0] == side.ends[0] ? t : -t, there, NULL,
+                            NULL);
+            if (volpot_plane_distance(here, there) >
+                VOLPOT_GMSH_AGREEMENT * volpot_plane_distance(own.a, own.b))
+                return VOLPOT_INPUT_REFUSE(
+                    &builder->gmsh->input, element->at,
+                    "an element shares two corners with another, but not the curve between them");
+        }
+    }
+    return VOLPOT_OK;
+}
+
+/* ---- Quadrangles ---- */
+
+/* The diagonal from corner k, as the quadrangle's Coons map draws it. */
+static volpot_gmsh_side volpot_gmsh_curved_diagonal(const volpot_gmsh_builder *builder,
+                                                    const volpot_gmsh_side sides[4], int k)
+{
+    volpot_gmsh_side diagonal = {{sides[k].ends[0], sides[k + 2].ends[0]}, 0, {0}};
+
+    for (int i = 0; i < 4; i++) diagonal.terms = VOLPOT_MAX(diagonal.terms, sides[i].terms + 1);
+    for (int i = 0; i < 4; i++) {
+        const volpot_gmsh_side *side = sides + (k + i) % 4;
+        const volpot_arc arc = volpot_gmsh_arc(builder, side->ends, side->terms, side->bend);
+
+        for (int j = 0; j < diagonal.terms; j++) {
+            const double t = volpot_gmsh_node_t(j, diagonal.terms);
+            const double weight = (i == 0 || i == 3 ? 1 - t : 1 + t) / 2;
+            double bend[2];
+
+            volpot_arc_bend(&arc, i < 2 ? t : -t, bend, NULL);
+            for (int axis = 0; axis < 2; axis++)
+                diagonal.bend[2 * j + axis] +=
+                    weight * bend[axis] + (i & 1 ? 0 : (arc.b[axis] - arc.a[axis]) / 4);
+        }
+    }
+    volpot_gmsh_interpolate(&diagonal);
+    return diagonal;
+}
+
+/* How good the worse of the two triangles is, for the diagonal from corner k: above 1 if both are
+ * fit, above 0 if both are valid, and higher the plumper they are. */
+static double volpot_gmsh_split_merit(const volpot_gmsh_builder *builder,
+                                      const volpot_gmsh_side sides[4], int k,
+                                      const volpot_gmsh_side *diagonal, bool clockwise)
+{
+    double merit = 2;
+
+    for (int half = 0; half < 2; half++) {
+        const volpot_gmsh_side *own[3] = {sides + (k + 2 * half) % 4,
+                                          sides + (k + 2 * half + 1) % 4, diagonal};
+        double squares = 0, plumpness, quality;
+        volpot_shape shape;
+
+        for (int i = 0; i < 3; i++) {
+            const int from = clockwise ? 2 - i : i;
+            const bool reversed = (from == 2 && half == 0) != clockwise;
+            const volpot_arc chord = volpot_gmsh_arc(builder, own[from]->ends, 0, NULL);
+
+            memcpy(shape.vertex[i], reversed ? chord.b : chord.a, sizeof shape.vertex[i]);
+            shape.terms[i] = own[from]->terms;
+            shape.bend[i] = own[from]->bend;
+            shape.reversed[i] = reversed;
+            squares += volpot_mesh_square_distance(chord.a, chord.b);
+        }
+        plumpness = volpot_orient(shape.vertex[0], shape.vertex[1], shape.vertex[2]) / squares;
+        if (!(plumpness > 0)) return -INFINITY;
+        quality = volpot_shape_quality(&shape);
+        merit = fmin(merit, quality >= VOLPOT_SHAPE_GOOD ? 1 + plumpness
+                            : volpot_shape_valid(&shape) ? 0.5 + fmax(quality, 0)
+                                                         : fmin(quality, 0));
+    }
+    return merit;
+}
+
+/* Chooses a diagonal, straight if one is fit, and sets the corner that it starts from. */
+static volpot_status volpot_gmsh_split(volpot_gmsh_builder *builder,
+                                       const volpot_gmsh_element *element,
+                                       const volpot_gmsh_side sides[4], int *corner)
+{
+    const double *origin = builder->xy + 2 * (size_t)sides[0].ends[0];
+    volpot_gmsh_side best = sides[0];
+    double area = 0, merit = -INFINITY;
+    bool curved = false;
+
+    for (int k = 0; k < 4; k++) {
+        const volpot_arc arc =
+            volpot_gmsh_arc(builder, sides[k].ends, sides[k].terms, sides[k].bend);
+
+        area += volpot_orient(origin, arc.a, arc.b) / 2 + volpot_arc_area(&arc);
+        curved |= arc.terms > 0;
+    }
+    for (int choice = 0; choice < 2 || (choice < 4 && curved && merit <= 1); choice++) {
+        const int k = choice & 1;
+        const volpot_gmsh_side straight = {{sides[k].ends[0], sides[k + 2].ends[0]}, 0, {0}};
+        const volpot_gmsh_side diagonal =
+            choice < 2 ? straight : volpot_gmsh_curved_diagonal(builder, sides, k);
+        const double own = volpot_gmsh_split_merit(builder, sides, k, &diagonal, area < 0);
+
+        if (own > merit) {
+            merit = own;
+            best = diagonal;
+            *corner = k;
+        }
+    }
+    if (isinf(merit))
+        return VOLPOT_INPUT_REFUSE(&builder->gmsh->input, element->at,
+                                   "a quadrangle is flat, or its sides cross");
+    return volpot_gmsh_add_side(builder, &best);
+}
+
+/* ---- Elements ---- */
+
+static volpot_status volpot_gmsh_add_line(volpot_gmsh_builder *builder,
+                                          const volpot_gmsh_element *element)
+{
+    const int64_t *nodes = builder->gmsh->tags + element->first;
+    const int32_t ends[2] = {builder->vertices[nodes[0]], builder->vertices[nodes[1]]};
+    volpot_gmsh_edge *edge;
+
+    if (ends[0] < 0 || ends[1] < 0 || ends[0] == ends[1]) return VOLPOT_OK;
+    VOLPOT_TRY(volpot_gmsh_enter_edge(builder, ends, &edge));
+    return volpot_gmsh_add_groups(builder, element, &edge->draft.label);
+}
+
+/* Sets *first to where the first triangle of an element with n sides is recorded. */
+static volpot_status volpot_gmsh_enter_corners(volpot_gmsh_builder *builder,
+                                               const volpot_gmsh_side *sides, int n,
+                                               int32_t **first)
+{
+    uint64_t sorted[4] = {0, 0, 0, UINT32_MAX};
+
+    for (int k = 0; k < n; k++) {
+        int place = k;
+
+        for (; place > 0 && sorted[place - 1] > (uint64_t)sides[k].ends[0]; place--)
+            sorted[place] = sorted[place - 1];
+        sorted[place] = (uint64_t)sides[k].ends[0];
+    }
+    return volpot_map_enter(builder->call, builder->pool, &builder->triangle_by_corners,
+                            sorted[0] << 32 | sorted[1], sorted[2] << 32 | sorted[3], first);
+}
+
+static volpot_status volpot_gmsh_add_face(volpot_gmsh_builder *builder,
+                                          const volpot_gmsh_element *element)
+{
+    volpot_gmsh_side sides[4];
+    int32_t *first;
+    int n = 0, corner = 0;
+
+    /* A quadrangle with a corner given twice in a row is a triangle. */
+    for (int k = 0; k < element->shape.corners; k++) {
+        sides[n] = volpot_gmsh_side_of(builder, element, k);
+        n += sides[n].ends[0] != sides[n].ends[1];
+    }
+    if (n < 3)
+        return VOLPOT_INPUT_REFUSE(&builder->gmsh->input, element->at,
+                                   "an element is flat: it has the same corner twice");
+    VOLPOT_TRY(volpot_gmsh_enter_corners(builder, sides, n, &first));
+    if (*first < 0) {
+        *first = (int32_t)builder->triangle_count;
+        for (int k = 0; k < n; k++) VOLPOT_TRY(volpot_gmsh_add_side(builder, sides + k));
+        if (n == 4) VOLPOT_TRY(volpot_gmsh_split(builder, element, sides, &corner));
+        for (int half = 0; half < n - 2; half++) {
+            for (int k = 0; k < 3; k++)
+                builder->triangles[3 * builder->triangle_count + (size_t)k] =
+                    sides[(corner + 2 * half + k) % n].ends[0];
+            builder->labels[builder->triangle_count++] = -1;
+        }
+    }
+    VOLPOT_TRY(volpot_gmsh_add_groups(builder, element, builder->labels + *first));
+    builder->labels[*first + n - 3] = builder->labels[*first];
+    return VOLPOT_OK;
+}
+
+static volpot_status volpot_gmsh_add_elements(volpot_gmsh_builder *builder)
+{
+    const volpot_gmsh *gmsh = builder->gmsh;
+    const size_t count = gmsh->element_count;
+
+    for (size_t e = 0; e < count; e++) {
+        const volpot_gmsh_element *element = gmsh->elements + e;
+
+        if (e % VOLPOT_GMSH_BATCH == 0)
+            VOLPOT_TRY(volpot_progress(builder->call, "elements", (double)e / (double)count));
+        VOLPOT_TRY(element->shape.corners == 2 ? volpot_gmsh_add_line(builder, element)
+                                               : volpot_gmsh_add_face(builder, element));
+    }
+    for (size_t e = 0; e < count && builder->bend_count; e++) {
+        if (e % VOLPOT_GMSH_BATCH == 0)
+            VOLPOT_TRY(volpot_progress(builder->call, "sides", (double)e / (double)count));
+        VOLPOT_TRY(volpot_gmsh_check_sides(builder, gmsh->elements + e));
+    }
+    return VOLPOT_OK;
+}
+
+/* Frees the largest arrays, which the mesh does not need, before it takes memory of its own. */
+static void volpot_gmsh_drop_contents(volpot_gmsh_builder *builder)
+{
+    const volpot_gmsh *gmsh = builder->gmsh;
+    void *const blocks[] = {gmsh->nodes, gmsh->node_by_tag.slots, gmsh->elements, gmsh->tags,
+                            builder->triangle_by_corners.slots};
+
+    for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++)
+        volpot_pool_drop(builder->pool, blocks[i]);
+}
+
+static volpot_status volpot_gmsh_build(volpot_gmsh *gmsh, const char *path, volpot_mesh **mesh)
+{
+    volpot_gmsh_builder builder;
+    volpot_draft_edge *edges;
+    volpot_mesh_draft draft;
+
+    memset(&builder, 0, sizeof builder);
+    builder.gmsh = gmsh;
+    builder.call = gmsh->input.call;
+    builder.pool = &gmsh->input.pool;
+    VOLPOT_TRY(volpot_input_load(&gmsh->input, path, VOLPOT_GMSH_MAX_BYTES));
+    VOLPOT_TRY(volpot_gmsh_parse(gmsh));
+    VOLPOT_TRY(volpot_gmsh_measure(&builder));
+    VOLPOT_TRY(volpot_gmsh_number_corners(&builder));
+    VOLPOT_TRY(volpot_gmsh_add_elements(&builder));
+    volpot_gmsh_drop_contents(&builder);
+
+    VOLPOT_NEW_RAW(builder.call, builder.pool, edges, builder.edge_count);
+    for (size_t i = 0; i < builder.edge_count; i++) {
+        edges[i] = builder.edges[i].draft;
+        if (edges[i].terms) edges[i].bend = builder.bends + builder.edges[i].bend;
+    }
+    memset(&draft, 0, sizeof draft);
+    draft.frame = builder.frame;
+    draft.point_count = builder.point_count;
+    draft.triangle_count = builder.triangle_count;
+    draft.edge_count = builder.edge_count;
+    draft.xy = builder.xy;
+    draft.triangles = builder.triangles;
+    draft.labels = builder.labels;
+    draft.edges = edges;
+    draft.curve_names = builder.names;
+    draft.region_names = builder.names + 1;
+    return volpot_mesh_import(builder.call, &draft, mesh);
+}
+
+volpot_status volpot_mesh_read(const char *path, const volpot_options *options, volpot_mesh **mesh,
+                               volpot_error *error)
+{
+    volpot_call call;
+    volpot_gmsh gmsh;
+
+    if (mesh) *mesh = NULL;
+    VOLPOT_TRY(volpot_call_begin(&call, options, error));
+    if (!mesh) return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "mesh is NULL");
+    memset(&gmsh, 0, sizeof gmsh);
+    gmsh.input.call = &call;
+    return volpot_input_finish(&gmsh.input, path, volpot_gmsh_build(&gmsh, path, mesh));
+}
