@@ -226,6 +226,7 @@ local function gradient_lengths(u, xs, ys)
   return lengths
 end
 
+local OVERLAY = "axes x2y2 with rgbalpha"
 local BOUNDARY_STYLE = "lines linewidth 1.6 linecolor '#202020'"
 
 ---@param u volpot.Field
@@ -237,7 +238,7 @@ function plot.field(u, path, options)
   if options.error and options.gradient then validate.fail "a picture shows either the error or the gradient" end
   local mesh <close> = u:mesh()
   local view = choose_view(mesh, options)
-  local boundary, triangles = view:outlines(mesh, options.mesh)
+  local boundary, inner = view:sides(mesh, options.mesh)
   local xs, ys, places = view:centres(not options.outside and boundary or nil)
   local values = u:eval(xs, ys)
   local shown = spread(view, places, options.error and log_errors(options.error, xs, ys, values)
@@ -253,9 +254,9 @@ function plot.field(u, path, options)
   local contours = options.contours or (options.error or options.mesh) and 0 or DEFAULT_CONTOURS
   if contours > 0 then
     local coverage = contour_coverage(view, spread(view, places, values), contours)
-    draw_image(figure, view, coverage, "using (255):(255):(255):(150*$1) axes x2y2 with rgbalpha")
+    draw_image(figure, view, coverage, "using (255):(255):(255):(150*$1) " .. OVERLAY)
   end
-  draw_lines(figure, triangles, "lines linewidth 0.5 linecolor '#80ffffff'")
+  draw_lines(figure, inner, "lines linewidth 0.8 linecolor '#70ffffff'")
   draw_lines(figure, boundary, BOUNDARY_STYLE)
   figure:draw()
 end
@@ -267,10 +268,13 @@ function plot.mesh(mesh, path, options)
   gnuplot.format_of(path)
   local checked = validate.options(options, MESH_RULES)
   local view = choose_view(mesh, checked)
-  local boundary, triangles = view:outlines(mesh, true)
+  local boundary, inner = view:sides(mesh, true)
   local figure <close> = frame(path, view, checked)
-  draw_lines(figure, triangles, "filledcurves closed fillstyle solid noborder fillcolor '#e3edf5'")
-  draw_lines(figure, triangles, "lines linewidth 0.7 linecolor '#31688e'")
+  local opacity = {}
+  for i = 1, view.width * view.height do opacity[i] = 0 end
+  for _, place in ipairs(select(3, view:centres(boundary))) do opacity[place] = 255 end
+  draw_image(figure, view, opacity, "using (227):(237):(245):1 " .. OVERLAY)
+  draw_lines(figure, inner, "lines linewidth 0.9 linecolor '#31688e'")
   draw_lines(figure, boundary, BOUNDARY_STYLE)
   figure:draw()
 end

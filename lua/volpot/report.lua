@@ -91,6 +91,30 @@ local function gather_lines(plot, grid, rows)
   return lines
 end
 
+-- More would run into each other.
+local MOST_TICKS = 8
+
+---Fits the x axis to the points, with a tick at each value if they are few: a parameter seldom spans decades.
+---@param figure volpot.Figure
+---@param lines { [integer]: number[] }[]
+---@param logarithmic boolean
+local function fit_x_axis(figure, lines, logarithmic)
+  local seen, xs = {}, {}
+  for _, line in ipairs(lines) do
+    for _, point in ipairs(line) do
+      if not seen[point[1]] then seen[point[1]], xs[#xs + 1] = true, point[1] end
+    end
+  end
+  if #xs < 2 then return end
+  table.sort(xs)
+  local low, high = xs[1], xs[#xs]
+  local factor, margin = logarithmic and (high / low) ^ 0.05 or 1, logarithmic and 0 or 0.05 * (high - low)
+  figure:command("set xrange [%.17e:%.17e]", low / factor - margin, high * factor + margin)
+  if #xs > MOST_TICKS then return end
+  for i, x in ipairs(xs) do xs[i] = ("%.17e"):format(x) end
+  figure:command("set xtics (%s)", table.concat(xs, ", "))
+end
+
 -- Okabe and Ito's colours, which the colour-blind can tell apart.
 local COLOURS = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000" }
 -- gnuplot's filled circle, square, triangle and diamond.
@@ -109,7 +133,8 @@ function report.plot(plot, grid, rows)
   figure:text("xlabel", plot.x)
   figure:text("ylabel", plot.y)
   figure:command "set grid linetype 1 linecolor '#e0e0e0'; set key outside right top reverse Left noenhanced"
-  for axis in (plot.log or "xy"):gmatch "." do figure:command("set logscale %s; set format %s '%%h'", axis, axis) end
+  for axis in (plot.log or "xy"):gmatch "." do figure:command("set logscale %s; set format %s '%%g'", axis, axis) end
+  fit_x_axis(figure, lines, (plot.log or "xy"):find "x" ~= nil)
   for i, line in ipairs(lines) do
     table.sort(line, function(a, b) return a[1] < b[1] end)
     local data = {}

@@ -66,29 +66,25 @@ end
 
 ---The sides of a mesh as lines of points. Sides that meet share their end exactly.
 ---@param mesh volpot.Mesh
----@param with_triangles boolean?
+---@param with_inner boolean?
 ---@return number[][][] boundary
----@return number[][][] triangles each one's outline, if asked for
-function View:outlines(mesh, with_triangles)
-  local points, neighbours, boundary, triangles = mesh:points(), mesh:neighbours(), {}, {}
+---@return number[][][] inner the other sides, each once, if asked for
+function View:sides(mesh, with_inner)
+  local points, neighbours, boundary, inner = mesh:points(), mesh:neighbours(), {}, {}
   for i, point in ipairs(points) do points[i] = self:to_pixels(point[1], point[2]) end
   for t, corners in ipairs(mesh:triangles()) do
-    local outline = { points[corners[1]] }
-    for k = 1, 3 do
-      local on_boundary, a, b = neighbours[t][k] == 0, CORNERS[k], CORNERS[k % 3 + 1]
-      if on_boundary or with_triangles then
+    for k, neighbour in ipairs(neighbours[t]) do
+      if neighbour == 0 or with_inner and neighbour < t then
+        local side, a, b = { points[corners[k]] }, CORNERS[k], CORNERS[k % 3 + 1]
         local function curve(s)
           return self:to_pixels(mesh:map(t, a[1] + s * (b[1] - a[1]), a[2] + s * (b[2] - a[2])))
         end
-        local side = { points[corners[k]] }
         trace(side, curve, 0, 1, points[corners[k % 3 + 1]])
-        table.move(side, 2, #side, #outline + 1, outline)
-        if on_boundary then boundary[#boundary + 1] = side end
+        table.insert(neighbour == 0 and boundary or inner, side)
       end
     end
-    triangles[t] = with_triangles and outline or nil
   end
-  return boundary, triangles
+  return boundary, inner
 end
 
 ---Where each row of pixel centres crosses the lines, from left to right.

@@ -1,0 +1,118 @@
+-- Pictures. Without gnuplot, only the checks that need none are run.
+local check = dofile "tests/lua/check.lua"
+local vp = require "volpot"
+local View = require "volpot.view"
+
+local ring = vp.domain { vp.ellipse(0, 0, 2, 1), vp.circle(0.5, 0, 0.5) }
+local mesh = vp.mesh(ring, { h = 0.6 })
+local u = vp.potential(mesh, 1, { tol = 1e-4 })
+local TINY = { size = 100 }
+
+local function png_size(path)
+  local text = check.read(path)
+  assert(text:sub(1, 4) == "\x89PNG" and text:sub(-8, -5) == "IEND")
+  return (">I4I4"):unpack(text, 17)
+end
+
+-- Runs a plot with a stand-in for gnuplot, or with none.
+local function plot_with(stand_in, path)
+  local folder = check.scratch(stand_in and "stand-in" or "empty")
+  check.shell("mkdir -p " .. check.quote(folder))
+  if stand_in then check.shell("chmod +x " .. check.quote(check.write(folder .. "/gnuplot", "#!/bin/sh\n" .. stand_in))) end
+  local code = ("vp.mesh(vp.domain{vp.circle(0, 0, 1)}, {h = 1}):plot(%q, {size = 100})"):format(path)
+  return check.shell(("PATH=%s \"$(command -v %s)\" -l vp=volpot -e %s"):format(
+    check.quote(folder), check.interpreter, check.quote(code)))
+end
+
+check.test("the pixels drawn are those inside the curves", function()
+  local view = View.new(mesh:stats().box, 0.02, 150)
+  local _, _, places = view:centres((view:sides(mesh)))
+  local drawn = {}
+  for _, place in ipairs(places) do drawn[place] = true end
+  local xs, ys = view:centres()
+  check.equal(#xs, view.width * view.height)
+  for place, x in ipairs(xs) do
+    local distance = ring:distance(x, ys[place])
+    assert(math.abs(distance) < 0.2 * view.pixel or (distance < 0) == (drawn[place] == true))
+  end
+end)
+
+check.test("bad plots are named", function()
+  local path = check.scratch "bad.png"
+  check.refused(".png or .svg", u.plot, u, check.scratch "u.jpg")
+  check.refused("path must be a file's name", mesh.plot, mesh)
+  check.refused("did you mean 'title'", u.plot, u, path, { titel = "x" })
+  check.refused("unknown option 'contours'", mesh.plot, mesh, path, { contours = 3 })
+  check.refused("range must be {low, high}", u.plot, u, path, { range = { 1, 0 } })
+  check.refused("box must be", u.plot, u, path, { box = { 0, 0, "1; system 'x'", 1 } })
+  check.refused("size must be a whole number", u.plot, u, path, { size = 1e9 })
+  check.refused("either", u.plot, u, path, { error = u, gradient = true })
+  check.refused("returned nil", u.plot, u, path, { error = function() end, size = 100 })
+end)
+
+check.test("without gnuplot, the message says what to install", function()
+  check.contains(plot_with(nil, check.scratch "none.png"), "gnuplot-nox")
+end)
+
+check.test("a gnuplot that fails leaves the old picture", function()
+  local path = check.write(check.scratch "old.png", "old")
+  check.contains(plot_with("echo half; echo 'out of ink' >&2; exit 1", path), "out of ink")
+  check.equal(check.read(path), "old")
+end)
+
+if select(2, check.shell "command -v gnuplot") ~= 0 then check.finish() end
+
+check.test("each kind of picture", function()
+  local path, seen = check.scratch "u.PNG", {}
+  for _, options in ipairs {
+    {}, { gradient = true }, { error = function(x) return x end }, { mesh = true }, { outside = true },
+    { contours = 0, range = { -1, 1 }, label = "u" }, { box = { 1, 0, 3, 1 } }, { box = { 8, 8, 9, 9 } },
+  } do
+    options.size = 100
+    u:plot(path, options)
+    assert(png_size(path) > 100 and not seen[check.read(path)])
+    seen[check.read(path)] = true
+  end
+  mesh:plot(path, { size = 400 })
+  local width, height = png_size(path)
+  assert(width > 400 and height > 200 and height < 300)
+end)
+
+check.test("constant fields, microns and map coordinates", function()
+  for _, circle in ipairs { { 0, 0, 1e-6, 1 }, { 5e5, 4e6, 1, 1 }, { 0, 0, 1, 0 } } do
+    local field = vp.potential(vp.domain { vp.circle(table.unpack(circle, 1, 3)) }, circle[4], { tol = 1e-3 })
+    field:plot(check.scratch "scale.png", TINY)
+    png_size(check.scratch "scale.png")
+  end
+end)
+
+check.test("text stays text", function()
+  local marker = check.scratch "marker"
+  local touch = "touch " .. marker
+  local title = ("`%s` \"; system \"%s\"; '; system '%s'\n!%s\n@x a_b %%s <&> é \\"):format(touch, touch, touch, touch)
+  local path = check.scratch "`false` $(false) 'a\" b\n|c.svg"
+  u:plot(path, { title = title, label = title .. "\0\1\xFF", size = 100 })
+  local svg = check.read(path)
+  for _, part in ipairs { "</svg>", "`" .. touch .. "`", "@x a_b %s &lt;&amp;", "é" } do check.contains(svg, part) end
+  assert(utf8.len(svg) and not svg:find "[\0\1]")
+  vp.sweep { params = { [title] = { 1, 2 }, name = { title, "plain" } }, quiet = true, args = {},
+    run = function() return { y = 1 } end, plot = { path = path, x = title, y = "y", title = title } }
+  check.contains(check.read(path), "name=plain")
+  assert(not io.open(marker))
+end)
+
+check.test("a sweep's plot leaves out what its axes cannot show", function()
+  local plot = { path = check.scratch "sweep.png", x = "h", y = "error" }
+  local sweep = { params = { h = { 1, 2, 3, 4 } }, quiet = true, args = {}, plot = plot,
+    run = function(p) return { error = assert(p.h < 4) and p.h - 2 } end }
+  vp.sweep(sweep)
+  check.equal(png_size(plot.path), 760)
+  plot.y = "absent"
+  check.refused("nothing to plot", vp.sweep, sweep)
+end)
+
+check.test("a picture that cannot be written", function()
+  check.refused("cannot write", mesh.plot, mesh, check.scratch "no/folder.png", TINY)
+end)
+
+check.finish()
