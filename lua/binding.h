@@ -91,7 +91,6 @@ typedef struct vplua_state {
     void *allocate_user;
     size_t bytes;      /* that the library holds */
     size_t live_bytes; /* the least of those since the binding last collected garbage */
-    uint64_t plans;    /* how many have been made */
     int simd;
 } vplua_state;
 
@@ -105,7 +104,6 @@ typedef struct vplua_handle {
     void *pointer; /* NULL once closed */
     int users;     /* the calls now in the library with it */
     bool strict;
-    uint64_t plan; /* the serial number of a plan, or of a field's plan; otherwise 0 */
 } vplua_handle;
 
 void vplua_open_state(lua_State *L);
@@ -201,8 +199,7 @@ const char *vplua_method_name(int method);
 
 /* ---- problem.c ------------------------------------------------------------------------------- */
 
-/* `plan` is the plan that the density is for, or NULL. */
-const volpot_density *vplua_read_density(vplua_call *call, int index, const vplua_handle *plan);
+const volpot_density *vplua_read_density(vplua_call *call, int index, bool for_plan);
 const volpot_condition *vplua_read_conditions(vplua_call *call, int index);
 
 /* ---- The module's functions: each of these adds its own to the table on top of the stack ----- */

@@ -16,4 +16,7 @@ $(BUILD)/lua/embedded.o: $(BUILD)/lua/embedded.c lua/embedded.h
 	$(CC) $(FLAGS) -Ilua -c $< -o $@
 
 $(BUILD)/volpot-lua: $(PROGRAM_OBJECTS) $(BINDING_OBJECTS) $(BUILD)/libcore.a
-	$(CC) $(FLAGS) $(LDFLAGS) $(if $(findstring unresolved,$(LDFLAGS)),-no-pie) $^ $(LUA_LIBS) $(LIBS) -ldl -o $@
+	$(CC) $(FLAGS) $(LDFLAGS) $^ $(LUA_LIBS) $(LIBS) -ldl -o $@
+
+$(BUILD)/lua_memory: tests/system/lua_memory.c $(BINDING_OBJECTS) $(BUILD)/libcore.a
+	$(CC) $(FLAGS) $(LUA_CFLAGS) $(LDFLAGS) $^ $(LUA_LIBS) $(LIBS) -o $@

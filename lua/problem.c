@@ -56,40 +56,23 @@ static const volpot_density *read_regions(vplua_call *call, int index)
     return first;
 }
 
-static double *new_values(vplua_call *call, size_t count, volpot_density *f)
-{
-    double *values = (double *)vplua_scratch(call->L, call->keep, count, sizeof *values);
-
-    f->values = values;
-    f->value_count = count;
-    return values;
-}
-
-const volpot_density *vplua_read_density(vplua_call *call, int index, const vplua_handle *plan)
+const volpot_density *vplua_read_density(vplua_call *call, int index, bool for_plan)
 {
     lua_State *L = call->L;
     volpot_density *f = new_density(call);
-    const vplua_handle *field = vplua_test_handle(L, index, VPLUA_FIELD);
-    size_t count;
+    double *values;
 
-    /* A field of the same plan has its values at these very nodes, with no need to evaluate it. */
-    if (plan && field && field->pointer && field->plan == plan->plan) {
-        const volpot_field *known = (const volpot_field *)field->pointer;
-        double *values = new_values(call, volpot_field_nodes(known, NULL, NULL), f);
-
-        vplua_check_open(L, field);
-        volpot_field_nodes(known, NULL, values);
-        return f;
-    }
     if (read_formula(call, index, "the density", f)) return f;
     if (!lua_istable(L, index))
         vplua_refuse(L, index, "the density", "a number, a function, a field or a table");
-    count = lua_rawlen(L, index);
-    if (count == 0) return read_regions(call, index);
-    if (!plan)
+    f->value_count = lua_rawlen(L, index);
+    if (f->value_count == 0) return read_regions(call, index);
+    if (!for_plan)
         vplua_fail(L, "an array is a density only for a plan, at plan:nodes(); a density by region "
                       "has the regions' names, as strings, for keys");
-    vplua_read_numbers(L, index, "density", count, 1, new_values(call, count, f));
+    values = (double *)vplua_scratch(L, call->keep, f->value_count, sizeof *values);
+    vplua_read_numbers(L, index, "density", f->value_count, 1, values);
+    f->values = values;
     return f;
 }
 

@@ -23,11 +23,10 @@ static place borrow_place(vplua_call *call)
 }
 
 /* Pushes the handle of the field to come, and enters the call. */
-static vplua_handle *begin_field(vplua_call *call, uint64_t plan)
+static vplua_handle *begin_field(vplua_call *call)
 {
     vplua_handle *handle = vplua_new_handle(call->L, VPLUA_FIELD);
 
-    handle->plan = plan;
     vplua_bequeath(call, lua_gettop(call->L));
     vplua_enter(call);
     return handle;
@@ -63,9 +62,9 @@ static int potential(lua_State *L)
 
     vplua_begin(&call, L, 3);
     where = borrow_place(&call);
-    f = vplua_read_density(&call, 2, NULL);
+    f = vplua_read_density(&call, 2, false);
     vplua_read_options(&call, 3, VPLUA_ALL_OPTIONS, NULL);
-    handle = begin_field(&call, 0);
+    handle = begin_field(&call);
     status = where.domain
                  ? volpot_potential(where.domain, f, &call.options, &field, &call.error)
                  : volpot_potential_on_mesh(where.mesh, f, &call.options, &field, &call.error);
@@ -84,10 +83,10 @@ static int poisson(lua_State *L)
 
     vplua_begin(&call, L, 4);
     where = borrow_place(&call);
-    f = vplua_read_density(&call, 2, NULL);
+    f = vplua_read_density(&call, 2, false);
     data = vplua_read_conditions(&call, 3);
     vplua_read_options(&call, 4, VPLUA_ALL_OPTIONS, NULL);
-    handle = begin_field(&call, 0);
+    handle = begin_field(&call);
     status = where.domain
                  ? volpot_poisson(where.domain, f, data, &call.options, &field, &call.error)
                  : volpot_poisson_on_mesh(where.mesh, f, data, &call.options, &field, &call.error);
@@ -110,7 +109,6 @@ static int new_plan(lua_State *L)
     if (where.domain) where.mesh = vplua_push_mesh(&call, where.domain);
 
     handle = vplua_new_handle(L, VPLUA_PLAN);
-    handle->plan = ++call.state->plans;
     vplua_bequeath(&call, lua_gettop(L));
     lua_newtable(L);
     lua_setiuservalue(L, -2, VPLUA_SOLVERS_VALUE);
@@ -148,24 +146,25 @@ static int plan_weights(lua_State *L)
 }
 
 /* Begins a plan's method, whose last argument is its options. */
-static const vplua_handle *begin_method(vplua_call *call, lua_State *L, int argument_count)
+static const volpot_plan *begin_method(vplua_call *call, lua_State *L, int argument_count)
 {
+    const volpot_plan *plan;
+
     vplua_begin(call, L, argument_count);
-    vplua_borrow(call, 1, VPLUA_PLAN);
+    plan = (const volpot_plan *)vplua_borrow(call, 1, VPLUA_PLAN);
     vplua_inherit(call, 1);
     vplua_read_options(call, argument_count, VPLUA_STRICT, NULL);
-    return (const vplua_handle *)lua_touserdata(L, 1);
+    return plan;
 }
 
 static int plan_potential(lua_State *L)
 {
     vplua_call call;
-    const vplua_handle *plan = begin_method(&call, L, 3);
-    const volpot_density *f = vplua_read_density(&call, 2, plan);
-    vplua_handle *handle = begin_field(&call, plan->plan);
+    const volpot_plan *plan = begin_method(&call, L, 3);
+    const volpot_density *f = vplua_read_density(&call, 2, true);
+    vplua_handle *handle = begin_field(&call);
     volpot_field *field;
-    const volpot_status status = volpot_plan_potential((const volpot_plan *)plan->pointer, f,
-                                                       &call.options, &field, &call.error);
+    const volpot_status status = volpot_plan_potential(plan, f, &call.options, &field, &call.error);
 
     return finish_field(&call, handle, field, status);
 }
@@ -189,7 +188,7 @@ static void push_solver_key(lua_State *L, const volpot_condition *conditions)
 }
 
 /* The plan's solver for these conditions, which is made on first use and closed with the plan. */
-static const volpot_solver *borrow_solver(vplua_call *call, const vplua_handle *plan,
+static const volpot_solver *borrow_solver(vplua_call *call, const volpot_plan *plan,
                                           const volpot_condition *conditions)
 {
     lua_State *L = call->L;
@@ -204,8 +203,7 @@ static const volpot_solver *borrow_solver(vplua_call *call, const vplua_handle *
         volpot_status status;
 
         vplua_enter(call);
-        status = volpot_solver_create((const volpot_plan *)plan->pointer, conditions,
-                                      &call->options, &solver, &call->error);
+        status = volpot_solver_create(plan, conditions, &call->options, &solver, &call->error);
         handle->pointer = solver;
         vplua_leave(call, status);
         lua_pushvalue(L, key);
@@ -218,11 +216,11 @@ static const volpot_solver *borrow_solver(vplua_call *call, const vplua_handle *
 static int plan_poisson(lua_State *L)
 {
     vplua_call call;
-    const vplua_handle *plan = begin_method(&call, L, 4);
-    const volpot_density *f = vplua_read_density(&call, 2, plan);
+    const volpot_plan *plan = begin_method(&call, L, 4);
+    const volpot_density *f = vplua_read_density(&call, 2, true);
     const volpot_condition *data = vplua_read_conditions(&call, 3);
     const volpot_solver *solver = borrow_solver(&call, plan, data);
-    vplua_handle *handle = begin_field(&call, plan->plan);
+    vplua_handle *handle = begin_field(&call);
     volpot_field *field;
     const volpot_status status =
         volpot_solver_poisson(solver, f, data, &call.options, &field, &call.error);

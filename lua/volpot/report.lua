@@ -6,13 +6,25 @@ local validate = require "volpot.validate"
 
 local report = {}
 
----@param value volpot.Value?
----@param exact boolean
+---Small numbers, which are mostly errors, are easier to compare by their exponents.
+---@param name string
+---@param rows volpot.Row[]
 ---@return string
-local function show(value, exact)
+local function choose_format(name, rows)
+  for _, row in ipairs(rows) do
+    local value = row[name]
+    if type(value) == "number" and value ~= 0 and math.abs(value) < 1e-3 then return "%.3e" end
+  end
+  return "%.10g"
+end
+
+---@param value volpot.Value?
+---@param format string? of a float; default all its digits
+---@return string
+local function show(value, format)
   if type(value) == "string" then return (value:gsub("%c", " ")) end
-  if exact or math.type(value) ~= "float" or not validate.is_finite(value) then return cell.format(value) end
-  return (value ~= 0 and math.abs(value --[[@as number]]) < 1e-3 and "%.3e" or "%.10g"):format(value)
+  if format and math.type(value) == "float" and validate.is_finite(value) then return format:format(value) end
+  return cell.format(value)
 end
 
 ---@param name string
@@ -20,9 +32,10 @@ end
 ---@param exact boolean
 ---@return string[] # the name and the cells at one width: text to the left, numbers to the right
 local function column(name, rows, exact)
-  local texts, is_text, width = { show(name, true) }, false, 0
+  local format = not exact and choose_format(name, rows) or nil
+  local texts, is_text, width = { show(name) }, false, 0
   for i, row in ipairs(rows) do
-    texts[i + 1], is_text = show(row[name], exact), is_text or type(row[name]) == "string"
+    texts[i + 1], is_text = show(row[name], format), is_text or type(row[name]) == "string"
   end
   for _, text in ipairs(texts) do width = math.max(width, utf8.len(text) or #text) end
   for i, text in ipairs(texts) do

@@ -76,7 +76,7 @@ check.test("bad options are named", function()
     ['method must be "green" or "quadrature"'] = { method = "fast" },
     ["refine must be true or false"] = { refine = 0 },
     ["progress must be true, false or a function"] = { progress = "yes" },
-    ["quadrature"] = { far_order = 20 },
+    ["quadrature"] = { method = "green", far_order = 20 },
   } do
     check.contains(check.refused(part, vp.potential, disc, 1, options), "check.lua:")
   end
