@@ -17,12 +17,13 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_koornwinder_tile)(int vectors, in
     for (int k = degree; k >= 0; k--) {
         int index = VOLPOT_TERMS(degree - 1) + k;
         const volpot_koornwinder_step *step;
-        VOLPOT_VEC sum[3], carry[3];
+        VOLPOT_VEC sum[3], older[3];
+        double fall = 0;
 
         VOLPOT_UNROLL
         for (int j = 0; j < vectors; j++) {
             sum[j] = VOLPOT_VSPLAT(coefficients[index]);
-            carry[j] = zero;
+            older[j] = zero;
         }
         for (int n = degree; n > k; n--) {
             step = volpot_koornwinder_steps + index;
@@ -31,10 +32,12 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_koornwinder_tile)(int vectors, in
             for (int j = 0; j < vectors; j++) {
                 const VOLPOT_VEC factor =
                     VOLPOT_VFMA(VOLPOT_VSPLAT(step->a), up[j], VOLPOT_VSPLAT(step->b));
-                const VOLPOT_VEC rest = coefficients[index] - carry[j];
-                carry[j] = step->c * sum[j];
+                const VOLPOT_VEC rest =
+                    VOLPOT_VFMA(VOLPOT_VSPLAT(fall), older[j], VOLPOT_VSPLAT(coefficients[index]));
+                older[j] = sum[j];
                 sum[j] = VOLPOT_VFMA(factor, sum[j], rest);
             }
+            fall = -step->c;
         }
         step = volpot_koornwinder_steps + index;
         VOLPOT_UNROLL
@@ -57,11 +60,16 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_koornwinder_all)(int degree, const do
     const size_t lanes = VOLPOT_LANES;
     size_t i = 0;
 
-    for (; i + 3 * lanes <= n; i += 3 * lanes)
-        VOLPOT_KERNEL(volpot_koornwinder_tile)
-        (3, degree, coefficients, xi + i, eta + i, values + i);
-    for (; i < n; i += lanes) {
-        const size_t count = VOLPOT_MIN(lanes, n - i);
+    for (; i + 3 * lanes <= n; i += 3 * lanes) VOLPOT_KERNEL(volpot_koornwinder_tile)
+    (3, degree, coefficients, xi + i, eta + i, values + i);
+    for (; i + 2 * lanes <= n; i += 2 * lanes)
+        VOLPOT_KERNEL(volpot_koornwinder_tile)(2, degree, coefficients, xi + i, eta + i,
+                                               values + i);
+    for (; i + lanes <= n; i += lanes)
+        VOLPOT_KERNEL(volpot_koornwinder_tile)(1, degree, coefficients, xi + i, eta + i,
+                                               values + i);
+    if (i < n) {
+        const size_t count = n - i;
         double x[VOLPOT_LANES], y[VOLPOT_LANES], sums[VOLPOT_LANES] = {0};
 
         for (size_t j = 0; j < lanes; j++) {

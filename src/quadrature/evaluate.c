@@ -221,12 +221,13 @@ static volpot_status volpot_evaluate_prepare(volpot_call *call, volpot_pool *poo
         volpot_group *group = &job->groups[worker];
         double(*arrays)[VOLPOT_GROUP_SAMPLES];
 
-        VOLPOT_NEW_RAW(call, pool, arrays, 5);
+        VOLPOT_NEW_RAW(call, pool, arrays, 6);
         group->samples.xi = arrays[0];
         group->samples.eta = arrays[1];
         group->samples.x = arrays[2];
         group->samples.y = arrays[3];
-        group->samples.mass = arrays[4];
+        group->samples.jacobian = arrays[4];
+        group->samples.mass = arrays[5];
         group->settings = &owner->settings;
         group->legendre = owner->legendre;
         group->gradient = job->gradient != NULL;

@@ -29,7 +29,7 @@ typedef struct volpot_group_tally {
 /* One worker's scratch. Potentials here lack the factor 1/(2 pi). */
 typedef struct volpot_group {
     const volpot_settings *settings;
-    const double *const *legendre; /* the analysis matrix for each count to VOLPOT_MAX_RADIAL */
+    const double *const *legendre; /* the analysis matrix for each number of terms */
     volpot_budget budget;
     bool gradient;
     volpot_patch patch;

@@ -49,11 +49,9 @@ void volpot_patch_set(volpot_patch *patch, int simd, const volpot_mesh *mesh,
     if (patch->curved) volpot_patch_add_jacobian(patch);
 }
 
-void volpot_patch_sample(const volpot_patch *patch, size_t n, const volpot_samples *samples)
+void volpot_patch_map(const volpot_patch *patch, size_t n, const volpot_samples *samples)
 {
-    volpot_koornwinder_sum(patch->simd, patch->degree, patch->coefficients, n, samples->xi,
-                           samples->eta, samples->mass);
-    VOLPOT_DISPATCH(patch->simd, volpot_patch_map)(patch, n, samples);
+    VOLPOT_DISPATCH(patch->simd, volpot_patch_map_all)(patch, n, samples);
 }
 
 /* The lattice point that is i steps towards the second vertex and j towards the third. */
@@ -106,15 +104,15 @@ static void volpot_patch_measure_curved(const volpot_patch *patch, volpot_tile *
                             volpot_patch_lattice_index(0, steps)};
     const volpot_tile *known = tile;
     double xi[VOLPOT_PATCH_LATTICE] = {0}, eta[VOLPOT_PATCH_LATTICE] = {0};
-    double x[VOLPOT_PATCH_LATTICE], y[VOLPOT_PATCH_LATTICE], mass[VOLPOT_PATCH_LATTICE] = {0};
-    const volpot_samples samples = {xi, eta, x, y, mass};
+    double x[VOLPOT_PATCH_LATTICE], y[VOLPOT_PATCH_LATTICE], jacobian[VOLPOT_PATCH_LATTICE];
+    const volpot_samples samples = {xi, eta, x, y, jacobian, NULL};
 
     for (int i = 0; i <= steps; i++)
         for (int j = 0; i + j <= steps; j++) {
             xi[volpot_patch_lattice_index(i, j)] = volpot_patch_blend(known->reference, 0, i, j);
             eta[volpot_patch_lattice_index(i, j)] = volpot_patch_blend(known->reference, 1, i, j);
         }
-    VOLPOT_DISPATCH(patch->simd, volpot_patch_map)(patch, VOLPOT_PATCH_LATTICE, &samples);
+    volpot_patch_map(patch, VOLPOT_PATCH_LATTICE, &samples);
     for (int k = 0; k < 3; k++) {
         tile->vertex[k][0] = x[corners[k]];
         tile->vertex[k][1] = y[corners[k]];

@@ -28,9 +28,8 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_patch_bend)(int terms, const doub
     }
 }
 
-/* Sets the images, and multiplies the masses by the Jacobian. */
-VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_patch_map)(const volpot_patch *patch, size_t n,
-                                                      const volpot_samples *samples)
+VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_patch_map_all)(const volpot_patch *patch, size_t n,
+                                                          const volpot_samples *samples)
 {
     for (size_t p = 0; p < n; p += VOLPOT_LANES) {
         const VOLPOT_VEC xi = VOLPOT_VLOAD(samples->xi + p), eta = VOLPOT_VLOAD(samples->eta + p);
@@ -65,6 +64,6 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_patch_map)(const volpot_patch *patch,
                        (by[1][1] - by[0][1]) * (by[2][0] - by[0][0]);
         VOLPOT_VSTORE(samples->x + p, image[0]);
         VOLPOT_VSTORE(samples->y + p, image[1]);
-        VOLPOT_VSTORE(samples->mass + p, VOLPOT_VLOAD(samples->mass + p) * jacobian);
+        VOLPOT_VSTORE(samples->jacobian + p, jacobian);
     }
 }

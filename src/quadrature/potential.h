@@ -14,7 +14,7 @@ typedef struct volpot_quadrature {
     volpot_settings settings;
     double *sources; /* the far rule's nodes on each element in turn */
     volpot_fmm *fmm;
-    const double *legendre[VOLPOT_MAX_RADIAL + 1];
+    const double *legendre[VOLPOT_MAX_ORDER + 2];
 } volpot_quadrature;
 
 /* Each element's near field for one budget. */

@@ -219,7 +219,7 @@ static volpot_status volpot_quadrature_build(volpot_call *call, const volpot_met
     volpot_pool *pool = &self->method.object.pool;
 
     VOLPOT_TRY(volpot_settings_read(call, input, &self->settings));
-    for (int count = 1; count <= VOLPOT_MAX_RADIAL; count++) {
+    for (int count = 1; count <= input->basis->order + 1; count++) {
         double *analysis;
 
         VOLPOT_NEW_RAW(call, pool, analysis, (size_t)count * (size_t)count);

@@ -23,8 +23,10 @@ typedef struct volpot_self_job {
     volpot_group *group;
     volpot_radial_rule radial;
     volpot_rule arc;
+    volpot_rule fit;        /* where the density is sampled along a side */
+    const double *analysis; /* its matrix */
     double with_r[VOLPOT_MAX_RADIAL], with_log[VOLPOT_MAX_RADIAL]; /* weights times r, r log r */
-    double ratio[VOLPOT_MAX_RADIAL]; /* k / (k + 1), of Legendre's recurrence */
+    double ratio[VOLPOT_MAX_ORDER + 1]; /* k / (k + 1), of Legendre's recurrence */
 } volpot_self_job;
 
 #define VOLPOT_KERNEL_FILE "quadrature/self_kernel.h"
@@ -40,12 +42,14 @@ void volpot_group_self(volpot_group *group, const volpot_tile *tile, int radial_
     if (!arc_count) arc_count = volpot_bounds_arc_count(tile->extent, tile->warp, group->budget);
     job.group = group;
     job.radial = volpot_radial(radial_count);
+    job.fit = volpot_gauss(group->patch.degree + 1);
+    job.analysis = group->legendre[job.fit.count];
     job.arc = volpot_gauss(VOLPOT_MIN(arc_count, VOLPOT_MAX_GAUSS));
     for (int j = 0; j < radial_count; j++) {
         job.with_r[j] = job.radial.weights[j] * job.radial.nodes[j];
         job.with_log[j] = job.with_r[j] * log(job.radial.nodes[j]);
-        job.ratio[j] = j / (j + 1.0);
     }
+    for (int k = 0; k < job.fit.count; k++) job.ratio[k] = k / (k + 1.0);
     VOLPOT_DISPATCH(group->patch.simd, volpot_self_all)(&job, tile, n, targets);
     group->tally.seconds_self += volpot_clock() - start;
 }

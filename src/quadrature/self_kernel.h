@@ -10,8 +10,7 @@ typedef struct VOLPOT_KERNEL(volpot_fan) {
     VOLPOT_VEC ray[2];       /* to it, in reference coordinates */
     double step[2];          /* the ray's derivative by the parameter */
     VOLPOT_VEC cross;        /* ray x step, which is the same all along the side */
-    /* On a straight tile, Legendre series of the radial integrals of r f and of f. */
-    VOLPOT_VEC series[2][VOLPOT_MAX_RADIAL];
+    VOLPOT_VEC series[VOLPOT_MAX_RADIAL][VOLPOT_MAX_ORDER + 1]; /* in Legendre polynomials of t */
     VOLPOT_VEC sum[3]; /* the side's part of u, u_x and u_y, over `cross` */
 } VOLPOT_KERNEL(volpot_fan);
 
@@ -40,7 +39,7 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_place)(const volpot_self_job 
         VOLPOT_VSTORE(samples->xi + k * VOLPOT_LANES, fan->xi + (k == 1 ? h : 0));
         VOLPOT_VSTORE(samples->eta + k * VOLPOT_LANES, fan->eta + (k == 2 ? h : 0));
     }
-    volpot_patch_sample(patch, 4 * (size_t)VOLPOT_LANES, samples);
+    volpot_patch_map(patch, 4 * (size_t)VOLPOT_LANES, samples);
     fan->x = VOLPOT_VLOAD(samples->x);
     fan->y = VOLPOT_VLOAD(samples->y);
     for (size_t k = 0; k < 2; k++) {
@@ -91,50 +90,79 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_lay)(const volpot_self_job *j
     }
 }
 
-/* On a straight tile the radial integrals are polynomials along the side, so a few rays give them
- * for every panel. The part with log r needs no panels at all. */
-VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_fit)(const volpot_self_job *job, VOLPOT_FAN *fan)
+/* Samples the density on the rays to one point of the side. */
+VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_sample)(const volpot_self_job *job,
+                                                           const VOLPOT_FAN *fan, double t)
 {
     const volpot_patch *patch = &job->group->patch;
     const volpot_samples *samples = &job->group->samples;
-    const int count = job->radial.count;
-    const volpot_rule gauss = volpot_gauss(count);
 
-    for (int k = 0; k < count; k++) fan->series[0][k] = fan->series[1][k] = VOLPOT_VSPLAT(0);
-    for (int i = 0; i < count; i++) {
-        const double *analysis = job->group->legendre[count] + (size_t)i * (size_t)count;
-        VOLPOT_VEC with_r = VOLPOT_VSPLAT(0), with_log = with_r, plain = with_r;
+    VOLPOT_KERNEL(volpot_fan_lay)(job, fan, t - fan->foot);
+    volpot_koornwinder_sum(patch->simd, patch->degree, patch->coefficients, VOLPOT_FAN_SAMPLES(job),
+                           samples->xi, samples->eta, samples->mass);
+}
 
-        VOLPOT_KERNEL(volpot_fan_lay)(job, fan, gauss.nodes[i] - fan->foot);
-        volpot_koornwinder_sum(patch->simd, patch->degree, patch->coefficients,
-                               VOLPOT_FAN_SAMPLES(job), samples->xi, samples->eta, samples->mass);
-        for (size_t j = 0; j < (size_t)count; j++) {
-            const VOLPOT_VEC f =
-                VOLPOT_VLOAD(samples->mass + j * VOLPOT_LANES) * patch->determinant;
-            with_r += job->with_r[j] * f;
-            with_log += job->with_log[j] * f;
-            plain += job->radial.plain_weights[j] * f;
-        }
-        fan->sum[0] += gauss.weights[i] * with_log;
-        for (int k = 0; k < count; k++) {
-            fan->series[0][k] += analysis[k] * with_r;
-            fan->series[1][k] += analysis[k] * plain;
+/* At each radius the density is a polynomial along the side, so a few rays give it for every
+ * panel. A curved tile keeps one series for each radius. */
+VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_fit_curved)(const volpot_self_job *job,
+                                                               VOLPOT_FAN *fan)
+{
+    const size_t terms = (size_t)job->fit.count;
+
+    for (int j = 0; j < job->radial.count; j++)
+        memset(fan->series[j], 0, terms * sizeof(VOLPOT_VEC));
+    for (size_t i = 0; i < terms; i++) {
+        VOLPOT_KERNEL(volpot_fan_sample)(job, fan, job->fit.nodes[i]);
+        for (size_t j = 0; j < (size_t)job->radial.count; j++) {
+            const VOLPOT_VEC f = VOLPOT_VLOAD(job->group->samples.mass + j * VOLPOT_LANES);
+            for (size_t k = 0; k < terms; k++)
+                fan->series[j][k] += job->analysis[i * terms + k] * f;
         }
     }
 }
 
-VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_fan_legendre)(const volpot_self_job *job,
-                                                                   const VOLPOT_VEC *series,
-                                                                   VOLPOT_VEC t)
+/* A straight tile integrates along the rays at once, and keeps two series: for the integrals of r f
+ * and of f. The part with log r needs no panels at all. */
+VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_fit_straight)(const volpot_self_job *job,
+                                                                 VOLPOT_FAN *fan)
 {
-    VOLPOT_VEC sum = series[job->radial.count - 1], carry = VOLPOT_VSPLAT(0);
+    const size_t terms = (size_t)job->fit.count;
 
-    for (int k = job->radial.count - 2; k >= 0; k--) {
-        const VOLPOT_VEC rest = series[k] - carry;
-        carry = job->ratio[k] * sum;
-        sum = VOLPOT_VFMA((1 + job->ratio[k]) * t, sum, rest);
+    for (size_t k = 0; k < terms; k++) fan->series[0][k] = fan->series[1][k] = VOLPOT_VSPLAT(0);
+    for (size_t i = 0; i < terms; i++) {
+        VOLPOT_VEC with_r = VOLPOT_VSPLAT(0), with_log = with_r, plain = with_r;
+
+        VOLPOT_KERNEL(volpot_fan_sample)(job, fan, job->fit.nodes[i]);
+        for (size_t j = 0; j < (size_t)job->radial.count; j++) {
+            const VOLPOT_VEC f = VOLPOT_VLOAD(job->group->samples.mass + j * VOLPOT_LANES) *
+                                 job->group->patch.determinant;
+            with_r += job->with_r[j] * f;
+            with_log += job->with_log[j] * f;
+            plain += job->radial.plain_weights[j] * f;
+        }
+        fan->sum[0] += job->fit.weights[i] * with_log;
+        for (size_t k = 0; k < terms; k++) {
+            fan->series[0][k] += job->analysis[i * terms + k] * with_r;
+            fan->series[1][k] += job->analysis[i * terms + k] * plain;
+        }
     }
-    return sum;
+}
+
+/* Sets the values at t of the first `rows` series. */
+VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_series)(const volpot_self_job *job,
+                                                           const VOLPOT_FAN *fan, int rows,
+                                                           VOLPOT_VEC t, VOLPOT_VEC *values)
+{
+    VOLPOT_VEC p = t, before = VOLPOT_VSPLAT(1);
+
+    for (int j = 0; j < rows; j++) values[j] = fan->series[j][0];
+    for (int k = 1; k < job->fit.count; k++) {
+        const VOLPOT_VEC next = VOLPOT_VFMA((1 + job->ratio[k]) * t, p, -job->ratio[k] * before);
+
+        for (int j = 0; j < rows; j++) values[j] = VOLPOT_VFMA(fan->series[j][k], p, values[j]);
+        before = p;
+        p = next;
+    }
 }
 
 /* Each of these two adds the rays that end `offset` past the foot. */
@@ -147,12 +175,12 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_straight)(const volpot_self_j
     const VOLPOT_VEC dx = dxi * fan->metric[0][0] + deta * fan->metric[1][0];
     const VOLPOT_VEC dy = dxi * fan->metric[0][1] + deta * fan->metric[1][1];
     const VOLPOT_VEC square = dx * dx + (dy * dy + VOLPOT_SELF_TINY);
+    VOLPOT_VEC radial[2];
 
-    fan->sum[0] += 0.5 * weight * VOLPOT_VLOG(square) *
-                   VOLPOT_KERNEL(volpot_fan_legendre)(job, fan->series[0], t);
+    VOLPOT_KERNEL(volpot_fan_series)(job, fan, 2, t, radial);
+    fan->sum[0] += 0.5 * weight * VOLPOT_VLOG(square) * radial[0];
     if (job->group->gradient) {
-        const VOLPOT_VEC pull = weight * VOLPOT_VRCP(square) *
-                                VOLPOT_KERNEL(volpot_fan_legendre)(job, fan->series[1], t);
+        const VOLPOT_VEC pull = weight * VOLPOT_VRCP(square) * radial[1];
         fan->sum[1] -= pull * dx;
         fan->sum[2] -= pull * dy;
     }
@@ -163,14 +191,15 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_curved)(const volpot_self_job
                                                            VOLPOT_FAN *fan)
 {
     const volpot_samples *samples = &job->group->samples;
-    VOLPOT_VEC u = VOLPOT_VSPLAT(0), ux = u, uy = u;
+    VOLPOT_VEC u = VOLPOT_VSPLAT(0), ux = u, uy = u, f[VOLPOT_MAX_RADIAL];
 
+    VOLPOT_KERNEL(volpot_fan_series)(job, fan, job->radial.count, fan->foot + offset, f);
     VOLPOT_KERNEL(volpot_fan_lay)(job, fan, offset);
-    volpot_patch_sample(&job->group->patch, VOLPOT_FAN_SAMPLES(job), samples);
+    volpot_patch_map(&job->group->patch, VOLPOT_FAN_SAMPLES(job), samples);
     for (size_t j = 0; j < (size_t)job->radial.count; j++) {
         const VOLPOT_VEC dx = fan->x - VOLPOT_VLOAD(samples->x + j * VOLPOT_LANES);
         const VOLPOT_VEC dy = fan->y - VOLPOT_VLOAD(samples->y + j * VOLPOT_LANES);
-        const VOLPOT_VEC mass = VOLPOT_VLOAD(samples->mass + j * VOLPOT_LANES);
+        const VOLPOT_VEC mass = f[j] * VOLPOT_VLOAD(samples->jacobian + j * VOLPOT_LANES);
         const VOLPOT_VEC square = dx * dx + (dy * dy + VOLPOT_SELF_TINY);
 
         u += job->with_r[j] * mass * VOLPOT_VLOG(square);
@@ -220,7 +249,7 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_self_all)(const volpot_self_job *job,
 {
     VOLPOT_FAN fan;
 
-    memset(&fan, 0, sizeof fan);
+    fan.x = fan.y = fan.xi = fan.eta = VOLPOT_VSPLAT(0);
     for (size_t first = 0; first < n; first += VOLPOT_LANES) {
         const size_t lanes = VOLPOT_MIN(n - first, (size_t)VOLPOT_LANES);
 
@@ -230,7 +259,10 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_self_all)(const volpot_self_job *job,
 
             VOLPOT_KERNEL(volpot_fan_face)(tile->reference[side], tile->reference[(side + 1) % 3],
                                            &fan);
-            if (!job->group->patch.curved) VOLPOT_KERNEL(volpot_fan_fit)(job, &fan);
+            if (job->group->patch.curved)
+                VOLPOT_KERNEL(volpot_fan_fit_curved)(job, &fan);
+            else
+                VOLPOT_KERNEL(volpot_fan_fit_straight)(job, &fan);
             panels = VOLPOT_KERNEL(volpot_fan_panels)(job, -1, &fan);
             panels += VOLPOT_KERNEL(volpot_fan_panels)(job, 1, &fan);
             for (size_t lane = 0; lane < lanes; lane++) {

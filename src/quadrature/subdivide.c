@@ -214,6 +214,7 @@ static void volpot_subdivide_integrate(volpot_descent *descent, const volpot_til
                                        volpot_target *const *targets)
 {
     const volpot_triangle_rule rule = descent->rule;
+    const volpot_patch *patch = &descent->group->patch;
     const volpot_samples *samples = &descent->group->samples;
     const double(*at)[2] = tile->reference;
     const double a[2] = {at[1][0] - at[0][0], at[1][1] - at[0][1]};
@@ -226,8 +227,11 @@ static void volpot_subdivide_integrate(volpot_descent *descent, const volpot_til
         samples->xi[i] = at[0][0] + node[0] * a[0] + node[1] * b[0];
         samples->eta[i] = at[0][1] + node[0] * a[1] + node[1] * b[1];
     }
-    volpot_patch_sample(&descent->group->patch, (size_t)padded, samples);
-    for (int i = 0; i < rule.count; i++) samples->mass[i] *= twice_area * rule.weights[i];
+    volpot_patch_map(patch, (size_t)padded, samples);
+    volpot_koornwinder_sum(patch->simd, patch->degree, patch->coefficients, (size_t)padded,
+                           samples->xi, samples->eta, samples->mass);
+    for (int i = 0; i < rule.count; i++)
+        samples->mass[i] *= samples->jacobian[i] * twice_area * rule.weights[i];
     volpot_group_sum(descent->group, rule.count, n, targets);
     descent->group->tally.subtriangles += n;
 }
