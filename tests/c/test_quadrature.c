@@ -1,7 +1,7 @@
 /* The quadrature method on its own, with no interpolation, against Green's identity on the
  * boundary: on meshes with corners, slivers, grading and curved sides, at targets of every kind. */
 #include "check.h"
-#include "mesh/shape.h"
+#include "geometry/plane.h"
 #include "numerics/legendre.h"
 #include "quadrature/quadrature.h"
 #include "quadrature/region.h"
@@ -53,7 +53,7 @@ static void integrate_arc(const volpot_arc *arc, double from, double to, const d
 
     volpot_arc_eval(arc, middle, w, tangent, NULL);
     length = 2 * half * hypot(tangent[0], tangent[1]);
-    if (half > 1e-15 && length > fmin(0.25, 0.7 * volpot_mesh_distance(w, z))) {
+    if (half > 1e-15 && length > fmin(0.25, 0.7 * volpot_plane_distance(w, z))) {
         integrate_arc(arc, from, middle, z, at_z, parts[0]);
         integrate_arc(arc, middle, to, z, at_z, parts[1]);
     } else {
@@ -156,6 +156,16 @@ static volpot_mesh *bent_pair(double bend, double height)
         edges[e].bend = series[e];
     }
     return import(4, xy, 2, vertices, 5, edges);
+}
+
+/* One side is a parabola that touches another, so the Jacobian vanishes at their vertex. */
+static volpot_mesh *cusp(double height)
+{
+    const double xy[] = {-0.5, 0, 0.5, 0, 0.5, height}, bend[] = {0, -height / 4};
+    const int32_t vertices[] = {0, 1, 2};
+    const volpot_draft_edge edge = {{0, 2}, -1, 1, bend};
+
+    return import(3, xy, 1, vertices, 1, &edge);
 }
 
 /* ---- Running the method ---- */
@@ -323,6 +333,7 @@ static void curved_sides(void)
     check_mesh(bent_pair(0.001, 0.5), 100);
     check_mesh(bent_pair(0.05, 0.5), 100);
     check_mesh(bent_pair(0.002, 0.02), 60);
+    check_mesh(cusp(uniform(0.01, 0.5)), 48);
 }
 
 /* Each is enough for the tolerance. The second puts targets on and next to the sources. */
