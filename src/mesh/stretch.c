@@ -140,13 +140,36 @@ static void volpot_stretch_integrate(double series[][2], int terms, double *bend
     }
 }
 
+/* Compares a fit with each of the arcs, since one may lie between its samples. */
+static bool volpot_stretch_follows(const volpot_mesher *mesher, int32_t post, const volpot_arc *fit,
+                                   double tolerance)
+{
+    const double span = volpot_stretch_span(mesher, post);
+
+    for (volpot_stretch_part part = volpot_stretch_first(mesher, post);;
+         volpot_stretch_advance(mesher, post, &part)) {
+        for (int i = 0; i < 3; i++) {
+            const double share = i / 3.0;
+            double z[2], w[2], tangent[2];
+
+            volpot_arc_eval(fit, 2 * (part.before + share * part.span) / span - 1, z, tangent,
+                            NULL);
+            volpot_arc_eval(&mesher->domain->arcs[part.arc].arc,
+                            part.from + share * (part.to - part.from), w, NULL, NULL);
+            for (int c = 0; c < 2; c++) z[c] -= w[c];
+            if (fabs(volpot_plane_cross(tangent, z)) >
+                tolerance * volpot_plane_norm(tangent[0], tangent[1]))
+                return false;
+        }
+        if (part.last) return true;
+    }
+}
+
 /* Fits one bend across smooth joints, and returns whether it follows the arcs to rounding. */
 static bool volpot_stretch_refit(const volpot_mesher *mesher, int32_t post, volpot_arc *arc,
                                  double *bend)
 {
     const double noise = VOLPOT_MAX(mesher->domain->frame.noise, DBL_EPSILON / 2);
-    const double span = volpot_stretch_span(mesher, post);
-    volpot_stretch_part part = volpot_stretch_first(mesher, post);
     double series[VOLPOT_STRETCH_STEPS + 1][2], lost = 0;
     int terms = VOLPOT_STRETCH_STEPS;
 
@@ -163,18 +186,7 @@ static bool volpot_stretch_refit(const volpot_mesher *mesher, int32_t post, volp
     volpot_stretch_integrate(series, terms, bend);
     arc->terms = terms;
     arc->bend = bend;
-    if (lost > noise) return false;
-
-    /* A short arc between the samples would show at its ends. */
-    while (!part.last) {
-        double z[2];
-
-        volpot_stretch_advance(mesher, post, &part);
-        volpot_arc_eval(arc, 2 * part.before / span - 1, z, NULL, NULL);
-        if (volpot_plane_distance(z, mesher->domain->arcs[part.arc].arc.a) > 4 * noise)
-            return false;
-    }
-    return true;
+    return lost <= noise && volpot_stretch_follows(mesher, post, arc, 3 * noise);
 }
 
 /* Sets a post's bulge, and returns the total that its edge turns either way. */
