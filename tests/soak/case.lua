@@ -35,7 +35,8 @@ local function draw_case(seed, overrides)
   shape(sketch)
   local kind, kind_name = draw.named(solutions)
   local solution = kind(sketch)
-  local problem = draw.chance(0.6) and "potential" or draw.from { "dirichlet", "dirichlet", "mixed", "mixed", "torsion" }
+  local problem = draw.chance(0.6) and "potential"
+    or draw.from { "dirichlet", "dirichlet", "mixed", "mixed", "torsion" }
   local options = {
     tol = 10.0 ^ -math.random(3, problem == "torsion" and 10 or 14),
     method = draw.chance(0.8) and "green" or "quadrature",

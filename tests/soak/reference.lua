@@ -135,8 +135,8 @@ function Reference:potential(x, y)
   local function visit(panel)
     local list, value, slope_x, slope_y = samples(panel, g), 0, 0, 0
     for k = 0, #list - 7, 7 do
-      local rx, ry, dx, dy, gx, gy = list[k + 1] - x, list[k + 2] - y, list[k + 3], list[k + 4], list[k + 6], list[k + 7]
-      local r2 = rx * rx + ry * ry
+      local rx, ry, dx, dy = list[k + 1] - x, list[k + 2] - y, list[k + 3], list[k + 4]
+      local r2, gx, gy = rx * rx + ry * ry, list[k + 6], list[k + 7]
       -- Nearer than this, dw / (w - z) is rounding alone, and the term that it multiplies is nothing.
       if r2 > 1e-30 then
         local along, across = (rx * dx + ry * dy) / r2, (rx * dy - ry * dx) / r2
