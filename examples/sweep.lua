@@ -1,6 +1,6 @@
 -- The error and the cost of both methods against the tolerance. A second run reuses the rows in sweep.csv. Also try
 --
---   volpot-lua sweep.lua tol=1e-13,1e-14 method=green
+--   volpot-lua sweep.lua tol=1e-12,1e-14 method=green
 --   mpirun -n 2 volpot-lua sweep.lua --fresh && volpot-lua sweep.lua --merge
 local vp = require "volpot"
 
@@ -15,7 +15,7 @@ local function f(x, y)
 end
 
 local rows = vp.sweep {
-  params = { tol = { 1e-3, 1e-6, 1e-9, 1e-12 }, method = { "green", "quadrature" } },
+  params = { tol = { 1e-4, 1e-6, 1e-8, 1e-10 }, method = { "green", "quadrature" } },
   output = "sweep.csv",
   plot = os.execute "command -v gnuplot >/dev/null" and { path = "sweep.png", x = "tol", y = "error" } or nil,
   run = function(p)

@@ -64,6 +64,24 @@ local function trace(line, curve, from, to, last)
   end
 end
 
+---Joins lines where one starts at the very point that another ends at, so that no joint shows.
+---@param lines number[][][]
+---@return number[][][]
+local function join(lines)
+  local starting_at, used, joined = {}, {}, {}
+  for _, line in ipairs(lines) do starting_at[line[1]] = line end
+  for _, first in ipairs(lines) do
+    local chain, line = { first[1] }, first
+    while line and not used[line] do
+      used[line] = true
+      table.move(line, 2, #line, #chain + 1, chain)
+      line = starting_at[line[#line]]
+    end
+    if #chain > 1 then joined[#joined + 1] = chain end
+  end
+  return joined
+end
+
 ---The sides of a mesh as lines of points. Sides that meet share their end exactly.
 ---@param mesh volpot.Mesh
 ---@param with_inner boolean?
@@ -84,7 +102,7 @@ function View:sides(mesh, with_inner)
       end
     end
   end
-  return boundary, inner
+  return join(boundary), inner
 end
 
 ---Where each row of pixel centres crosses the lines, from left to right.

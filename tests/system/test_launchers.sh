@@ -38,7 +38,7 @@ under_parallel() {
     enter parallel
     parallel volpot-lua sweep.lua --shard {}/4 ::: 1 2 4
     if volpot-lua sweep.lua --merge >merge.log 2>&1; then return 1; fi
-    grep -A 2 '2 of 8 points are missing' merge.log | grep 'method=quadrature tol=1e-09'
+    grep -A 2 '2 of 8 points are missing' merge.log | grep 'method=quadrature tol=1e-08'
     parallel volpot-lua sweep.lua --shard {}/4 ::: 1 2 3 4 | grep -c '2 reused' | grep -x 3
     merges_to_the_same_rows
 }
