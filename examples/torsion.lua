@@ -17,15 +17,15 @@ local function solve(rows)
   return solution
 end
 
----@param outside volpot.Piece
+---@param outside volpot.Piece named "outside"
 ---@param holes volpot.Piece[] named "1", "2" and so on
 ---@return volpot.Field stress_function
 ---@return number torsion_constant
 local function twist(outside, holes)
   local domain = vp.domain { outside, table.unpack(holes) }
   local function with_levels(f, levels)
-    local boundary = { dirichlet = 0 } ---@type table
-    for i, level in pairs(levels) do boundary[tostring(i)] = { dirichlet = level } end
+    local boundary = { outside = { dirichlet = 0 } }
+    for i = 1, #holes do boundary[tostring(i)] = { dirichlet = levels[i] or 0 } end
     return vp.poisson(domain, f, boundary)
   end
 
@@ -46,12 +46,12 @@ end
 
 -- An elliptical tube whose bore is k times its outside has a closed form.
 local a, b, k = 2, 1, 0.5
-local _, tube = twist(vp.ellipse(0, 0, a, b), { vp.ellipse(0, 0, k * a, k * b, { name = "1" }) })
+local _, tube = twist(vp.ellipse(0, 0, a, b, { name = "outside" }), { vp.ellipse(0, 0, k * a, k * b, { name = "1" }) })
 local exact = math.pi * a ^ 3 * b ^ 3 * (1 - k ^ 4) / (a * a + b * b)
 print(("tube: J = %.12f, off by %.1e"):format(tube, math.abs(tube - exact)))
 assert(math.abs(tube - exact) < 1e-8)
 
-local phi, constant = twist(vp.polygon { { -2, -1 }, { 2, -1 }, { 2, 1 }, { -2, 1 } }, {
+local phi, constant = twist(vp.polygon({ { -2, -1 }, { 2, -1 }, { 2, 1 }, { -2, 1 } }, { name = "outside" }), {
   vp.circle(-1.1, 0, 0.55, { name = "1" }),
   vp.ellipse(0.25, 0, 0.55, 0.3, { angle = 1.1, name = "2" }),
   vp.circle(1.3, -0.25, 0.3, { name = "3" }),

@@ -35,7 +35,10 @@ function system.list(folder) end
 function system.process_id() end
 
 ---A progress bar, which is wiped when it is closed.
----@return fun(label: string, fraction: number)
+---@class volpot.Bar
+---@overload fun(label: string, fraction: number)
+
+---@return volpot.Bar
 function system.bar() end
 
 return system

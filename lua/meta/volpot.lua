@@ -1,7 +1,7 @@
 ---@meta volpot
 -- The volpot module, described for the Lua language server. Add this file's folder to `workspace.library`, and an
 -- editor completes and checks the names. docs/lua.md is the full reference.
--- luacheck: no unused args
+-- luacheck: no unused args, ignore Domain Mesh Field Plan
 
 ---Volume potentials and Poisson's equation in the plane:
 ---u(x) = 1/(2 pi) * integral of log|x - y| f(y) dy, so that Laplacian u = f.

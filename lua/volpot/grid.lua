@@ -106,9 +106,9 @@ end
 function Grid:restore(row, resaved)
   for _, name in ipairs(self.names) do
     local found = row[name]
-    local value = self.known[name][found]
-    if value == nil and type(found) == "number" then value = unrounded(self.values[name], found, resaved) end
-    if value ~= nil then row[name] = value end
+    if type(found) == "number" then
+      row[name] = self.known[name][found] or unrounded(self.values[name], found, resaved) or found
+    end
   end
 end
 

@@ -58,8 +58,10 @@ function launch.parse(words, params)
     local key, list = tostring(word):match "^([^=]+)=(.*)$"
     if word == "--shard" or key == "--shard" then
       command.shard = launch.parse_shard(list or words[i + 1])
-    elseif word == "--merge" or word == "--fresh" then
-      command[word:sub(3)] = true
+    elseif word == "--merge" then
+      command.merge = true
+    elseif word == "--fresh" then
+      command.fresh = true
     elseif params[key] and words[i - 1] ~= "-e" then
       local values = {}
       for text in (list .. ","):gmatch "([^,]*)," do values[#values + 1] = parse_value(key, text, params[key]) end

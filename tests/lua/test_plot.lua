@@ -18,7 +18,9 @@ end
 local function plot_with(stand_in, path)
   local folder = check.scratch(stand_in and "stand-in" or "empty")
   check.shell("mkdir -p " .. check.quote(folder))
-  if stand_in then check.shell("chmod +x " .. check.quote(check.write(folder .. "/gnuplot", "#!/bin/sh\n" .. stand_in))) end
+  if stand_in then
+    check.shell("chmod +x " .. check.quote(check.write(folder .. "/gnuplot", "#!/bin/sh\n" .. stand_in)))
+  end
   local code = ("vp.mesh(vp.domain{vp.circle(0, 0, 1)}, {h = 1}):plot(%q, {size = 100})"):format(path)
   return check.shell(("PATH=%s \"$(command -v %s)\" -l vp=volpot -e %s"):format(
     check.quote(folder), check.interpreter, check.quote(code)))

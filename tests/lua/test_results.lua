@@ -68,7 +68,9 @@ check.test("no cell starts as a formula does", function()
 end)
 
 check.test("what spreadsheets save", function()
-  local function utf16(text, unit) return unit:pack(0xFEFF) .. text:gsub(".", function(c) return unit:pack(c:byte()) end) end
+  local function utf16(text, unit)
+    return unit:pack(0xFEFF) .. text:gsub(".", function(c) return unit:pack(c:byte()) end)
+  end
   for _, text in ipairs {
     "\xEF\xBB\xBFh,failure,e,ok\r\n0.25,,1.50E-08,TRUE\r\n",
     "h;failure;e;ok\r\n0,25;;1,5E-08;TRUE\r\n;;;\r\n",

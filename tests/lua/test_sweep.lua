@@ -16,7 +16,9 @@ end
 
 -- Returns the rows, the number of calls and the summary.
 local function sweep(path, changes)
-  local options = { params = { a = { 1, 2, 3 }, b = { 1 / 3, 7.0 } }, run = ratio, output = path, quiet = true, args = {} }
+  local options = {
+    params = { a = { 1, 2, 3 }, b = { 1 / 3, 7.0 } }, run = ratio, output = path, quiet = true, args = {},
+  }
   for name, value in pairs(changes or {}) do options[name] = value end
   calls = 0
   local rows, summary = vp.sweep(options)
@@ -92,7 +94,9 @@ check.test("failures become rows, and only they run again", function()
   check.contains(check.read(path), "as Lua does")
   check.equal(select(2, sweep(path)), 5)
   check.equal(check.read(path), select(2, finished_file()))
-  for _, nothing in ipairs { "", false } do assert(sweep(nil, { run = function() error(nothing, 0) end })[1].failure) end
+  for _, nothing in ipairs { "", false } do
+    assert(sweep(nil, { run = function() error(nothing, 0) end })[1].failure)
+  end
 end)
 
 check.test("killed halfway, it resumes to the same file", function()
@@ -127,7 +131,7 @@ check.test("another experiment's file is refused and left alone", function()
   for _, params in ipairs { { a = { 1 } }, { a = { 1 }, b = { 7 }, c = { 1 } }, { a = { 1 }, ratio = { 3 } } } do
     check.refused("its parameter columns are a, b", sweep, path, { params = params, fresh = true })
   end
-  check.refused("its result columns are ratio", sweep, path, { args = { "a=9" }, run = function() return { x = 1 } end })
+  check.refused("result columns are ratio", sweep, path, { args = { "a=9" }, run = function() return { x = 1 } end })
   check.equal(check.read(path), text)
   for _, foreign in ipairs { "x,y\n1,2\n", "Dear diary", "a,b,ratio\n1,2,0.5\n" } do
     check.refused(path, sweep, check.write(path, foreign), { fresh = true })
@@ -165,7 +169,8 @@ check.test("bad sweeps are named", function()
   for _, shard in ipairs { "0/2", "3/2", "1", "1/0", "a/b" } do check.refused("I/N", sweep, nil, { shard = shard }) end
   check.contains(check.refused("fresh must be true or false", sweep, nil, { fresh = 1 }), "test_sweep.lua:")
   local ten = { 1, 2, 3, 4, 5, 6, 7, 8, 9, 10 }
-  check.refused("limit", sweep, nil, { params = { a = ten, b = ten, c = ten, d = ten, e = ten, f = ten, g = ten, h = ten } })
+  local huge = { a = ten, b = ten, c = ten, d = ten, e = ten, f = ten, g = ten, h = ten }
+  check.refused("limit", sweep, nil, { params = huge })
 end)
 
 check.test("two sweeps cannot share a file", function()
@@ -175,7 +180,8 @@ end)
 
 check.test("Ctrl-C stops the sweep, and is no failure", function()
   local path = new_path()
-  check.refused("interrupted", sweep, path, { run = function(p) return p.a < 2 and ratio(p) or error "interrupted!" end })
+  local function run(p) return p.a < 2 and ratio(p) or error "interrupted!" end
+  check.refused("interrupted", sweep, path, { run = run })
   check.equal(select(2, sweep(path)), 4)
 end)
 
