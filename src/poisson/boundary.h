@@ -40,6 +40,11 @@ typedef struct volpot_panel {
     int stalls;          /* how many bisections in a row have helped neither half */
 } volpot_panel;
 
+/* h on a panel, as Legendre series in t. */
+typedef struct volpot_trace {
+    double value[VOLPOT_PANEL_NODES], charge[VOLPOT_PANEL_NODES];
+} volpot_trace;
+
 /* Each loop's panels are together and in order. */
 typedef struct volpot_boundary {
     volpot_frame frame;
@@ -76,17 +81,6 @@ static inline double volpot_panel_length(const volpot_panel *panel)
     return volpot_plane_distance(panel->ends[0], panel->ends[1]);
 }
 
-/* h at the nodes of a solved panel. */
-static inline const double *volpot_panel_value(const volpot_panel *panel)
-{
-    return panel->neumann ? panel->found : panel->known;
-}
-
-static inline const double *volpot_panel_charge(const volpot_panel *panel)
-{
-    return panel->neumann ? panel->known : panel->found;
-}
-
 /* Cuts a panel at t into two bare ones. Either may take its place in memory. */
 VOLPOT_PRIVATE void volpot_panel_cut(const volpot_panel *panel, double t, volpot_panel *first,
                                      volpot_panel *second);
@@ -101,16 +95,21 @@ VOLPOT_PRIVATE double volpot_panel_blur(const volpot_panel *panel, const volpot_
 /* Sets the Legendre coefficients of values at the nodes. */
 VOLPOT_PRIVATE void volpot_boundary_analyse(const volpot_boundary *boundary, const double *values,
                                             double *series);
-/* Makes values at all nodes continuous by adding a linear function on each panel; the less accurate
+/* Makes the traces' values continuous by adding a linear function on each panel; the less accurate
  * side of a joint gives way the more. With `dirichlet_only`, leaves Neumann panels' joints alone.
  */
 VOLPOT_PRIVATE void volpot_boundary_join(const volpot_boundary *boundary, bool dirichlet_only,
-                                         double *values);
+                                         volpot_trace *traces);
+/* Zeroes the last terms of a trace while each changes h by less than `least`. On a small panel they
+ * hold only rounding, which a gradient would magnify. */
+VOLPOT_PRIVATE void volpot_trace_trim(volpot_trace *trace, double least);
 /* The integral over t of values at the nodes. */
 VOLPOT_PRIVATE double volpot_boundary_integral(const volpot_boundary *boundary,
                                                const double *values);
 /* The value at t of a Legendre series of VOLPOT_PANEL_NODES terms. Sets its slope unless NULL. */
 VOLPOT_PRIVATE double volpot_series_at(const double *series, double t, double *slope);
+/* Its value at t = -1 for end 0, and at t = 1 for end 1. */
+VOLPOT_PRIVATE double volpot_series_end(const double *series, int end);
 /* The size of its last two terms: one alone could vanish by symmetry. */
 static inline double volpot_series_tail(const double *series)
 {

@@ -146,9 +146,9 @@ static void volpot_cluster_balance(const volpot_cluster_view *view, double *row,
         const double largest = fmax(fabs(low[kind]), fabs(high[kind]));
 
         middle[kind] = kind == 0 || potential ? (low[kind] + high[kind]) / 2 : 0;
-        /* Entries have ten digits, so a row that is nearly constant must not be blown up. */
+        /* Entries have eight digits, so a row that is nearly constant must not be blown up. */
         factor[kind] = 1 / fmax(fmax(high[kind] - middle[kind], middle[kind] - low[kind]),
-                                1e-3 * largest + 1e-12);
+                                1e-2 * largest + 1e-12);
     }
     for (size_t j = 0; j < view->n; j++)
         row[j] = (row[j] - middle[view->kind[j]]) * factor[view->kind[j]];

@@ -196,12 +196,11 @@ static void volpot_judge_joints(const volpot_boundary *boundary, const volpot_pa
 {
     for (int end = 0; end < 2 && !panel->neumann; end++) {
         const volpot_panel *other = &boundary->panels[panel->neighbour[end]];
-        const double t = end ? 1 : -1;
         double theirs[VOLPOT_PANEL_NODES], gap;
 
         if (other->neumann) continue;
         volpot_boundary_analyse(boundary, other->known, theirs);
-        gap = fabs(volpot_series_at(series, t, NULL) - volpot_series_at(theirs, -t, NULL));
+        gap = fabs(volpot_series_end(series, end) - volpot_series_end(theirs, 1 - end));
         if (gap > 200 * (noise + volpot_series_tail(series) + volpot_series_tail(theirs)))
             volpot_judge_count(judgement, gap, -1, noise);
     }

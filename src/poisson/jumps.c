@@ -62,7 +62,7 @@ volpot_status volpot_jumps_find(volpot_call *call, volpot_pool *pool,
         if (before->neumann || after->neumann) continue;
         volpot_boundary_analyse(boundary, before->given, series[0]);
         volpot_boundary_analyse(boundary, after->given, series[1]);
-        drop = volpot_series_at(series[0], 1, NULL) - volpot_series_at(series[1], -1, NULL);
+        drop = volpot_series_end(series[0], 1) - volpot_series_end(series[1], 0);
         doubt =
             VOLPOT_JUMPS_CLEAR * (volpot_series_tail(series[0]) + volpot_series_tail(series[1]));
         if (fabs(drop) <= least + doubt) continue;

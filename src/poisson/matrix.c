@@ -1,11 +1,10 @@
-/* Computes entries of the boundary system: by the Gauss rule far from a panel, and from exact
- * moments near it. */
+/* Computes entries of the boundary system: by the Gauss rule, corrected near a panel. */
 #include "poisson/matrix.h"
 
-#include "layer/layer.h"
+#include "poisson/swap.h"
 
-/* Past this many radii from a panel's centre, its Gauss rule is good to 2e-10. */
-#define VOLPOT_MATRIX_NEAR 2.0
+/* Past this many radii from a panel's centre, its Gauss rule needs no correction. */
+#define VOLPOT_MATRIX_NEAR 1.75
 #define VOLPOT_MATRIX_BATCH 128
 
 /* A batch of columns, laid out for vectors. */
@@ -54,64 +53,54 @@ volpot_status volpot_matrix_create(volpot_call *call, volpot_pool *pool,
     return VOLPOT_OK;
 }
 
-/* Sets the potential at a node of each Legendre polynomial as a panel's unknown value or charge. */
-static void volpot_matrix_moments(const volpot_matrix *matrix, size_t p, int32_t row,
-                                  double *potentials)
+/* Sets what the Gauss rule's entries lack in a node's own panel. The rule has no entry for the node
+ * itself, so that one is set whole. */
+static void volpot_matrix_own(const volpot_matrix *matrix, int32_t row, double *lack)
 {
-    const volpot_panel *panel = &matrix->boundary->panels[p];
-    const volpot_node *target = &matrix->nodes[row];
-    volpot_arc arc = volpot_panel_arc(panel);
-    double moments[2 * (VOLPOT_PANEL_NODES + 1)];
+    const volpot_boundary *boundary = matrix->boundary;
+    const int32_t p = row / VOLPOT_PANEL_NODES, own = row % VOLPOT_PANEL_NODES;
+    const volpot_arc arc = volpot_panel_arc(&boundary->panels[p]);
+    const double t = boundary->rule.nodes[own];
+    const volpot_preimage root = {1, {t - 1, 0}};
+    double moments[VOLPOT_PANEL_NODES], first[2], second[2];
 
-    for (int axis = 0; axis < 2; axis++) {
-        arc.a[axis] -= target->origin[axis];
-        arc.b[axis] -= target->origin[axis];
-    }
-    if ((size_t)row / VOLPOT_PANEL_NODES == p)
-        volpot_layer_own_moments(&arc, matrix->boundary->rule.nodes[row % VOLPOT_PANEL_NODES],
-                                 VOLPOT_PANEL_NODES + 1, moments, NULL);
-    else
-        volpot_layer_moments(&arc, target->offset, VOLPOT_PANEL_NODES + 1, moments, NULL);
+    volpot_arc_eval(&arc, t, NULL, first, second);
+    if (boundary->panels[p].neumann) {
+        const double bump = matrix->pinned[p] ? volpot_matrix_bump(t) : 0;
+        const double turning = volpot_plane_cross(first, second) / volpot_plane_dot(first, first);
 
-    if (panel->neumann) {
-        for (size_t k = 0; k < VOLPOT_PANEL_NODES; k++)
-            potentials[k] = -moments[2 * k + 1] / (2 * VOLPOT_PI);
+        for (int j = 0; j < VOLPOT_PANEL_NODES; j++) lack[j] = bump * boundary->rule.weights[j];
+        lack[own] += boundary->rule.weights[own] * turning / (4 * VOLPOT_PI) - 0.5;
         return;
     }
-    /* By parts. Only the antiderivative of P_0 is not zero at the ends. */
-    potentials[0] = -moments[2] - log(volpot_plane_distance(arc.a, target->offset) *
-                                      volpot_plane_distance(arc.b, target->offset) /
-                                      (VOLPOT_MATRIX_RADIUS * VOLPOT_MATRIX_RADIUS));
-    for (size_t k = 1; k < VOLPOT_PANEL_NODES; k++)
-        potentials[k] = (moments[2 * k - 2] - moments[2 * k + 2]) / (double)(2 * k + 1);
+    volpot_swap_moments(&root, false, moments);
+    VOLPOT_DISPATCH(matrix->simd, volpot_matrix_lack)(boundary, &root, false, moments, lack);
+    lack[own] = -log(volpot_plane_norm(first[0], first[1]) / VOLPOT_MATRIX_RADIUS);
+    for (int k = 0; k < VOLPOT_PANEL_NODES; k++)
+        lack[own] += (k + 0.5) * moments[k] * boundary->synthesis[k * VOLPOT_PANEL_NODES + own];
 }
 
-/* Sets one row's entries for columns that all belong to one panel near it. */
+/* Corrects one row's entries for columns that all belong to one panel near it. */
 static void volpot_matrix_near(const volpot_matrix *matrix, int32_t row, size_t count,
                                const int32_t *columns, double *entries)
 {
-    const volpot_boundary *boundary = matrix->boundary;
-    const size_t p = (size_t)columns[0] / VOLPOT_PANEL_NODES;
-    const bool pinned = matrix->pinned[p] && (size_t)row / VOLPOT_PANEL_NODES == p;
-    double potentials[VOLPOT_PANEL_NODES];
+    const int32_t p = columns[0] / VOLPOT_PANEL_NODES;
+    const volpot_panel *panel = &matrix->boundary->panels[p];
+    const volpot_node *target = &matrix->nodes[row];
+    double moments[VOLPOT_PANEL_NODES], lack[VOLPOT_PANEL_NODES];
+    volpot_preimage root;
 
-    volpot_matrix_moments(matrix, p, row, potentials);
-    if (pinned)
-        potentials[0] += 2 * volpot_matrix_bump(boundary->rule.nodes[row % VOLPOT_PANEL_NODES]);
-    for (size_t j = 0; j < count; j++) {
-        const size_t node = (size_t)columns[j] % VOLPOT_PANEL_NODES;
-        const double *series = boundary->analysis + node * VOLPOT_PANEL_NODES;
-        double sums[4] = {0};
-
-        for (int k = 0; k < VOLPOT_PANEL_NODES; k += 4)
-            for (int lane = 0; lane < 4; lane++)
-                sums[lane] += series[k + lane] * potentials[k + lane];
-        entries[j] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        if (!boundary->panels[p].neumann)
-            entries[j] /= boundary->rule.weights[node];
-        else if (columns[j] == row)
-            entries[j] -= 1;
+    if (row / VOLPOT_PANEL_NODES == p) {
+        volpot_matrix_own(matrix, row, lack);
+    } else if (volpot_swap_preimage(panel, target->origin, target->offset, &root)) {
+        volpot_swap_moments(&root, panel->neumann, moments);
+        VOLPOT_DISPATCH(matrix->simd, volpot_matrix_lack)
+        (matrix->boundary, &root, panel->neumann, moments, lack);
+    } else {
+        return;
     }
+    for (size_t j = 0; j < count; j++)
+        entries[j] = (columns[j] == row ? 0 : entries[j]) + lack[columns[j] % VOLPOT_PANEL_NODES];
 }
 
 static void volpot_matrix_gather(const volpot_matrix *matrix, size_t count, const int32_t *columns,

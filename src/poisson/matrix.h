@@ -32,8 +32,8 @@ typedef struct volpot_matrix {
 VOLPOT_PRIVATE volpot_status volpot_matrix_create(volpot_call *call, volpot_pool *pool,
                                                   const volpot_boundary *boundary,
                                                   volpot_matrix *matrix);
-/* Sets the entries of some rows and columns, row by row `stride` apart, to about ten digits. It is
- * quickest when the columns of one panel are together. */
+/* Sets the entries of some rows and columns, row by row `stride` apart, to about eight digits. It
+ * is quickest when the columns of one panel are together. */
 VOLPOT_PRIVATE void volpot_matrix_fill(const volpot_matrix *matrix, size_t row_count,
                                        const int32_t *rows, size_t column_count,
                                        const int32_t *columns, double *entries, size_t stride);

@@ -63,30 +63,44 @@ void volpot_boundary_analyse(const volpot_boundary *boundary, const double *valu
     memcpy(series, sums, sizeof sums);
 }
 
-void volpot_boundary_join(const volpot_boundary *boundary, bool dirichlet_only, double *values)
+void volpot_boundary_join(const volpot_boundary *boundary, bool dirichlet_only,
+                          volpot_trace *traces)
 {
     for (size_t p = 0; p < boundary->count; p++) {
-        const size_t pair[2] = {p, (size_t)boundary->panels[p].neighbour[1]};
-        double ends[2], doubts[2];
+        const int32_t next = boundary->panels[p].neighbour[1];
+        double *before = traces[p].value, *after = traces[next].value, gap, share;
 
-        if (dirichlet_only && (boundary->panels[p].neumann || boundary->panels[pair[1]].neumann))
+        if (dirichlet_only && (boundary->panels[p].neumann || boundary->panels[next].neumann))
             continue;
-        for (int side = 0; side < 2; side++) {
-            double series[VOLPOT_PANEL_NODES];
-
-            volpot_boundary_analyse(boundary, values + pair[side] * VOLPOT_PANEL_NODES, series);
-            ends[side] = volpot_series_at(series, side ? -1 : 1, NULL);
-            doubts[side] = volpot_series_tail(series) + DBL_MIN;
-        }
-        for (int side = 0; side < 2; side++) {
-            const double share = doubts[side] / (doubts[0] + doubts[1]);
-            const double change = share * (ends[1 - side] - ends[side]), sign = side ? -1 : 1;
-            double *own = values + pair[side] * VOLPOT_PANEL_NODES;
-
-            for (int i = 0; i < VOLPOT_PANEL_NODES; i++)
-                own[i] += change * (1 + sign * boundary->rule.nodes[i]) / 2;
-        }
+        gap = volpot_series_end(after, 0) - volpot_series_end(before, 1);
+        /* Where both are exact, the longer panel takes the gentler slope. */
+        share = volpot_panel_length(&boundary->panels[p]) /
+                (volpot_panel_length(&boundary->panels[p]) +
+                 volpot_panel_length(&boundary->panels[next]));
+        if (volpot_series_tail(before) + volpot_series_tail(after) > 0)
+            share = volpot_series_tail(before) /
+                    (volpot_series_tail(before) + volpot_series_tail(after));
+        before[0] += share * gap / 2;
+        before[1] += share * gap / 2;
+        after[0] -= (1 - share) * gap / 2;
+        after[1] += (1 - share) * gap / 2;
     }
+}
+
+void volpot_trace_trim(volpot_trace *trace, double least)
+{
+    for (int k = VOLPOT_PANEL_NODES - 1; k > 1 && fabs(trace->value[k]) < least; k--)
+        trace->value[k] = 0;
+    for (int k = VOLPOT_PANEL_NODES - 1; k > 0 && fabs(trace->charge[k]) < (k + 0.5) * least; k--)
+        trace->charge[k] = 0;
+}
+
+double volpot_series_end(const double *series, int end)
+{
+    double sum = 0;
+
+    for (int k = VOLPOT_PANEL_NODES - 1; k >= 0; k--) sum = series[k] + (end ? sum : -sum);
+    return sum;
 }
 
 double volpot_boundary_integral(const volpot_boundary *boundary, const double *values)

@@ -60,10 +60,7 @@ static volpot_status volpot_poisson_resolve(volpot_call *call, volpot_problem *p
 
 static volpot_status volpot_poisson_solve_once(volpot_call *call, volpot_problem *problem)
 {
-    const double spacing = problem->boundary.frame.diagonal / 1e5;
-    /* The gradient feels the residual over the spacing of the nodes. */
-    double target = fmin(volpot_problem_bound(problem) / 1000,
-                         volpot_problem_slope_bound(problem) * spacing / 10);
+    volpot_system_aim aim = {volpot_problem_negligible(problem), volpot_problem_trim(problem)};
 
     if (!problem->system) {
         volpot_system *system = NULL;
@@ -72,8 +69,8 @@ static volpot_status volpot_poisson_solve_once(volpot_call *call, volpot_problem
         problem->system = system;
         VOLPOT_TRY(status);
     }
-    target /= problem->system->gain;
-    VOLPOT_TRY(volpot_system_solve(call, problem->system, &problem->boundary, target,
+    aim.residual /= problem->system->gain;
+    VOLPOT_TRY(volpot_system_solve(call, problem->system, &problem->boundary, &aim,
                                    &problem->residual, &problem->iterations));
     problem->residual *= problem->system->gain;
     return VOLPOT_OK;

@@ -49,6 +49,22 @@ static inline double volpot_problem_slope_bound(const volpot_problem *problem)
     return 10 * fmax(100 * problem->tol, 1e-11) * problem->verdict.slope;
 }
 
+/* An error in values so small that even the gradient, which feels it over the spacing of the nodes,
+ * does not suffer. */
+static inline double volpot_problem_negligible(const volpot_problem *problem)
+{
+    const double spacing = 1e-6 * problem->boundary.frame.diagonal;
+
+    return fmin(volpot_problem_bound(problem) / 1000,
+                volpot_problem_slope_bound(problem) * spacing);
+}
+
+/* The level at which traces are trimmed. The noise is that of two terms, with room to spare. */
+static inline double volpot_problem_trim(const volpot_problem *problem)
+{
+    return fmax(volpot_problem_negligible(problem), problem->verdict.noise / 3);
+}
+
 /* The tolerance of sums over the boundary. Their errors are rough, and a gradient magnifies them by
  * the inverse of the nodes' spacing. */
 static inline double volpot_problem_sum_tol(const volpot_problem *problem)

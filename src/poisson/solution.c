@@ -3,12 +3,12 @@
 #include "poisson/problem.h"
 
 /* Within this many units of rounding of the boundary, a point may be on either side of it. */
-#define VOLPOT_SOLUTION_SKIN 16
+#define VOLPOT_SOLUTION_SKIN 4
 
 typedef struct volpot_solution {
     volpot_correction correction;
     volpot_boundary boundary; /* without its parts' arrays */
-    double *values, *charges; /* of h at all nodes; the values are continuous */
+    volpot_trace *traces;     /* for each panel; the values are continuous */
     volpot_quadtree *tree;    /* over the panels */
     const volpot_layer *layer;
     volpot_layer_sum *sum; /* Green's identity, but for `constant` */
@@ -31,14 +31,34 @@ static void volpot_solution_finish(void *self)
 typedef struct volpot_solution_query {
     const volpot_panel *panels;
     const double *z;
+    double distance, t; /* to the nearest panel so far, and where on it */
+    int32_t nearest;
 } volpot_solution_query;
 
-static double volpot_solution_distance(void *context, int32_t p)
+/* A lower bound on the distance from z to a panel, for less work than the distance itself. */
+static double volpot_solution_clearance(const volpot_arc *arc, const double z[2])
 {
-    const volpot_solution_query *query = (const volpot_solution_query *)context;
-    const volpot_arc arc = volpot_panel_arc(&query->panels[p]);
+    const double half[2] = {(arc->b[0] - arc->a[0]) / 2, (arc->b[1] - arc->a[1]) / 2};
+    const double way[2] = {z[0] - arc->a[0], z[1] - arc->a[1]};
+    const double height = volpot_plane_cross(half, way) / volpot_plane_norm(half[0], half[1]);
 
-    return volpot_arc_nearest(&arc, query->z, NULL);
+    return fabs(height) - (arc->terms ? volpot_arc_bulge(arc) : 0);
+}
+
+static bool volpot_solution_visit(void *context, int32_t p)
+{
+    volpot_solution_query *query = (volpot_solution_query *)context;
+    const volpot_arc arc = volpot_panel_arc(&query->panels[p]);
+    double distance, t;
+
+    if (volpot_solution_clearance(&arc, query->z) > 2 * query->distance) return true;
+    distance = volpot_arc_nearest(&arc, query->z, &t);
+    if (distance < query->distance) {
+        query->distance = distance;
+        query->t = t;
+        query->nearest = p;
+    }
+    return true;
 }
 
 /* Whether a point is inside, given the way to it from the nearest point of the boundary. */
@@ -61,19 +81,18 @@ static void volpot_solution_near(const volpot_solution *solution, const double z
                                  double *gradient)
 {
     const volpot_boundary *boundary = &solution->boundary;
-    volpot_solution_query query = {boundary->panels, z};
-    double distance = 2 * volpot_field_margin(&boundary->frame);
-    const int32_t p =
-        volpot_quadtree_nearest(solution->tree, z, volpot_solution_distance, &query, &distance);
-    double series[VOLPOT_PANEL_NODES], way[2], tangent[2], slope[2], t, value, along, across, blur;
-    const volpot_panel *panel;
-    const double *origin;
-    volpot_arc arc;
+    const double reach = 2 * volpot_field_margin(&boundary->frame);
+    const double box[4] = {z[0] - reach, z[1] - reach, z[0] + reach, z[1] + reach};
+    volpot_solution_query query = {boundary->panels, z, reach, 0, -1};
 
-    if (p < 0) return;
-    panel = &boundary->panels[p];
-    arc = volpot_panel_arc(panel);
-    volpot_arc_nearest(&arc, z, &t);
+    volpot_quadtree_visit(solution->tree, box, volpot_solution_visit, &query);
+    if (query.nearest < 0) return;
+
+    const int32_t p = query.nearest;
+    const volpot_panel *panel = &boundary->panels[p];
+    const double t = query.t, distance = query.distance, *origin;
+    double way[2], tangent[2], slope[2], value, along, across, blur;
+
     origin = volpot_panel_place(panel, t, way, tangent);
     for (int axis = 0; axis < 2; axis++) way[axis] = (z[axis] - origin[axis]) - way[axis];
     blur = DBL_EPSILON * fmax(volpot_panel_length(panel), fmax(fabs(z[0]), fabs(z[1])));
@@ -81,10 +100,8 @@ static void volpot_solution_near(const volpot_solution *solution, const double z
         volpot_solution_inside(boundary, panel, t, tangent, way))
         return;
 
-    volpot_boundary_analyse(boundary, solution->values + (size_t)p * VOLPOT_PANEL_NODES, series);
-    value = volpot_series_at(series, t, &along);
-    volpot_boundary_analyse(boundary, solution->charges + (size_t)p * VOLPOT_PANEL_NODES, series);
-    across = volpot_series_at(series, t, NULL);
+    value = volpot_series_at(solution->traces[p].value, t, &along);
+    across = volpot_series_at(solution->traces[p].charge, t, NULL);
     slope[0] = (along * tangent[0] + across * tangent[1]) / volpot_plane_dot(tangent, tangent);
     slope[1] = (along * tangent[1] - across * tangent[0]) / volpot_plane_dot(tangent, tangent);
     /* The potential is taken at z itself, so h goes on to z too, unless that is beyond its scale.
@@ -171,9 +188,9 @@ static volpot_status volpot_solution_load(volpot_call *call, volpot_solution *so
 {
     volpot_release(solution->sum);
     solution->sum = NULL;
-    return volpot_system_load(call, solution->layer, &solution->boundary, solution->values,
-                              solution->charges, VOLPOT_LAYER_VALUE | VOLPOT_LAYER_GRADIENT,
-                              &solution->sum, &solution->constant);
+    return volpot_system_load(call, solution->layer, solution->boundary.count, solution->traces,
+                              VOLPOT_LAYER_VALUE | VOLPOT_LAYER_GRADIENT, &solution->sum,
+                              &solution->constant);
 }
 
 static volpot_status volpot_solution_build(volpot_call *call, volpot_pool *scratch,
@@ -188,21 +205,23 @@ static volpot_status volpot_solution_build(volpot_call *call, volpot_pool *scrat
     boundary->floating = NULL;
     boundary->part_of = NULL;
     VOLPOT_NEW_RAW(call, pool, boundary->panels, count);
-    VOLPOT_NEW_RAW(call, pool, solution->values, count * VOLPOT_PANEL_NODES);
-    VOLPOT_NEW_RAW(call, pool, solution->charges, count * VOLPOT_PANEL_NODES);
+    VOLPOT_NEW_RAW(call, pool, solution->traces, count);
     VOLPOT_NEW_RAW(call, scratch, boxes, 4 * count);
     for (size_t p = 0; p < count; p++) {
         const volpot_panel *panel = &problem->boundary.panels[p];
         const volpot_arc arc = volpot_panel_arc(panel);
-        const size_t first = p * VOLPOT_PANEL_NODES;
+        volpot_trace *trace = &solution->traces[p];
 
         boundary->panels[p] = *panel;
-        memcpy(solution->values + first, volpot_panel_value(panel), sizeof panel->known);
-        memcpy(solution->charges + first, volpot_panel_charge(panel), sizeof panel->known);
+        volpot_boundary_analyse(boundary, panel->neumann ? panel->found : panel->known,
+                                trace->value);
+        volpot_boundary_analyse(boundary, panel->neumann ? panel->known : panel->found,
+                                trace->charge);
+        volpot_trace_trim(trace, volpot_problem_trim(problem));
         volpot_arc_box(&arc, boxes + 4 * p);
     }
     /* The layer's gradient needs a continuous double layer. */
-    volpot_boundary_join(boundary, false, solution->values);
+    volpot_boundary_join(boundary, false, solution->traces);
     VOLPOT_TRY(volpot_quadtree_create(call, pool, count, boxes, &solution->tree));
     VOLPOT_TRY(volpot_solution_load(call, solution));
 
@@ -265,10 +284,10 @@ static volpot_status volpot_solution_centre_with(volpot_call *call, volpot_pool 
         totals[part] += integrals[element];
         areas[part] += volpot_element_area(field->mesh, element);
     }
-    for (size_t i = 0; i < boundary->count * VOLPOT_PANEL_NODES; i++) {
-        const int32_t part = boundary->panels[i / VOLPOT_PANEL_NODES].part;
+    for (size_t p = 0; p < boundary->count; p++) {
+        const int32_t part = boundary->panels[p].part;
 
-        if (boundary->floating[part]) solution->values[i] -= totals[part] / areas[part];
+        if (boundary->floating[part]) solution->traces[p].value[0] -= totals[part] / areas[part];
     }
     return volpot_solution_load(call, solution);
 }

@@ -66,44 +66,31 @@ volpot_status volpot_system_create(volpot_call *call, const volpot_boundary *bou
     return status;
 }
 
-static volpot_status volpot_system_load_with(volpot_call *call, volpot_pool *scratch,
-                                             const volpot_layer *layer,
-                                             const volpot_boundary *boundary, const double *values,
-                                             const double *charges, int wanted,
-                                             volpot_layer_sum **sum, double *constant)
-{
-    double *mu, flux = 0;
-    uint8_t *terms;
-
-    VOLPOT_NEW_RAW(call, scratch, mu, 2 * boundary->count * VOLPOT_SYSTEM_TERMS);
-    VOLPOT_NEW(call, scratch, terms, boundary->count);
-    for (size_t p = 0; p < boundary->count; p++) {
-        double value[VOLPOT_SYSTEM_TERMS] = {0}, charge[VOLPOT_PANEL_NODES];
-        double running[VOLPOT_SYSTEM_TERMS], *own = mu + 2 * p * VOLPOT_SYSTEM_TERMS;
-
-        volpot_boundary_analyse(boundary, values + p * VOLPOT_PANEL_NODES, value);
-        volpot_boundary_analyse(boundary, charges + p * VOLPOT_PANEL_NODES, charge);
-        volpot_series_integrate(charge, running);
-        flux += 2 * charge[0];
-        for (size_t k = 0; k < VOLPOT_SYSTEM_TERMS; k++) {
-            own[2 * k] = -running[k] / (2 * VOLPOT_PI);
-            own[2 * k + 1] = value[k] / (2 * VOLPOT_PI);
-            if (running[k] != 0 || value[k] != 0) terms[p] = (uint8_t)(k + 1);
-        }
-    }
-    *constant = flux * log(VOLPOT_MATRIX_RADIUS) / (2 * VOLPOT_PI);
-    return volpot_layer_load(call, layer, terms, mu, VOLPOT_SYSTEM_TERMS, wanted, sum);
-}
-
-volpot_status volpot_system_load(volpot_call *call, const volpot_layer *layer,
-                                 const volpot_boundary *boundary, const double *values,
-                                 const double *charges, int wanted, volpot_layer_sum **sum,
+volpot_status volpot_system_load(volpot_call *call, const volpot_layer *layer, size_t count,
+                                 const volpot_trace *traces, int wanted, volpot_layer_sum **sum,
                                  double *constant)
 {
     volpot_pool scratch = {NULL};
-    const volpot_status status = volpot_system_load_with(call, &scratch, layer, boundary, values,
-                                                         charges, wanted, sum, constant);
+    volpot_status status;
+    double *mu, flux = 0;
+    uint8_t *terms;
 
+    /* One block, whose last `count` numbers make room for the terms. */
+    VOLPOT_NEW(call, &scratch, mu, count * (2 * VOLPOT_SYSTEM_TERMS + 1));
+    terms = (uint8_t *)(mu + count * 2 * VOLPOT_SYSTEM_TERMS);
+    for (size_t p = 0; p < count; p++) {
+        double running[VOLPOT_SYSTEM_TERMS], *own = mu + 2 * p * VOLPOT_SYSTEM_TERMS;
+
+        volpot_series_integrate(traces[p].charge, running);
+        flux += 2 * traces[p].charge[0];
+        for (size_t k = 0; k < VOLPOT_SYSTEM_TERMS; k++) {
+            own[2 * k] = -running[k] / (2 * VOLPOT_PI);
+            if (k < VOLPOT_PANEL_NODES) own[2 * k + 1] = traces[p].value[k] / (2 * VOLPOT_PI);
+            if (own[2 * k] != 0 || own[2 * k + 1] != 0) terms[p] = (uint8_t)(k + 1);
+        }
+    }
+    *constant = flux * log(VOLPOT_MATRIX_RADIUS) / (2 * VOLPOT_PI);
+    status = volpot_layer_load(call, layer, terms, mu, VOLPOT_SYSTEM_TERMS, wanted, sum);
     volpot_pool_free(&scratch);
     return status;
 }
@@ -111,39 +98,43 @@ volpot_status volpot_system_load(volpot_call *call, const volpot_layer *layer,
 typedef struct volpot_system_state {
     const volpot_system *system;
     const volpot_boundary *boundary;
-    double *values, *charges; /* at all nodes */
-    double *work;             /* for the inverse */
+    volpot_trace *traces;
+    double *work; /* for the inverse */
 } volpot_system_state;
 
-/* Sets the limit from outside at the nodes, for the state's densities. */
+/* Sets the limit from outside at the nodes, for the state's traces. */
 static volpot_status volpot_system_outside(volpot_call *call, const volpot_system_state *state,
                                            double *limit)
 {
+    const volpot_boundary *boundary = state->boundary;
     volpot_layer_sum *sum = NULL;
     volpot_status status;
     double constant;
 
-    VOLPOT_TRY(volpot_system_load(call, state->system->layer, state->boundary, state->values,
-                                  state->charges, VOLPOT_LAYER_VALUE, &sum, &constant));
+    VOLPOT_TRY(volpot_system_load(call, state->system->layer, boundary->count, state->traces,
+                                  VOLPOT_LAYER_VALUE, &sum, &constant));
     status = volpot_layer_on_panels(call, sum, VOLPOT_PANEL_NODES, limit, NULL);
     volpot_release(sum);
     VOLPOT_TRY(status);
-    for (size_t i = 0; i < state->boundary->count * VOLPOT_PANEL_NODES; i++)
-        limit[i] += constant - state->values[i];
+    for (size_t p = 0; p < boundary->count; p++) {
+        double jump[VOLPOT_PANEL_NODES];
+
+        volpot_gemm(call->simd, 1, VOLPOT_PANEL_NODES, VOLPOT_PANEL_NODES, state->traces[p].value,
+                    VOLPOT_PANEL_NODES, boundary->synthesis, VOLPOT_PANEL_NODES, jump,
+                    VOLPOT_PANEL_NODES, false);
+        for (size_t i = 0; i < VOLPOT_PANEL_NODES; i++)
+            limit[p * VOLPOT_PANEL_NODES + i] += constant - jump[i];
+    }
     return VOLPOT_OK;
 }
 
-/* Sets the state's densities to those that the unknowns stand for. */
-static void volpot_system_unpack(const volpot_system_state *state, const double *x)
+/* Sets the values or charges at a panel's nodes that its unknowns stand for. */
+static void volpot_system_unpack(const volpot_boundary *boundary, size_t p, const double *x,
+                                 double *samples)
 {
-    const volpot_boundary *boundary = state->boundary;
-
-    for (size_t i = 0; i < boundary->count * VOLPOT_PANEL_NODES; i++) {
-        const bool neumann = boundary->panels[i / VOLPOT_PANEL_NODES].neumann;
-
-        state->values[i] = neumann ? x[i] : 0;
-        state->charges[i] =
-            neumann ? 0 : 2 * VOLPOT_PI * x[i] / boundary->rule.weights[i % VOLPOT_PANEL_NODES];
+    for (size_t i = 0; i < VOLPOT_PANEL_NODES; i++) {
+        samples[i] = x[p * VOLPOT_PANEL_NODES + i];
+        if (!boundary->panels[p].neumann) samples[i] *= 2 * VOLPOT_PI / boundary->rule.weights[i];
     }
 }
 
@@ -153,16 +144,20 @@ static volpot_status volpot_system_apply(volpot_call *call, void *context, const
     const volpot_system_state *state = (const volpot_system_state *)context;
     const volpot_boundary *boundary = state->boundary;
 
-    volpot_system_unpack(state, x);
-    VOLPOT_TRY(volpot_system_outside(call, state, y));
+    memset(state->traces, 0, boundary->count * sizeof *state->traces);
     for (size_t p = 0; p < boundary->count; p++) {
-        const size_t first = p * VOLPOT_PANEL_NODES;
+        volpot_trace *trace = &state->traces[p];
+        double samples[VOLPOT_PANEL_NODES];
 
-        if (!state->system->pinned[p]) continue;
-        for (size_t i = 0; i < VOLPOT_PANEL_NODES; i++)
-            y[first + i] += volpot_matrix_bump(boundary->rule.nodes[i]) *
-                            volpot_boundary_integral(boundary, x + first);
+        volpot_system_unpack(boundary, p, x, samples);
+        volpot_boundary_analyse(boundary, samples,
+                                boundary->panels[p].neumann ? trace->value : trace->charge);
     }
+    VOLPOT_TRY(volpot_system_outside(call, state, y));
+    for (size_t p = 0; p < boundary->count; p++)
+        for (size_t i = 0; i < VOLPOT_PANEL_NODES && state->system->pinned[p]; i++)
+            y[p * VOLPOT_PANEL_NODES + i] +=
+                volpot_matrix_bump(boundary->rule.nodes[i]) * 2 * state->traces[p].value[0];
     return VOLPOT_OK;
 }
 
@@ -175,35 +170,39 @@ static void volpot_system_precondition(void *context, double *x)
 
 static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *scratch,
                                               const volpot_system *system,
-                                              volpot_boundary *boundary, double target,
-                                              double *residual, size_t *iterations)
+                                              volpot_boundary *boundary,
+                                              const volpot_system_aim *aim, double *residual,
+                                              size_t *iterations)
 {
     const size_t n = boundary->count * VOLPOT_PANEL_NODES;
-    volpot_system_state state = {system, boundary, NULL, NULL, NULL};
+    volpot_system_state state = {system, boundary, NULL, NULL};
     const volpot_gmres_problem problem = {n,
                                           &state,
                                           volpot_system_apply,
                                           volpot_system_precondition,
                                           "boundary solution",
-                                          target,
+                                          aim->residual,
                                           VOLPOT_SYSTEM_MAX_ITERATIONS};
     double *right, *x, *left;
 
-    VOLPOT_NEW(call, scratch, state.values, n);
-    VOLPOT_NEW(call, scratch, state.charges, n);
+    VOLPOT_NEW(call, scratch, state.traces, boundary->count);
     VOLPOT_NEW_RAW(call, scratch, state.work, system->inverse.widest);
     VOLPOT_NEW_RAW(call, scratch, right, n);
     VOLPOT_NEW_RAW(call, scratch, x, n);
     VOLPOT_NEW_RAW(call, scratch, left, n);
-    for (size_t i = 0; i < n; i++) {
-        const volpot_panel *panel = &boundary->panels[i / VOLPOT_PANEL_NODES];
-        (panel->neumann ? state.charges : state.values)[i] = -panel->known[i % VOLPOT_PANEL_NODES];
+    for (size_t p = 0; p < boundary->count; p++) {
+        const volpot_panel *panel = &boundary->panels[p];
+        volpot_trace *trace = &state.traces[p];
+
+        volpot_boundary_analyse(boundary, panel->known,
+                                panel->neumann ? trace->charge : trace->value);
+        volpot_trace_trim(trace, aim->trim);
     }
-    volpot_boundary_join(boundary, true, state.values);
+    volpot_boundary_join(boundary, true, state.traces);
     VOLPOT_TRY(volpot_system_outside(call, &state, right));
+    for (size_t i = 0; i < n; i++) right[i] = -right[i];
     VOLPOT_TRY(volpot_gmres(call, &problem, right, x, left, iterations));
 
-    volpot_system_unpack(&state, x);
     *residual = 0;
     for (size_t p = 0; p < boundary->count; p++) {
         volpot_panel *panel = &boundary->panels[p];
@@ -211,8 +210,7 @@ static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *sc
         /* What the pin adds is not in Green's identity, so it counts as residual. */
         const double pin = system->pinned[p] ? volpot_boundary_integral(boundary, x + first) : 0;
 
-        memcpy(panel->found, (panel->neumann ? state.values : state.charges) + first,
-               sizeof panel->found);
+        volpot_system_unpack(boundary, p, x, panel->found);
         for (size_t i = first; i < first + VOLPOT_PANEL_NODES; i++)
             *residual = fmax(*residual, isnan(left[i]) ? INFINITY : fabs(left[i]) + fabs(pin));
     }
@@ -220,12 +218,12 @@ static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *sc
 }
 
 volpot_status volpot_system_solve(volpot_call *call, const volpot_system *system,
-                                  volpot_boundary *boundary, double target, double *residual,
-                                  size_t *iterations)
+                                  volpot_boundary *boundary, const volpot_system_aim *aim,
+                                  double *residual, size_t *iterations)
 {
     volpot_pool scratch = {NULL};
     const volpot_status status =
-        volpot_system_solve_with(call, &scratch, system, boundary, target, residual, iterations);
+        volpot_system_solve_with(call, &scratch, system, boundary, aim, residual, iterations);
 
     volpot_pool_free(&scratch);
     return status;
