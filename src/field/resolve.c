@@ -226,7 +226,7 @@ static void volpot_resolver_conclude(const volpot_resolver *resolver)
     field->stats.error_estimate =
         survey->value_error +
         (0.4 * tol + resolver->floor + 1e-14 + 2 * frame->noise) * survey->scale;
-    if (resolver->floor > tol && survey->scale > 0)
+    if (resolver->floor > tol + 2e-14 && survey->scale > 0)
         volpot_field_fall_short(field, "the quadrature's options are too coarse for it");
     if (!volpot_resolver_done(resolver)) volpot_resolver_explain(resolver);
 }

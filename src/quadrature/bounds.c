@@ -33,6 +33,8 @@ static double volpot_bounds_allowed(volpot_extent extent, volpot_budget budget, 
     return VOLPOT_MAX(VOLPOT_MIN(budget.value, by_gradient), DBL_MIN);
 }
 
+double volpot_bounds_slope(int degree) { return VOLPOT_BOUNDS_SLOPE * (degree + 2); }
+
 static double volpot_bounds_rule_scale(volpot_extent extent, int degree)
 {
     return VOLPOT_BOUNDS_RULE * extent.length * extent.length / ((degree + 2) * (degree + 2));
@@ -74,8 +76,7 @@ static double volpot_bounds_best_rho(volpot_extent extent, int degree)
  * Each guess oversteps by 1%, so that the next can confirm it. */
 bool volpot_bounds_reach(volpot_extent extent, int degree, volpot_budget budget, double *rho)
 {
-    const double allowed =
-        volpot_bounds_allowed(extent, budget, VOLPOT_BOUNDS_SLOPE * (degree + 2));
+    const double allowed = volpot_bounds_allowed(extent, budget, volpot_bounds_slope(degree));
     const double scale = volpot_bounds_rule_scale(extent, degree);
 
     for (*rho = 1; *rho <= VOLPOT_BOUNDS_FARTHEST;) {

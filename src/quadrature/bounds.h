@@ -34,6 +34,8 @@ typedef struct volpot_budget {
     double value, gradient;
 } volpot_budget;
 
+/* A triangle rule's error in the gradient, over that in the value, times the length. */
+VOLPOT_PRIVATE double volpot_bounds_slope(int degree);
 /* The error in the value of a triangle rule, for a target whose Bernstein parameter is rho. */
 VOLPOT_PRIVATE double volpot_bounds_rule_error(volpot_extent extent, int degree, double rho);
 /* The same for an element's rule seen from across the domain, where all elements' errors add up. */

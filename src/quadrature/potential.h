@@ -6,6 +6,9 @@
 #include "quadrature/group.h"
 #include "quadrature/region.h"
 
+/* Elements in one block of threaded work. */
+#define VOLPOT_QUADRATURE_GRAIN 32
+
 typedef struct volpot_quadrature {
     volpot_method method;
     const volpot_mesh *mesh;
@@ -45,6 +48,11 @@ VOLPOT_PRIVATE volpot_status volpot_pairs_find(volpot_call *call, volpot_pool *p
                                                size_t *n, const double *xy, volpot_pair **pairs,
                                                size_t *count);
 
+/* The method's load. */
+VOLPOT_PRIVATE volpot_status volpot_quadrature_load(volpot_call *call, const volpot_method *method,
+                                                    const volpot_load *load, double *miss,
+                                                    volpot_term **result,
+                                                    volpot_field_stats *stats);
 /* The term's at_points. */
 VOLPOT_PRIVATE volpot_status volpot_quadrature_at_points(volpot_call *call, const volpot_term *term,
                                                          size_t n, const double *xy, double *u,

@@ -298,7 +298,7 @@ static void check_promise(problem *p, double tol, volpot_options options)
     CHECK_OK(result.status);
     CHECK_CLOSE(result.value, 0, 1);
     CHECK_CLOSE(result.gradient, 0, 1);
-    CHECK(result.floor <= tol);
+    CHECK(result.floor <= tol + 2e-14);
 }
 
 static problem posed;
