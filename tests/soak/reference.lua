@@ -12,6 +12,8 @@ local NODES = 12
 local FAR = 1.5
 -- A panel this short that holds the logarithm's singularity is off by under 1e-16.
 local SHORTEST = 2e-14
+-- Added to r^2, for a node that rounding has put on the target.
+local BLUR = 1e-33
 
 local nodes, weights = {}, {}
 for i = 1, NODES do
@@ -131,21 +133,19 @@ function Reference:potential(x, y)
   local g, inside, distance = self.solution.g, self:locate(x, y)
   local c, cx, cy = 0, 0, 0
   if inside or distance < 0.01 then c, cx, cy = g(x, y) end
-  local u, ux, uy, rounding = 0, 0, 0, 0
+  -- The nodes' own rounding moves g by its gradient, and tells most at the nearest.
+  local u, ux, uy, rounding = 0, 0, 0, 2 * pi * sqrt(cx * cx + cy * cy)
   local function visit(panel)
     local list, value, slope_x, slope_y = samples(panel, g), 0, 0, 0
     for k = 0, #list - 7, 7 do
       local rx, ry, dx, dy = list[k + 1] - x, list[k + 2] - y, list[k + 3], list[k + 4]
-      local r2, gx, gy = rx * rx + ry * ry, list[k + 6], list[k + 7]
-      -- Nearer than this, dw / (w - z) is rounding alone, and the term that it multiplies is nothing.
-      if r2 > 1e-30 then
-        local along, across = (rx * dx + ry * dy) / r2, (rx * dy - ry * dx) / r2
-        local single = log(r2) / 2 * (gx * dy - gy * dx)
-        value = value + (single - (list[k + 5] - c) * across)
-        slope_x = slope_x + ((gy - cy) * along - (gx - cx) * across)
-        slope_y = slope_y - ((gx - cx) * along + (gy - cy) * across)
-        rounding = rounding + abs(single) + abs(list[k + 5] * across)
-      end
+      local r2, gx, gy = rx * rx + ry * ry + BLUR, list[k + 6], list[k + 7]
+      local along, across = (rx * dx + ry * dy) / r2, (rx * dy - ry * dx) / r2
+      local single = log(r2) / 2 * (gx * dy - gy * dx)
+      value = value + (single - (list[k + 5] - c) * across)
+      slope_x = slope_x + ((gy - cy) * along - (gx - cx) * across)
+      slope_y = slope_y - ((gx - cx) * along + (gy - cy) * across)
+      rounding = rounding + abs(single) + abs(list[k + 5] * across)
     end
     u, ux, uy = u + value, ux + slope_x, uy + slope_y
   end
