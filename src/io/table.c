@@ -240,35 +240,52 @@ static bool volpot_table_starts_like_number(const volpot_cell *cell)
     return volpot_input_is_digit(cell->start[strspn(cell->start, "+-.,(")]);
 }
 
-/* Whether the line in hand, which is no point, may be one gone wrong. Away from the points, a title
- * such as "4412 airfoil" or "NACA 4412" and a count are not. */
+static bool volpot_table_has_fraction(const volpot_cells *cells, int column)
+{
+    return volpot_cells_kind(cells, column) == VOLPOT_CELL_NUMBER &&
+           (cells->items[column].decimal || cells->items[column].doubtful);
+}
+
+/* Whether a line of words, with one in the place of x or y, is too like a point to be a title such
+ * as "NACA 4412", "HQ 1.5" or "4412 airfoil". */
+static bool volpot_table_words_resemble_point(const volpot_table_reader *reader)
+{
+    const volpot_cells *cells = &reader->cells;
+    const int x = reader->column[0], y = reader->column[1];
+    const volpot_cell *word = cells->items + (cells->numbers >> x & 1 ? y : x);
+
+    if (cells->numbers == reader->numbers << 1)
+        return volpot_table_has_fraction(cells, x + 1) && volpot_table_has_fraction(cells, y + 1);
+    if (cells->count != 64 - __builtin_clzll(reader->numbers))
+        return volpot_table_has_fraction(cells, x) && volpot_table_has_fraction(cells, y);
+    return volpot_table_has_fraction(cells, x) || !volpot_input_is_letter(*word->start) ||
+           volpot_cell_is_one_of(word, "inf infinity");
+}
+
+/* Whether the line in hand, which is no point but is next to one, may be a point gone wrong. */
 static bool volpot_table_is_damaged(const volpot_table_reader *reader, bool after_point)
 {
     const volpot_cells *cells = &reader->cells;
-    const volpot_cell *x = cells->items + reader->column[0];
-    const volpot_cell_kind x_kind = volpot_cells_kind(cells, reader->column[0]);
-    const volpot_cell_kind y_kind = volpot_cells_kind(cells, reader->column[1]);
+    const volpot_cell_kind x = volpot_cells_kind(cells, reader->column[0]);
+    const volpot_cell_kind y = volpot_cells_kind(cells, reader->column[1]);
+    volpot_cells other;
 
-    if (x_kind <= VOLPOT_CELL_MISSING) return y_kind == VOLPOT_CELL_NUMBER;
-    if (after_point && volpot_table_starts_like_number(x)) return true;
-    if (x_kind == VOLPOT_CELL_TEXT) {
-        volpot_cells words;
-
-        /* A point with some other delimiter, or with a slip in its x. */
-        volpot_cells_split(reader->input, cells->line, reader->delimiter == ',' ? ' ' : ',',
-                           &words);
-        if (words.count == 2 && words.numbers == 3) return true;
-        return y_kind == VOLPOT_CELL_NUMBER &&
-               cells->numbers == (reader->numbers & ~((uint64_t)1 << reader->column[0])) &&
-               (*x->start == '#' ||
-                (volpot_table_starts_like_number(x) && cells->count <= reader->column[1] + 1));
-    }
-    if (y_kind == VOLPOT_CELL_EMPTY) return x->decimal || x->doubtful;
-    if (y_kind != VOLPOT_CELL_TEXT) return true;
-    return reader->delimiter != ' ' ||
-           (cells->count <= reader->column[1] + 1 &&
-            (x->decimal || x->doubtful ||
-             volpot_table_starts_like_number(cells->items + reader->column[1])));
+    if (x != VOLPOT_CELL_EMPTY && after_point &&
+        volpot_table_starts_like_number(cells->items + reader->column[0]))
+        return true;
+    /* A whole number alone is a count, or an airfoil's name. */
+    if (x == VOLPOT_CELL_NUMBER && y == VOLPOT_CELL_EMPTY)
+        return volpot_table_has_fraction(cells, reader->column[0]);
+    if (x == VOLPOT_CELL_NUMBER || y == VOLPOT_CELL_NUMBER)
+        return reader->delimiter != ' ' || (x != VOLPOT_CELL_TEXT && y != VOLPOT_CELL_TEXT) ||
+               volpot_table_words_resemble_point(reader);
+    if (x == VOLPOT_CELL_TEXT && y == VOLPOT_CELL_TEXT &&
+        volpot_table_starts_like_number(cells->items + reader->column[0]) &&
+        volpot_table_starts_like_number(cells->items + reader->column[1]))
+        return true;
+    /* A point with some other delimiter. */
+    volpot_cells_split(reader->input, cells->line, reader->delimiter == ' ' ? ',' : ' ', &other);
+    return other.count == 2 && other.numbers == 3;
 }
 
 /* An airfoil file for MSES gives its grid's box, as four or five numbers, before the points. */
@@ -329,7 +346,8 @@ static volpot_status volpot_table_read_rows(volpot_table_reader *reader, volpot_
 {
     const volpot_cells *cells = &reader->cells;
     volpot_cell loop = {reader->first, reader->first, VOLPOT_CELL_EMPTY, 0, 0};
-    const char *stray = NULL; /* text that came straight after a point */
+    const char *stray = NULL;   /* text that came straight after a point */
+    const char *suspect = NULL; /* the line before, if it would be a damaged first point */
     bool gap = true;
 
     for (const char *line = reader->input->start; line < reader->input->end; line = cells->next) {
@@ -337,16 +355,25 @@ static volpot_status volpot_table_read_rows(volpot_table_reader *reader, volpot_
         if (cells->comment) continue;
         if (volpot_table_has_point(reader)) {
             if (stray && !gap) return volpot_table_refuse_line(reader, stray);
+            if (suspect) return volpot_table_refuse_line(reader, suspect);
             VOLPOT_TRY(volpot_table_add_point(reader, table,
                                               volpot_table_changes_loop(reader, &loop) || gap));
             stray = NULL;
             gap = false;
         } else if (volpot_table_is_gap(reader)) {
             gap = true;
-        } else if (!volpot_table_is_grid_box(reader)) {
-            if (volpot_table_is_damaged(reader, !gap && !stray))
+            suspect = NULL;
+        } else if (!gap && !stray) {
+            if (volpot_table_is_damaged(reader, true))
                 return volpot_table_refuse_line(reader, line);
-            if (!gap && !stray) stray = line;
+            stray = line;
+        } else if (!volpot_table_is_grid_box(reader)) {
+            const bool damaged = volpot_table_is_damaged(reader, false);
+
+            /* Past the titles, a row of numbers is never a note, wherever it stands. */
+            if (damaged && table->count && volpot_table_count(cells->numbers) == cells->count)
+                return volpot_table_refuse_line(reader, line);
+            suspect = damaged ? line : NULL;
         }
     }
     return VOLPOT_OK;
