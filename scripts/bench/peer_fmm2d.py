@@ -1,0 +1,54 @@
+"""The Flatiron Institute's fmm2d, called through its Fortran interface, and direct sums."""
+
+import ctypes
+import time
+from pathlib import Path
+
+import numpy as np
+
+from problems import Array
+
+CHECKED_TARGETS = 40
+
+
+class Fmm2d:
+    def __init__(self, place: Path) -> None:
+        """`place` is a shared library, or a folder that holds the package fmm2dpy."""
+        path = next(place.glob("fmm2dpy/lfmm2d_fortran*.so")) if place.is_dir() else place
+        self.library = ctypes.CDLL(str(path))
+
+    def run(
+        self, eps: float, sources: Array, charges: Array, targets: Array | None, repeat: int
+    ) -> tuple[float, Array]:
+        """The least time, and the sum of q log r at the targets, or else at the sources."""
+        u = np.zeros(len(sources if targets is None else targets))
+        status = ctypes.c_int(0)
+        arguments: list[object] = [ctypes.byref(ctypes.c_double(eps))]
+        arguments += [ctypes.byref(ctypes.c_int(len(sources))), sources.ctypes, charges.ctypes]
+        if targets is not None:
+            arguments += [ctypes.byref(ctypes.c_int(len(targets))), targets.ctypes]
+        routine = self.library["rfmm2d_s_c_p_" if targets is None else "rfmm2d_t_c_p_"]
+        best = np.inf
+        for _ in range(repeat):
+            u[:] = 0
+            start = time.perf_counter()
+            routine(*arguments, u.ctypes, ctypes.byref(status))
+            best = min(best, time.perf_counter() - start)
+        if status.value:
+            raise RuntimeError(f"fmm2d failed with the code {status.value}")
+        return best, u
+
+
+class DirectSum:
+    """The sum at a few of the targets. NumPy adds in pairs, so it rounds only a few times."""
+
+    def __init__(self, sources: Array, charges: Array, targets: Array) -> None:
+        self.places = np.linspace(0, len(targets) - 1, CHECKED_TARGETS).astype(int)
+        self.values = np.zeros(CHECKED_TARGETS)
+        for i, (x, y) in enumerate(targets[self.places]):
+            squares = (sources[:, 0] - x) ** 2 + (sources[:, 1] - y) ** 2
+            self.values[i] = np.sum(charges * np.log(np.where(squares > 0, squares, 1))) / 2
+
+    def error(self, u: Array) -> float:
+        """The relative error in the 2-norm."""
+        return float(np.linalg.norm(u[self.places] - self.values) / np.linalg.norm(self.values))
