@@ -11,7 +11,7 @@ PEERS = build/peers
 .PHONY: bench
 
 $(BENCH)/measure: $(BUILD)/scripts/bench/measure.o $(BUILD)/scripts/bench/cases.o $(BUILD)/libcore.a
-$(BENCH)/kernels: $(BUILD)/scripts/bench/kernels.o $(BUILD)/libcore.a
+$(BENCH)/kernels: $(BUILD)/scripts/bench/kernels.o $(BUILD)/scripts/bench/cases.o $(BUILD)/libcore.a
 $(BENCH)/measure $(BENCH)/kernels:
 	@mkdir -p $(@D)
 	$(CC) $(FLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
@@ -27,5 +27,6 @@ $(PEERS)/fmm2d: | $(PEERS)/ready
 	    --python-version 3.11 --target $@ fmm2dpy==0.0.5
 
 bench: $(BENCH)/measure $(BENCH)/kernels $(PEERS)/ready $(if $(FMM2D_LIB),,$(PEERS)/fmm2d)
-	$(PEERS)/bin/python -B scripts/bench/bench.py --programs $(BENCH) \
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 COMPILER="$$($(CC) --version | head -1), $(CFLAGS)" \
+	    $(PEERS)/bin/python -B scripts/bench/bench.py --programs $(BENCH) \
 	    --fmm2d '$(or $(FMM2D_LIB),$(PEERS)/fmm2d)' $(if $(ONLY),--only $(ONLY))

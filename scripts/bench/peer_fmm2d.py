@@ -5,7 +5,6 @@ import time
 from pathlib import Path
 
 import numpy as np
-
 from problems import Array
 
 CHECKED_TARGETS = 40

@@ -1,5 +1,6 @@
 """Dirichlet problems in NGSolve, with curved elements, over a range of orders and mesh sizes."""
 
+import itertools
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,15 +9,26 @@ from typing import Any
 import ngsolve
 import numpy as np
 from netgen import occ
-
 from problems import HOLE_RADIUS, HOLE_X, HOLE_Y, Array, Problem
 
-ORDERS = (6, 8, 10, 12, 14, 16, 20)
-SIZES = (1, 0.7, 0.5, 0.35, 0.25, 0.18, 0.125, 0.09, 0.065, 0.045, 0.032)
-SPLINE_POINTS = 200
-# An order's meshes stop shrinking at this error, which is near NGSolve's rounding, or this time.
-FLOOR = 3e-14
-PATIENCE = 3.0
+ORDERS = (8, 10, 12, 16, 20)
+SIZES = (1, 0.7, 0.5, 0.35, 0.25, 0.18, 0.125, 0.09, 0.065, 0.045)
+# The splines' own error must stay below the solution's, or high orders of geometry cannot converge.
+SPLINE_POINTS = 2000
+# The meshes of one setting stop shrinking at this error, near NGSolve's rounding, or at this time.
+FLOOR = 1e-13
+PATIENCE = 1.2
+
+
+@dataclass(frozen=True)
+class Setting:
+    order: int
+    geometry_order: int
+    per_radius: int  # elements along a length of boundary equal to its radius of curvature
+    h: float
+
+    def __str__(self) -> str:
+        return f"order {self.order}, h = {self.h}, curvaturesafety = {self.per_radius}"
 
 
 @dataclass(frozen=True)
@@ -26,9 +38,9 @@ class Run:
     setting: str
 
 
-def outline(problem: Problem) -> Any:
+def outline(problem: Problem, points: int) -> Any:
     if problem.ripple:
-        rim = problem.curve(np.linspace(0, 2 * np.pi, SPLINE_POINTS, endpoint=False))
+        rim = problem.curve(np.linspace(0, 2 * np.pi, points, endpoint=False))
         spline = occ.SplineInterpolation([occ.Pnt(x, y, 0) for x, y in rim], periodic=True)
         face = occ.Face(occ.Wire(spline))
     else:
@@ -38,18 +50,20 @@ def outline(problem: Problem) -> Any:
     return occ.OCCGeometry(face, dim=2)
 
 
-def solve(problem: Problem, geometry: Any, order: int, h: float) -> tuple[Any, Any]:
+def solve(problem: Problem, geometry: Any, setting: Setting) -> tuple[Any, Any]:
     """Meshes, then solves by static condensation and sparse Cholesky factors."""
     g, f = problem.solution(ngsolve, ngsolve.x, ngsolve.y)
-    mesh = ngsolve.Mesh(geometry.GenerateMesh(maxh=h, curvaturesafety=1))
-    # The data are g wherever the mesh's boundary lies, so a low order of geometry costs no error.
-    mesh.Curve(min(order, 3))
-    space = ngsolve.H1(mesh, order=order, dirichlet=".*")
+    mesh = ngsolve.Mesh(
+        geometry.GenerateMesh(maxh=setting.h, curvaturesafety=setting.per_radius, grading=0.5)
+    )
+    mesh.Curve(setting.geometry_order)
+    space = ngsolve.H1(mesh, order=setting.order, dirichlet=".*")
     trial, test = space.TnT()
     energy = ngsolve.grad(trial) * ngsolve.grad(test) * ngsolve.dx
     matrix = ngsolve.BilinearForm(energy, symmetric=True, condense=True).Assemble()
     load = ngsolve.LinearForm((-f).Compile() * test * ngsolve.dx).Assemble().vec
     phi = ngsolve.GridFunction(space)
+    # The data are g wherever the mesh's boundary lies, so the geometry's error does not count.
     phi.Set(g, ngsolve.BND)
     inverse = matrix.mat.Inverse(space.FreeDofs(True), inverse="sparsecholesky")
     load.data += matrix.harmonic_extension_trans * load
@@ -59,25 +73,42 @@ def solve(problem: Problem, geometry: Any, order: int, h: float) -> tuple[Any, A
     return mesh, phi
 
 
-def sweep(problem: Problem, xy: Array, error_of: Callable[[Array], float]) -> list[Run]:
-    """Every run, with the least time of up to three tries. Making the geometry is not timed."""
+def try_setting(
+    problem: Problem, geometry: Any, setting: Setting, xy: Array
+) -> tuple[float, Array]:
+    """The least time of up to three tries, and the solution at the points."""
+    times: list[float] = []
+    while len(times) < 3 and sum(times) < 0.08:
+        start = time.perf_counter()
+        mesh, phi = solve(problem, geometry, setting)
+        times.append(time.perf_counter() - start)
+    places = mesh(xy[:, 0], xy[:, 1])
+    # A coarse mesh may miss some points. Leaving them out can only favour the peer.
+    found = places["nr"] >= 0
+    values = np.full(len(xy), np.nan)
+    values[found] = phi(places[found])[:, 0]
+    return min(times), values
+
+
+def sweep(
+    problem: Problem, quadratic: bool, xy: Array, error_of: Callable[[Array], float]
+) -> list[Run]:
+    """Runs with geometry of the solution's order, or else quadratic. Making the spline is free."""
     ngsolve.SetNumThreads(1)
     ngsolve.SetHeapSize(200_000_000)
-    geometry = outline(problem)
-    runs = []
-    for order in ORDERS:
-        for h in SIZES:
-            times: list[float] = []
-            while len(times) < 3 and sum(times) < 0.2:
-                start = time.perf_counter()
-                mesh, phi = solve(problem, geometry, order, h)
-                times.append(time.perf_counter() - start)
-            places = mesh(xy[:, 0], xy[:, 1])
-            # A coarse mesh may miss some points. Leaving them out can only favour the peer.
-            found = places["nr"] >= 0
-            values = np.full(len(xy), np.nan)
-            values[found] = phi(places[found])[:, 0]
-            runs.append(Run(min(times), error_of(values), f"order {order}, h = {h}"))
-            if runs[-1].error < FLOOR or runs[-1].seconds > PATIENCE / 2:
+    geometry = outline(problem, SPLINE_POINTS // 10 if quadratic else SPLINE_POINTS)
+    safeties = (2,) if quadratic or not problem.ripple else (6, 16)
+    sizes = [h for h in SIZES if h <= problem.coarsest]
+    runs: list[Run] = []
+    for order, per_radius in itertools.product(ORDERS, safeties):
+        last = np.inf
+        for h in sizes:
+            setting = Setting(order, 2 if quadratic else order, per_radius, h)
+            seconds, values = try_setting(problem, geometry, setting, xy)
+            runs.append(Run(seconds, error_of(values), str(setting)))
+            # Where the boundary's elements set the error, a smaller h only costs time.
+            stalled = per_radius > 2 and 0.7 * last < runs[-1].error < 1.4 * last
+            if runs[-1].error < FLOOR or seconds > PATIENCE or stalled:
                 break
+            last = runs[-1].error
     return runs

@@ -36,6 +36,7 @@ class Problem:
     waves: int
     has_hole: bool
     solution: Solution
+    coarsest: float  # no element larger than this resolves the solution
 
     def curve(self, t: Array) -> Array:
         radius = 1 + self.ripple * np.sin(self.waves * t)
@@ -59,6 +60,6 @@ class Problem:
         return float(weights @ np.abs(f) / np.pi * max(1, abs(np.log(diagonal))))
 
 
-DISK = Problem("disk", "disk", 1, 0, 0, False, two_bumps)
-WOBBLY = Problem("wobbly", "wobbly ellipse", 1.5, 0.05, 8, False, two_bumps)
-STARFISH = Problem("starfish", "starfish", 1, 0.3, 5, True, fast_wave)
+DISK = Problem("disk", "disk", 1, 0, 0, False, two_bumps, 1)
+WOBBLY = Problem("wobbly", "wobbly ellipse", 1.5, 0.05, 8, False, two_bumps, 0.7)
+STARFISH = Problem("starfish", "starfish", 1, 0.3, 5, True, fast_wave, 0.18)

@@ -51,6 +51,13 @@ static inline int volpot_layer_steps(const volpot_layer *layer, const volpot_lay
     return 1 + (int)VOLPOT_MIN(VOLPOT_MIN(steps, decay), VOLPOT_LAYER_STEPS - 1.0);
 }
 
+/* The steps for a clear chord, where the ellipse's square is over 4 |z|^2 - 2.11. */
+static inline int volpot_layer_clear_steps(const volpot_layer *layer,
+                                           const volpot_layer_series *series, double square)
+{
+    return volpot_layer_steps(layer, series, 4 * VOLPOT_MAX(square, VOLPOT_LAYER_CLEAR) - 2.11);
+}
+
 #define VOLPOT_KERNEL_FILE "layer/near_kernel.h"
 #include "base/simd.h"
 

@@ -47,13 +47,4 @@ VOLPOT_PRIVATE volpot_status volpot_layer_at_points(volpot_call *call, const vol
 VOLPOT_PRIVATE volpot_status volpot_layer_on_panels(volpot_call *call, const volpot_layer_sum *sum,
                                                     int nodes, double *u, double *gradient);
 
-/* For building matrices: sets, as Re, Im pairs for k < terms, and at any distance,
- *     with_dw[k] = integral P_k(t) dw / (z - w),   with_dt[k] = integral P_k(t) dt / (z - w).
- * Either may be NULL. */
-VOLPOT_PRIVATE void volpot_layer_moments(const volpot_arc *arc, const double z[2], int terms,
-                                         double *with_dw, double *with_dt);
-/* Their limits from the left at z = w(t), for t strictly inside. */
-VOLPOT_PRIVATE void volpot_layer_own_moments(const volpot_arc *arc, double t, int terms,
-                                             double *with_dw, double *with_dt);
-
 #endif

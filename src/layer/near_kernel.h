@@ -237,9 +237,8 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_layer_flush)(VOLPOT_KERNEL(volpot_lay
 
     for (int i = 0; i < batch->count; i++) {
         const bool is_clear = batch->nearest[i] >= VOLPOT_LAYER_CLEAR;
-        /* From there on the ellipse's square is over 4 |z|^2 - 2.11. */
-        steps[i] = volpot_layer_steps(batch->chords[i].layer, batch->chords[i].series,
-                                      4 * VOLPOT_MAX(batch->nearest[i], VOLPOT_LAYER_CLEAR) - 2.11);
+        steps[i] = volpot_layer_clear_steps(batch->chords[i].layer, batch->chords[i].series,
+                                            batch->nearest[i]);
         clear[clear_count] = rest[rest_count] = i;
         clear_count += is_clear;
         rest_count += !is_clear;

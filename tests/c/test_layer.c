@@ -1,7 +1,7 @@
-/* Layer potentials against Cauchy's formula, and against the panels' moments, which share no method
- * with them. */
+/* Layer potentials against Cauchy's formula, and against adaptive quadrature. */
 #include "check.h"
 #include "layer/layer.h"
+#include "layer_reference.h"
 #include "numerics/legendre.h"
 
 enum { MOST = 1500, STRIDE = VOLPOT_LAYER_MAX_TERMS, TARGETS = 4000 };
@@ -97,9 +97,9 @@ static void add_by_moments(size_t i, const volpot_arc *arc, const double z[2], d
 
     if (!terms[i]) return;
     if (fabs(t) < 1)
-        volpot_layer_own_moments(arc, t, terms[i], dw, dt);
+        reference_own_moments(arc, t, terms[i], dw, dt);
     else
-        volpot_layer_moments(arc, z, terms[i], dw, dt);
+        reference_moments(arc, z, terms[i], dw, dt);
     for (int k = 0; k < terms[i]; k++) largest = fmax(largest, hypot(dt[2 * k], dt[2 * k + 1]));
     for (int k = 0; k < terms[i]; k++) {
         const double re = mu[i][2 * k], im = mu[i][2 * k + 1];

@@ -1,19 +1,26 @@
-/* The moments of one panel at one target, for matrices. They come from Gauss rules on intervals
+/* The reference for test_layer.c: for k < terms, as Re, Im pairs and at any distance,
+ *
+ *     with_dw[k] = integral P_k(t) dw / (z - w),   with_dt[k] = integral P_k(t) dt / (z - w).
+ *
+ * They come from Gauss rules on intervals
  * that shrink towards the arc's nearest point w(c). The density's value there is taken out, which
  * leaves a bounded integrand, and is put back with the known integral of dw / (z - w). */
+#ifndef LAYER_REFERENCE_H
+#define LAYER_REFERENCE_H
+
 #include "layer/panels.h"
 #include "numerics/legendre.h"
 
 /* Rules of this many nodes integrate to rounding if the poles are outside the Bernstein ellipse 3.
  */
-#define VOLPOT_MOMENTS_NODES(terms) ((terms) <= 16 ? 24 : VOLPOT_LAYER_MAX_NODES)
+#define MOMENTS_NODES(terms) ((terms) <= 16 ? 24 : VOLPOT_LAYER_MAX_NODES)
 /* Such poles leave less than this in the Legendre coefficients 22 and 23. An interval is halved
  * while they are larger, which finds the other solutions of w(t) = z wherever they lie. */
-#define VOLPOT_MOMENTS_TAIL 1e-9
-#define VOLPOT_MOMENTS_PROBE 24
-#define VOLPOT_MOMENTS_HALVINGS 12
+#define MOMENTS_TAIL 1e-9
+#define MOMENTS_PROBE 24
+#define MOMENTS_HALVINGS 12
 
-typedef struct volpot_moments {
+typedef struct moments {
     const volpot_arc *arc;
     volpot_rule rule;
     int terms;
@@ -22,18 +29,17 @@ typedef struct volpot_moments {
     double with_dw[2 * VOLPOT_LAYER_MAX_TERMS], with_dt[2 * VOLPOT_LAYER_MAX_TERMS];
     double probes[2]
                  [VOLPOT_LAYER_MAX_NODES]; /* take values at the nodes to those two coefficients */
-} volpot_moments;
+} moments;
 
 /* Functions of t at the nodes of one interval. */
-typedef struct volpot_moments_nodes {
+typedef struct moments_nodes {
     double from_c[VOLPOT_LAYER_MAX_NODES], t[VOLPOT_LAYER_MAX_NODES];
     double kernel[2][VOLPOT_LAYER_MAX_NODES],
         speed[2][VOLPOT_LAYER_MAX_NODES]; /* 1 / (z - w), w' */
-} volpot_moments_nodes;
+} moments_nodes;
 
 /* Sets k'(t) and (k(t) - k(c)) / (t - c), which a recurrence gives without cancellation. */
-static void volpot_moments_slopes(const volpot_moments *m, double t, double slope[2],
-                                  double secant[2])
+static void moments_slopes(const moments *m, double t, double slope[2], double secant[2])
 {
     double at_c[2] = {1, m->c}, second_kind[2] = {0, 1}, divided[2] = {0, 1};
 
@@ -47,21 +53,23 @@ static void volpot_moments_slopes(const volpot_moments *m, double t, double slop
             slope[axis] += m->arc->bend[2 * j + axis] * (j * second_kind[1]);
             secant[axis] += m->arc->bend[2 * j + axis] * divided[1];
         }
-        at_c[0] = at_c[1], at_c[1] = next[0];
-        second_kind[0] = second_kind[1], second_kind[1] = next[1];
-        divided[0] = divided[1], divided[1] = next[2];
+        at_c[0] = at_c[1];
+        at_c[1] = next[0];
+        second_kind[0] = second_kind[1];
+        second_kind[1] = next[1];
+        divided[0] = divided[1];
+        divided[1] = next[2];
     }
 }
 
-static void volpot_moments_sample(const volpot_moments *m, double from, double to,
-                                  volpot_moments_nodes *nodes)
+static void moments_sample(const moments *m, double from, double to, moments_nodes *nodes)
 {
     for (int j = 0; j < m->rule.count; j++) {
         const double s = from + (to - from) * (1 + m->rule.nodes[j]) / 2, t = m->c + s,
                      waist = (1 - t) * (1 + t);
         double slope[2], secant[2], step[2], scale;
 
-        volpot_moments_slopes(m, t, slope, secant);
+        moments_slopes(m, t, slope, secant);
         for (int axis = 0; axis < 2; axis++) {
             const double half = (m->arc->b[axis] - m->arc->a[axis]) / 2;
             step[axis] =
@@ -78,7 +86,7 @@ static void volpot_moments_sample(const volpot_moments *m, double from, double t
 }
 
 /* Judges (t - c) / (z - w), which is smooth also when z is w(c). */
-static bool volpot_moments_converge(const volpot_moments *m, const volpot_moments_nodes *nodes)
+static bool moments_converge(const moments *m, const moments_nodes *nodes)
 {
     double tail[2][2] = {{0, 0}, {0, 0}}, size = 0;
 
@@ -90,12 +98,12 @@ static bool volpot_moments_converge(const volpot_moments *m, const volpot_moment
             tail[1][part] += m->probes[1][j] * value;
         }
     return !(fabs(tail[0][0]) + fabs(tail[0][1]) + fabs(tail[1][0]) + fabs(tail[1][1]) >
-             VOLPOT_MOMENTS_TAIL * size);
+             MOMENTS_TAIL * size);
 }
 
 /* Adds the sums with dw and with dt, and re + i im of the integral of dw / (z - w) as if it all
  * came from w(c). */
-static void volpot_moments_gather(volpot_moments *m, double sums[][4], double re, double im)
+static void moments_gather(moments *m, double sums[][4], double re, double im)
 {
     const double parts[4] = {re, im, re * m->slowness[0] - im * m->slowness[1],
                              re * m->slowness[1] + im * m->slowness[0]};
@@ -108,15 +116,14 @@ static void volpot_moments_gather(volpot_moments *m, double sums[][4], double re
 }
 
 /* Adds the integrals over t - c between `from` and `to`, in either order. */
-static void volpot_moments_add(volpot_moments *m, double from, double to, int halvings)
+static void moments_add(moments *m, double from, double to, int halvings)
 {
-    volpot_moments_nodes nodes;
+    moments_nodes nodes;
 
-    volpot_moments_sample(m, from, to, &nodes);
-    if (m->arc->terms && halvings < VOLPOT_MOMENTS_HALVINGS &&
-        !volpot_moments_converge(m, &nodes)) {
-        volpot_moments_add(m, from, (from + to) / 2, halvings + 1);
-        volpot_moments_add(m, (from + to) / 2, to, halvings + 1);
+    moments_sample(m, from, to, &nodes);
+    if (m->arc->terms && halvings < MOMENTS_HALVINGS && !moments_converge(m, &nodes)) {
+        moments_add(m, from, (from + to) / 2, halvings + 1);
+        moments_add(m, (from + to) / 2, to, halvings + 1);
         return;
     }
     double sums[VOLPOT_LAYER_MAX_TERMS][4] = {{0}}, p[VOLPOT_LAYER_MAX_TERMS];
@@ -130,21 +137,21 @@ static void volpot_moments_add(volpot_moments *m, double from, double to, int ha
         for (int k = 0; k < m->terms; k++)
             for (int i = 0; i < 4; i++) sums[k][i] += p[k] * parts[i];
     }
-    volpot_moments_gather(m, sums, -sums[0][0], -sums[0][1]);
+    moments_gather(m, sums, -sums[0][0], -sums[0][1]);
 }
 
-static void volpot_moments_begin(volpot_moments *m, const volpot_arc *arc, double c, int terms)
+static void moments_begin(moments *m, const volpot_arc *arc, double c, int terms)
 {
     memset(m, 0, sizeof *m);
     m->arc = arc;
-    m->rule = volpot_gauss(VOLPOT_MOMENTS_NODES(terms));
+    m->rule = volpot_gauss(MOMENTS_NODES(terms));
     m->terms = terms;
     m->c = c;
     if (!arc->terms) return;
     volpot_arc_bend(arc, c, m->bend, NULL);
     for (int j = 0; j < m->rule.count; j++)
-        m->probes[0][j] = m->rule.weights[j] * (VOLPOT_MOMENTS_PROBE - 1);
-    for (int k = 0; k < VOLPOT_MOMENTS_PROBE - 1; k++) {
+        m->probes[0][j] = m->rule.weights[j] * (MOMENTS_PROBE - 1);
+    for (int k = 0; k < MOMENTS_PROBE - 1; k++) {
         const double share = k / (k + 1.0), *last = m->probes[k % 2];
         double *next = m->probes[(k + 1) % 2];
 
@@ -157,7 +164,7 @@ static void volpot_moments_begin(volpot_moments *m, const volpot_arc *arc, doubl
 
 /* Integrates a target whose distance from w(c), in units of t, is below 1 or so. The logarithm is
  * the integral of dw / (z - w). */
-static void volpot_moments_close(volpot_moments *m, const double logarithm[2])
+static void moments_close(moments *m, const double logarithm[2])
 {
     double speed[2], nothing[VOLPOT_LAYER_MAX_TERMS][4] = {{0}}, square, distance;
 
@@ -172,20 +179,20 @@ static void volpot_moments_close(volpot_moments *m, const double logarithm[2])
         for (double from = 0, end = 1 - side * m->c; from < end;) {
             /* Both widths keep the pole outside the ellipse 3. */
             const double to = distance > 0 ? fmin(end, fmax(4 * from, from + 1.5 * distance)) : end;
-            volpot_moments_add(m, side * from, side * to, 0);
+            moments_add(m, side * from, side * to, 0);
             from = to;
         }
-    volpot_moments_gather(m, nothing, logarithm[0], logarithm[1]);
+    moments_gather(m, nothing, logarithm[0], logarithm[1]);
 }
 
-static void volpot_moments_copy(const volpot_moments *m, double *with_dw, double *with_dt)
+static void moments_copy(const moments *m, double *with_dw, double *with_dt)
 {
-    if (with_dw) memcpy(with_dw, m->with_dw, 2 * (size_t)m->terms * sizeof *with_dw);
-    if (with_dt) memcpy(with_dt, m->with_dt, 2 * (size_t)m->terms * sizeof *with_dt);
+    memcpy(with_dw, m->with_dw, 2 * (size_t)m->terms * sizeof *with_dw);
+    memcpy(with_dt, m->with_dt, 2 * (size_t)m->terms * sizeof *with_dt);
 }
 
-void volpot_layer_moments(const volpot_arc *arc, const double z[2], int terms, double *with_dw,
-                          double *with_dt)
+static void reference_moments(const volpot_arc *arc, const double z[2], int terms, double *with_dw,
+                              double *with_dt)
 {
     const double nudge = hypot(VOLPOT_NUDGE_X, VOLPOT_NUDGE_Y);
     const double to_a = fmax(hypot(z[0] - arc->a[0], z[1] - arc->a[1]), nudge);
@@ -194,34 +201,37 @@ void volpot_layer_moments(const volpot_arc *arc, const double z[2], int terms, d
     /* The ellipse 3 has 5 / 3 as the sum of distances over the chord. */
     const bool is_close = to_a + to_b < 1.7 * chord;
     double c = 0, offset[2];
-    volpot_moments m;
+    moments m;
 
     if (is_close) (void)volpot_arc_nearest(arc, z, &c);
-    volpot_moments_begin(&m, arc, c, terms);
+    moments_begin(&m, arc, c, terms);
     volpot_layer_offset(arc, c, c > 0, offset);
     for (int axis = 0; axis < 2; axis++)
         m.gap[axis] = z[axis] - (c > 0 ? arc->b : arc->a)[axis] - offset[axis];
     if (is_close) {
         const double logarithm[2] = {log(to_a / to_b), -volpot_arc_angle(arc, z)};
-        volpot_moments_close(&m, logarithm);
+        moments_close(&m, logarithm);
     } else {
-        volpot_moments_add(&m, -1, 1, 0);
+        moments_add(&m, -1, 1, 0);
     }
-    volpot_moments_copy(&m, with_dw, with_dt);
+    moments_copy(&m, with_dw, with_dt);
 }
 
-void volpot_layer_own_moments(const volpot_arc *arc, double t, int terms, double *with_dw,
-                              double *with_dt)
+/* The limits from the left at z = w(t), for t strictly inside. */
+static void reference_own_moments(const volpot_arc *arc, double t, int terms, double *with_dw,
+                                  double *with_dt)
 {
     double a[2], b[2], logarithm[2], angle;
-    volpot_moments m;
+    moments m;
 
     volpot_layer_offset(arc, t, false, a);
     volpot_layer_offset(arc, t, true, b);
     angle = atan2(a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]);
     logarithm[0] = log(hypot(a[0], a[1]) / hypot(b[0], b[1]));
     logarithm[1] = angle > 0 ? -angle : -angle - 2 * VOLPOT_PI;
-    volpot_moments_begin(&m, arc, t, terms);
-    volpot_moments_close(&m, logarithm);
-    volpot_moments_copy(&m, with_dw, with_dt);
+    moments_begin(&m, arc, t, terms);
+    moments_close(&m, logarithm);
+    moments_copy(&m, with_dw, with_dt);
 }
+
+#endif

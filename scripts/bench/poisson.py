@@ -1,0 +1,104 @@
+"""Poisson's equation in volpot and in NGSolve: a table, and a picture of error against time."""
+
+from pathlib import Path
+
+import numpy as np
+from harness import Harness, Table, duration, factor, verdict
+from matplotlib import rcParams
+from matplotlib.figure import Figure
+from peer_ngsolve import Run, sweep
+from problems import DISK, STARFISH, WOBBLY, Array, Problem
+
+GOAL = 1e-12
+TOLERANCES = (1e-3, 1e-4, 1e-6, 1e-8, 1e-10, GOAL, 1e-14)
+TARGETS = {DISK: 1, WOBBLY: 1, STARFISH: 10}
+LABELS = ("volpot", "NGSolve", "NGSolve, quadratic boundary")
+
+
+def race(harness: Harness, problem: Problem) -> list[list[Run]]:
+    """The runs of each of LABELS, with errors in units of the scale of volpot's promise."""
+    xy, _ = problem.points(2000, 0.995)
+    exact, _ = problem.solution(np, *xy.T)
+    scale = max(problem.density_scale(), np.abs(exact).max())
+    points = harness.save("points", xy)
+
+    def error_of(values: Array) -> float:
+        return float(np.nanmax(np.abs(values - exact)) / scale)
+
+    ours = []
+    for tol in TOLERANCES:
+        result = harness.measure(
+            "poisson", case=problem.name, tol=tol, n=len(xy), points=points, repeat=5
+        )
+        error = float(np.max(np.abs(harness.output() - exact)) / scale)
+        harness.check(f"Poisson on the {problem.title}", error, 10 * (tol + 2e-14))
+        ours.append(Run(result["seconds"], error, f"tol = {tol}"))
+    return [ours, sweep(problem, False, xy, error_of), sweep(problem, True, xy, error_of)]
+
+
+def best_at(runs: list[Run], error: float) -> Run:
+    """The fastest run that reaches the error, or else the most accurate."""
+    return min(runs, key=lambda run: (max(run.error, error), run.seconds))
+
+
+def frontier(runs: list[Run]) -> list[Run]:
+    """The runs that no faster one beats."""
+    kept: list[Run] = []
+    for run in sorted(runs, key=lambda run: run.seconds):
+        if not kept or run.error < kept[-1].error:
+            kept.append(run)
+    return kept
+
+
+def draw(races: dict[Problem, list[list[Run]]], path: Path) -> None:
+    rcParams.update({"svg.hashsalt": "volpot", "svg.fonttype": "none"})
+    figure = Figure(figsize=(10, 3.6), layout="constrained")
+    panels = figure.subplots(1, len(races), sharey=True)
+    for axes, (problem, contestants) in zip(panels, races.items(), strict=True):
+        for label, style, runs in zip(LABELS, ("o-", "s-", "^:"), contestants, strict=True):
+            shown = frontier(runs)
+            axes.loglog(
+                [run.seconds for run in shown], [run.error for run in shown], style, label=label
+            )
+        axes.set(title=problem.title, xlabel="seconds", ylim=(1e-16, 1e-2))
+        axes.tick_params(which="minor", labelbottom=False)
+        axes.grid(alpha=0.3)
+    panels[0].set_ylabel("error")
+    panels[0].legend()
+    figure.savefig(path, metadata={"Date": None})
+
+
+def table(harness: Harness) -> Table:
+    races = {problem: race(harness, problem) for problem in TARGETS}
+    draw(races, harness.page.with_name("poisson-speed.svg"))
+    rows = [["domain", "solver", "setting", "time", "error", "time over volpot's", "target"]]
+    for problem, (ours, curved, quadratic) in races.items():
+        own = ours[TOLERANCES.index(GOAL)]
+        rows.append(
+            [
+                problem.title,
+                LABELS[0],
+                own.setting,
+                duration(own.seconds),
+                f"{own.error:.0e}",
+                "",
+                "",
+            ]
+        )
+        for label, runs in zip(LABELS[1:], (curved, quadratic), strict=True):
+            run = best_at(runs, GOAL)
+            ratio = run.seconds / own.seconds
+            shown = factor(ratio) if run.error <= GOAL else f"over {factor(ratio)}"
+            target = verdict(f"{TARGETS[problem]} or more", ratio >= TARGETS[problem])
+            rows.append(
+                [
+                    "",
+                    label,
+                    run.setting,
+                    duration(run.seconds),
+                    f"{run.error:.0e}",
+                    shown,
+                    target if runs is curved else "",
+                ]
+            )
+    return rows
