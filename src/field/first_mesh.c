@@ -2,8 +2,8 @@
  */
 #include "field/samples.h"
 
-/* The mesher's edges reach this much past the length that it aims at. */
-#define VOLPOT_EDGE_SPREAD 1.35
+/* Aiming this far below the longest edge allowed gives the fewest elements, as measured. */
+#define VOLPOT_EDGE_SPREAD 1.3
 /* A user's mesh is split only past this, so that one made with the same h is left alone. */
 #define VOLPOT_EDGE_SLACK 1.8
 
@@ -28,8 +28,9 @@ volpot_status volpot_first_mesh(volpot_call *call, const volpot_settings *settin
         /* Under a low max_nodes, a mesh of half that many: the result will say what it lacks. */
         const double fitting =
             sqrt(8 / sqrt(3) * domain->area / VOLPOT_MAX(request.max_elements, 1));
-        request.h = volpot_longest_edge(settings->order, &domain->frame);
-        request.h = VOLPOT_MAX(request.h / VOLPOT_EDGE_SPREAD, fitting);
+        request.longest = volpot_longest_edge(settings->order, &domain->frame);
+        request.h = VOLPOT_MAX(request.longest / VOLPOT_EDGE_SPREAD, fitting);
+        if (request.h == fitting) request.longest = 0;
     }
     return volpot_mesh_generate(call, domain, &request, mesh);
 }

@@ -215,6 +215,7 @@ volpot_status volpot_mesh_create(const volpot_domain *domain, const volpot_optio
         return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "order is %d, but must be from 1 to %d",
                            own->order, VOLPOT_MAX_ORDER);
     order = own->order ? own->order : VOLPOT_MAX_ORDER;
+    memset(&request, 0, sizeof request);
     request.h = own->h > 0     ? own->h / domain->frame.scale
                 : own->size_fn ? domain->frame.diagonal
                                : domain->frame.diagonal / 10;
@@ -222,6 +223,5 @@ volpot_status volpot_mesh_create(const volpot_domain *domain, const volpot_optio
     request.size_user = own->size_user;
     request.max_elements =
         (own->max_nodes > 0 ? own->max_nodes : 1e8) / (0.5 * (order + 1) * (order + 2));
-    request.staggered = false;
     return volpot_mesh_generate(&call, domain, &request, mesh);
 }

@@ -108,8 +108,9 @@ typedef struct volpot_improve_sides {
     double limit; /* the square of the longest that the size allows */
 } volpot_improve_sides;
 
-static volpot_improve_sides volpot_improve_measure(const volpot_delaunay *net, int32_t triangle)
+static volpot_improve_sides volpot_improve_measure(const volpot_mesher *mesher, int32_t triangle)
 {
+    const volpot_delaunay *net = &mesher->net;
     volpot_improve_sides sides;
     double squares[3], size = INFINITY;
     int shortest = 0, longest;
@@ -127,7 +128,9 @@ static volpot_improve_sides volpot_improve_measure(const volpot_delaunay *net, i
     sides.least = squares[shortest];
     sides.most = squares[longest];
     sides.middle = squares[3 - shortest - longest];
-    sides.limit = VOLPOT_IMPROVE_LONG * VOLPOT_IMPROVE_LONG * size * size;
+    size *= VOLPOT_IMPROVE_LONG;
+    if (mesher->request->longest > 0) size = VOLPOT_MIN(size, mesher->request->longest);
+    sides.limit = size * size;
     return sides;
 }
 
@@ -176,7 +179,7 @@ static int32_t volpot_improve_long_side(const volpot_delaunay *net, int32_t tria
 static volpot_status volpot_improve_mend(volpot_mesher *mesher, int32_t triangle)
 {
     volpot_delaunay *net = &mesher->net;
-    const volpot_improve_sides sides = volpot_improve_measure(net, triangle);
+    const volpot_improve_sides sides = volpot_improve_measure(mesher, triangle);
     int32_t side = volpot_improve_long_side(net, triangle, sides.limit), post;
 
     if (side < 0) {
@@ -237,7 +240,7 @@ static size_t volpot_improve_list(volpot_mesher *mesher, volpot_morton *bad)
 
     for (size_t i = 0; i < net->changes.count; i++) {
         const int32_t triangle = net->changes.items[i];
-        const volpot_improve_sides sides = volpot_improve_measure(net, triangle);
+        const volpot_improve_sides sides = volpot_improve_measure(mesher, triangle);
 
         net->touched[triangle] = false;
         if (!volpot_improve_is_bad(net, &sides, sine)) continue;

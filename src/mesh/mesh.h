@@ -44,6 +44,7 @@ typedef struct volpot_mesh_request {
     void *size_user;
     double max_elements; /* past it, VOLPOT_ERR_LIMIT at once, with a message that says max_nodes */
     bool staggered;      /* shift the first tiling, so that the edges avoid the plain mesh's */
+    double longest;      /* no chord is longer, in the frame; if 0, some reach 1.7 h */
 } volpot_mesh_request;
 
 VOLPOT_PRIVATE volpot_status volpot_mesh_generate(volpot_call *call, const volpot_domain *domain,

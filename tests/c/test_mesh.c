@@ -175,7 +175,7 @@ static void neighbouring_edges_share_a_tangent(void)
 
 static void the_staggered_mesh_avoids_the_plain_one(void)
 {
-    volpot_mesh_request request = {0, NULL, NULL, 1e6, true};
+    volpot_mesh_request request = {0, NULL, NULL, 1e6, true, 0};
     volpot_call call = test_call();
     volpot_mesh *staggered;
     double total = 0;
@@ -194,6 +194,22 @@ static void the_staggered_mesh_avoids_the_plain_one(void)
     /* A centroid is 0.58 from the nearest vertex, and a random point 0.35 on average. */
     CHECK(total / staggered->vertex_count > 0.48);
     volpot_mesh_free(staggered);
+}
+
+static void no_chord_passes_the_longest_asked_for(void)
+{
+    volpot_mesh_request request = {0, NULL, NULL, 1e6, false, 0};
+    volpot_call call = test_call();
+
+    CHECKED(make_one(curve(blob_curve, &wobbly, 0), 0));
+    for (int i = 0; i < 10; i++) {
+        request.h = uniform(0.05, 0.3);
+        request.longest = 1.25 * request.h;
+        volpot_mesh_free(mesh);
+        CHECK_OK(volpot_mesh_generate(&call, domain, &request, &mesh));
+        for (int32_t e = 0; e < mesh->element_count; e++)
+            CHECK(volpot_element_size(mesh, e) <= request.longest);
+    }
 }
 
 static int parabola(void *user, size_t n, const double *t, double *xy)
@@ -500,6 +516,7 @@ int main(void)
     RUN(counts_are_near_the_papers);
     RUN(neighbouring_edges_share_a_tangent);
     RUN(the_staggered_mesh_avoids_the_plain_one);
+    RUN(no_chord_passes_the_longest_asked_for);
     RUN(sharp_corners_and_thin_walls_stay_cheap);
     RUN(holes_may_nearly_touch_the_wall);
     RUN(an_island_takes_ten_triangles);

@@ -247,6 +247,7 @@ local function check_poisson(case, field, exact, targets, result)
     local inside, distance = case.reference:locate(x, y)
     local value = field(target[1], target[2])
     if inside and distance > 4 * shift or distance < 5e-13 * width then
+      target.depth = max(distance, 1e-5 * width)
       target.smooth = not near_a_corner(case, x, y, 1e-3 * width)
       target.exact = { exact(target[1], target[2]) }
       if target.smooth then norms.slope = max(norms.slope, norm(target.exact[2], target.exact[3])) end
@@ -273,9 +274,10 @@ local function check_poisson(case, field, exact, targets, result)
     end
     if result.converged and target.smooth then
       local ux, uy = sketch:unturn(field:grad(target[1], target[2]))
-      -- The boundary's move turns it by up to the move over the distance to a corner.
+      -- A ripple in the boundary changes the gradient by its height over the target's depth. None is taken to be
+      -- shorter than 1e-5 d.
       judge(result, "gradient", target, norm(ux - gx, uy - gy), 10 * max(100 * tol, 1e-11) * norms.slope,
-        norms.slope * shift / (1e-3 * width))
+        norms.slope * shift / target.depth)
     end
   end
 end
