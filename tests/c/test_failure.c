@@ -1,6 +1,9 @@
 /* Failure anywhere. Each public call runs again and again, with its first, second, third...
  * allocation failing, and likewise each progress report and each other callback, until a run
- * meets no fault. Every failure must have the right status, leave no handle and leak nothing. */
+ * meets no fault. Every failure must have the right status, leave no handle and leak nothing.
+ *
+ * That takes minutes under the sanitizers, so it tries a random few unless VOLPOT_EVERY_FAULT is
+ * set, as tests/system/test_every_fault.sh does. */
 #define _POSIX_C_SOURCE 200809L
 #include "check.h"
 
@@ -275,8 +278,9 @@ static volpot_options options;
 static void sweep(const char *name, volpot_status (*job)(volpot_options), fault kind)
 {
     const size_t held = live_bytes;
+    const double skip = getenv("VOLPOT_EVERY_FAULT") ? 0 : 2;
 
-    for (long turn = 0;; turn++) {
+    for (long turn = 0;; turn += 1 + (long)(uniform(0, skip) * (double)(turn + 1))) {
         volpot_status status;
 
         armed = kind, chances_left = turn, broken_rule = NULL;

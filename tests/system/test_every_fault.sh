@@ -1,0 +1,7 @@
+#!/bin/bash
+# Each allocation, progress report and callback fails in turn, under ASan and UBSan.
+. tests/system/check.sh
+
+check "the build" build SANITIZE=address build/address/test_failure
+check "every fault" env VOLPOT_EVERY_FAULT=1 build/address/test_failure
+finish
