@@ -43,11 +43,11 @@ check "a pole that no depth of refinement resolves" refuses 'not met' \
     'vp.potential(square, function(x, y) return 1 / ((x - 0.3) ^ 2 + (y - 0.4) ^ 2 + 1e-200) end, { strict = true })'
 check "noise for boundary data" refuses 'not met' \
     'vp.poisson(disk, 0, function() return math.random() end, { strict = true })'
-check "a boundary system that is all but singular" refuses 'not met' \
+check "a boundary system that is all but singular" refuses 'not met.*iterations' \
     'local names = { "wall", "wall", "wall", "end" }
-    local fin = vp.domain{ vp.polygon({ { 0, 0 }, { 1, 0 }, { 1, 1e-5 }, { 0, 1e-5 } }, { names = names }) }
+    local fin = vp.domain{ vp.polygon({ { 0, 0 }, { 1, 0 }, { 1, 1e-9 }, { 0, 1e-9 } }, { names = names }) }
     vp.poisson(fin, 1, { wall = { neumann = 0 }, ["end"] = { dirichlet = 0 } },
-      { tol = 1e-14, max_nodes = 1e6, strict = true })'
+      { max_nodes = 1e6, strict = true })'
 check "a curve of noise" refuses 'curve.*t = ' \
     'vp.domain{ vp.curve(function(t) local r = 1 + 1e-3 * math.random() return r * math.cos(t), r * math.sin(t) end) }'
 check "a curve that no fit resolves" refuses 'no fit resolves' \
