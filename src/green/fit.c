@@ -7,38 +7,42 @@
 
 typedef struct volpot_green_qr {
     int simd;
-    size_t rows, stride;
-    double *columns;    /* the weighted monomials, which become R */
-    double *reflectors; /* each scaled so that its reflection is I - v v^T */
+    size_t stride;
+    double *columns;                          /* the weighted monomials, which become R */
+    double *reflectors;                       /* each scaled so that its reflection is I - v v^T */
+    double overlaps[VOLPOT_GREEN_POINTS / 2]; /* of each pair of them */
     double right[VOLPOT_GREEN_POINTS];
     double powers[VOLPOT_MAX_ORDER + 1][VOLPOT_GREEN_POINTS]; /* the columns of the latest degree */
 } volpot_green_qr;
 
-static double volpot_green_sum_squares(const double *x, size_t from, size_t to)
+/* The sum of the squares of the right side's entries from `from` to `to` - 1. */
+static double volpot_green_qr_squares(const volpot_green_qr *qr, int from, int to)
 {
-    double even = 0, odd = 0;
-    size_t i = from;
-
-    for (; i + 1 < to; i += 2) {
-        even += x[i] * x[i];
-        odd += x[i + 1] * x[i + 1];
-    }
-    return even + odd + (i < to ? x[i] * x[i] : 0);
+    return volpot_green_dot(qr->simd, (size_t)from, (size_t)to, qr->right, qr->right);
 }
 
 /* Makes the reflector that clears column k below the diagonal. */
-static const double *volpot_green_qr_reflector(volpot_green_qr *qr, size_t k)
+static void volpot_green_qr_reflector(volpot_green_qr *qr, size_t k)
 {
     double *column = qr->columns + k * qr->stride, *v = qr->reflectors + k * qr->stride;
-    const double norm = sqrt(volpot_green_sum_squares(column, k, qr->rows));
+    const double norm = sqrt(volpot_green_dot(qr->simd, k, qr->stride, column, column));
     const double diagonal = -copysign(norm, column[k]);
     const double factor = norm > 0 ? 1 / sqrt(norm * (norm + fabs(column[k]))) : 0;
 
-    memset(v, 0, k * sizeof *v);
     column[k] -= diagonal;
-    for (size_t i = k; i < qr->stride; i++) v[i] = column[i] * factor;
+    volpot_green_multiply(qr->simd, qr->stride, column, NULL, factor, v);
+    memset(v, 0, k * sizeof *v);
     column[k] = diagonal;
-    return v;
+    if (k % 2) qr->overlaps[k / 2] = volpot_green_dot(qr->simd, k, qr->stride, v, v - qr->stride);
+}
+
+/* Applies `depth` reflectors, from number k on. Two must start at an even k. */
+static void volpot_green_qr_reflect(const volpot_green_qr *qr, size_t k, int depth, int count,
+                                    double *columns)
+{
+    const volpot_green_mirror mirror = {depth, qr->reflectors + k * qr->stride, k, qr->stride,
+                                        depth == 2 ? qr->overlaps[k / 2] : 0};
+    volpot_green_reflect(qr->simd, &mirror, count, columns);
 }
 
 static void volpot_green_qr_add_degree(volpot_green_qr *qr, int degree, const double *s,
@@ -48,19 +52,18 @@ static void volpot_green_qr_add_degree(volpot_green_qr *qr, int degree, const do
     double *added = qr->columns + first * stride;
 
     if (degree > 0)
-        for (size_t i = 0; i < stride; i++)
-            qr->powers[degree][i] = qr->powers[degree - 1][i] * t[i];
+        volpot_green_multiply(qr->simd, stride, qr->powers[degree - 1], t, 0, qr->powers[degree]);
     for (int j = 0; j < degree; j++)
-        for (size_t i = 0; i < stride; i++) qr->powers[j][i] *= s[i];
+        volpot_green_multiply(qr->simd, stride, qr->powers[j], s, 0, qr->powers[j]);
     for (int j = 0; j <= degree; j++)
         memcpy(added + j * stride, qr->powers[j], stride * sizeof *added);
 
-    for (size_t k = 0; k < first; k++)
-        volpot_green_reflect(qr->simd, qr->reflectors + k * stride, k, stride, degree + 1, added);
+    for (size_t k = 0; k < first; k += 2)
+        volpot_green_qr_reflect(qr, k, k + 1 < first ? 2 : 1, degree + 1, added);
     for (int j = 0; j <= degree; j++) {
-        const double *v = volpot_green_qr_reflector(qr, first + j);
-        volpot_green_reflect(qr->simd, v, first + j, stride, degree - j, added + (j + 1) * stride);
-        volpot_green_reflect(qr->simd, v, first + j, stride, 1, qr->right);
+        volpot_green_qr_reflector(qr, first + j);
+        volpot_green_qr_reflect(qr, first + j, 1, degree - j, added + (j + 1) * stride);
+        volpot_green_qr_reflect(qr, first + j, 1, 1, qr->right);
     }
 }
 
@@ -85,7 +88,6 @@ int volpot_green_fit(const volpot_green *green, int simd, int32_t element, const
     int degree = -1;
 
     qr.simd = simd;
-    qr.rows = rows;
     qr.stride = basis->stride;
     qr.columns = work;
     qr.reflectors = work + rows * basis->stride;
@@ -102,13 +104,16 @@ int volpot_green_fit(const volpot_green *green, int simd, int32_t element, const
     }
     allowed /= unit;
 
+    /* What is orthogonal to degree n has 1 / (n + 1) of a constant's effect, or less: see the model
+     * in field/survey.c. The cost grows as the fourth power of n, so that is worth using here. */
     while (degree < basis->order &&
-           sqrt(volpot_green_sum_squares(qr.right, VOLPOT_TERMS(degree), rows)) > allowed) {
+           sqrt(volpot_green_qr_squares(&qr, VOLPOT_TERMS(degree), basis->count)) >
+               allowed * VOLPOT_MAX(1, degree + 1)) {
         volpot_green_qr_add_degree(&qr, ++degree, s, t);
         squares[degree] =
-            volpot_green_sum_squares(qr.right, VOLPOT_TERMS(degree - 1), VOLPOT_TERMS(degree));
+            volpot_green_qr_squares(&qr, VOLPOT_TERMS(degree - 1), VOLPOT_TERMS(degree));
     }
-    volpot_expansion_cut(basis->order, squares, allowed, miss);
+    volpot_expansion_cut(basis->order, squares, allowed * basis->order, miss);
     *miss *= unit;
     volpot_green_qr_solve(&qr, degree, unit, p);
     return degree;

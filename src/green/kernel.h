@@ -112,42 +112,84 @@ VOLPOT_KERNEL_INLINE double VOLPOT_KERNEL(volpot_green_lane_sum)(VOLPOT_VEC v)
     return v[0];
 }
 
-/* `count` is a constant once inlined. */
-VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_green_reflect_some)(const double *v, size_t from,
-                                                                   size_t stride, int count,
-                                                                   double *columns)
+/* `depth` and `count` are constants once inlined. */
+VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_green_reflect_some)(
+    const volpot_green_mirror *mirror, int depth, int count, double *columns)
 {
-    VOLPOT_VEC dot[6];
+    const size_t stride = mirror->stride, from = mirror->from - mirror->from % VOLPOT_LANES;
+    const double *v = mirror->v;
+    VOLPOT_VEC dot[2][6], part[2];
 
     VOLPOT_UNROLL
-    for (int c = 0; c < count; c++) dot[c] = VOLPOT_VSPLAT(0);
+    for (int c = 0; c < count; c++) dot[0][c] = dot[1][c] = VOLPOT_VSPLAT(0);
     for (size_t i = from; i < stride; i += VOLPOT_LANES) {
-        const VOLPOT_VEC part = VOLPOT_VLOAD(v + i);
         VOLPOT_UNROLL
-        for (int c = 0; c < count; c++)
-            dot[c] = VOLPOT_VFMA(part, VOLPOT_VLOAD(columns + c * stride + i), dot[c]);
+        for (int d = 0; d < depth; d++) {
+            part[d] = VOLPOT_VLOAD(v + d * stride + i);
+            VOLPOT_UNROLL
+            for (int c = 0; c < count; c++)
+                dot[d][c] = VOLPOT_VFMA(part[d], VOLPOT_VLOAD(columns + c * stride + i), dot[d][c]);
+        }
     }
     VOLPOT_UNROLL
-    for (int c = 0; c < count; c++)
-        dot[c] = VOLPOT_VSPLAT(-VOLPOT_KERNEL(volpot_green_lane_sum)(dot[c]));
+    for (int c = 0; c < count; c++) {
+        const double first = VOLPOT_KERNEL(volpot_green_lane_sum)(dot[0][c]);
+        dot[0][c] = VOLPOT_VSPLAT(-first);
+        if (depth == 2)
+            dot[1][c] = VOLPOT_VSPLAT(mirror->overlap * first -
+                                      VOLPOT_KERNEL(volpot_green_lane_sum)(dot[1][c]));
+    }
     for (size_t i = from; i < stride; i += VOLPOT_LANES) {
-        const VOLPOT_VEC part = VOLPOT_VLOAD(v + i);
+        VOLPOT_UNROLL
+        for (int d = 0; d < depth; d++) part[d] = VOLPOT_VLOAD(v + d * stride + i);
         VOLPOT_UNROLL
         for (int c = 0; c < count; c++) {
-            double *entry = columns + c * stride + i;
-            VOLPOT_VSTORE(entry, VOLPOT_VFMA(part, dot[c], VOLPOT_VLOAD(entry)));
+            VOLPOT_VEC entry = VOLPOT_VLOAD(columns + c * stride + i);
+            VOLPOT_UNROLL
+            for (int d = 0; d < depth; d++) entry = VOLPOT_VFMA(part[d], dot[d][c], entry);
+            VOLPOT_VSTORE(columns + c * stride + i, entry);
         }
     }
 }
 
-VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_green_reflect)(const double *v, size_t from,
-                                                          size_t stride, int count, double *columns)
+VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_green_reflect_all)(const volpot_green_mirror *mirror,
+                                                                  int depth, int count,
+                                                                  double *columns)
 {
-    from -= from % VOLPOT_LANES;
-    for (; count >= 6; count -= 6, columns += 6 * stride)
-        VOLPOT_KERNEL(volpot_green_reflect_some)(v, from, stride, 6, columns);
-    for (; count >= 3; count -= 3, columns += 3 * stride)
-        VOLPOT_KERNEL(volpot_green_reflect_some)(v, from, stride, 3, columns);
-    if (count == 2) VOLPOT_KERNEL(volpot_green_reflect_some)(v, from, stride, 2, columns);
-    if (count == 1) VOLPOT_KERNEL(volpot_green_reflect_some)(v, from, stride, 1, columns);
+    for (; count >= 6; count -= 6, columns += 6 * mirror->stride)
+        VOLPOT_KERNEL(volpot_green_reflect_some)(mirror, depth, 6, columns);
+    for (; count >= 3; count -= 3, columns += 3 * mirror->stride)
+        VOLPOT_KERNEL(volpot_green_reflect_some)(mirror, depth, 3, columns);
+    if (count == 2) VOLPOT_KERNEL(volpot_green_reflect_some)(mirror, depth, 2, columns);
+    if (count == 1) VOLPOT_KERNEL(volpot_green_reflect_some)(mirror, depth, 1, columns);
+}
+
+VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_green_reflect)(const volpot_green_mirror *mirror,
+                                                          int count, double *columns)
+{
+    if (mirror->depth == 2)
+        VOLPOT_KERNEL(volpot_green_reflect_all)(mirror, 2, count, columns);
+    else
+        VOLPOT_KERNEL(volpot_green_reflect_all)(mirror, 1, count, columns);
+}
+
+VOLPOT_KERNEL_FN double VOLPOT_KERNEL(volpot_green_dot)(size_t from, size_t to, const double *x,
+                                                        const double *y)
+{
+    VOLPOT_VEC sum = VOLPOT_VSPLAT(0);
+    double head = 0;
+
+    for (; (to - from) % VOLPOT_LANES; from++) head += x[from] * y[from];
+    for (; from < to; from += VOLPOT_LANES)
+        sum = VOLPOT_VFMA(VOLPOT_VLOAD(x + from), VOLPOT_VLOAD(y + from), sum);
+    return head + VOLPOT_KERNEL(volpot_green_lane_sum)(sum);
+}
+
+VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_green_multiply)(size_t n, const double *x,
+                                                           const double *y, double factor,
+                                                           double *out)
+{
+    for (size_t i = 0; i < n; i += VOLPOT_LANES)
+        VOLPOT_VSTORE(out + i,
+                      VOLPOT_VLOAD(x + i) * (y ? VOLPOT_VLOAD(y + i) : VOLPOT_VSPLAT(factor)));
 }

@@ -22,8 +22,18 @@ bool volpot_green_cauchy(int simd, const volpot_green_contour *contour, int n, c
     return VOLPOT_DISPATCH(simd, volpot_green_cauchy)(contour, n, x, y, values);
 }
 
-void volpot_green_reflect(int simd, const double *v, size_t from, size_t stride, int count,
-                          double *columns)
+void volpot_green_reflect(int simd, const volpot_green_mirror *mirror, int count, double *columns)
 {
-    VOLPOT_DISPATCH(simd, volpot_green_reflect)(v, from, stride, count, columns);
+    VOLPOT_DISPATCH(simd, volpot_green_reflect)(mirror, count, columns);
+}
+
+double volpot_green_dot(int simd, size_t from, size_t to, const double *x, const double *y)
+{
+    return VOLPOT_DISPATCH(simd, volpot_green_dot)(from, to, x, y);
+}
+
+void volpot_green_multiply(int simd, size_t n, const double *x, const double *y, double factor,
+                           double *out)
+{
+    VOLPOT_DISPATCH(simd, volpot_green_multiply)(n, x, y, factor, out);
 }

@@ -158,8 +158,22 @@ typedef struct volpot_green_contour {
  * to VOLPOT_GREEN_GROUP. Returns false if a denominator is too small to trust, as in a sliver. */
 VOLPOT_PRIVATE bool volpot_green_cauchy(int simd, const volpot_green_contour *contour, int n,
                                         const double *x, const double *y, double *values);
-/* Reflects `count` columns, `stride` apart, by I - v v^T, where v is zero before row `from`. */
-VOLPOT_PRIVATE void volpot_green_reflect(int simd, const double *v, size_t from, size_t stride,
-                                         int count, double *columns);
+
+/* One Householder reflection I - v v^T, or two in turn, which take one pass over memory. */
+typedef struct volpot_green_mirror {
+    int depth;
+    const double *v;     /* `depth` vectors, which are zero before `from` */
+    size_t from, stride; /* the stride is the vectors' padded length, and the columns' */
+    double overlap;      /* the two vectors' inner product */
+} volpot_green_mirror;
+
+VOLPOT_PRIVATE void volpot_green_reflect(int simd, const volpot_green_mirror *mirror, int count,
+                                         double *columns);
+/* The sum of x[i] y[i] for i from `from` to `to` - 1. */
+VOLPOT_PRIVATE double volpot_green_dot(int simd, size_t from, size_t to, const double *x,
+                                       const double *y);
+/* Sets out[i] = x[i] y[i], or x[i] * factor if y is NULL; n is a multiple of VOLPOT_MAX_LANES. */
+VOLPOT_PRIVATE void volpot_green_multiply(int simd, size_t n, const double *x, const double *y,
+                                          double factor, double *out);
 
 #endif
