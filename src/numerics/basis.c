@@ -4,30 +4,15 @@
 
 #define VOLPOT_BASIS_ROOM VOLPOT_PADDED(VOLPOT_TERMS(VOLPOT_MAX_ORDER))
 
-static void volpot_basis_swap(size_t count, size_t step, double *a, double *b)
-{
-    for (size_t i = 0; i < count * step; i += step) {
-        const double kept = a[i];
-        a[i] = b[i];
-        b[i] = kept;
-    }
-}
-
-/* Inverts in place by Gauss-Jordan elimination with partial pivoting. */
+/* Inverts a positive definite matrix in place by Gauss-Jordan elimination, which needs no pivots.
+ */
 static void volpot_basis_invert(int simd, size_t n, size_t stride, double *a)
 {
-    size_t pivots[VOLPOT_BASIS_ROOM];
     double column[VOLPOT_BASIS_ROOM], row[VOLPOT_BASIS_ROOM];
 
     for (size_t k = 0; k < n; k++) {
-        size_t best = k;
-        double scale;
+        const double scale = 1 / a[k * stride + k];
 
-        for (size_t i = k + 1; i < n; i++)
-            if (fabs(a[i * stride + k]) > fabs(a[best * stride + k])) best = i;
-        pivots[k] = best;
-        volpot_basis_swap(n, 1, a + k * stride, a + best * stride);
-        scale = 1 / a[k * stride + k];
         for (size_t i = 0; i < n; i++) {
             column[i] = -a[i * stride + k];
             a[i * stride + k] = i == k;
@@ -36,7 +21,25 @@ static void volpot_basis_invert(int simd, size_t n, size_t stride, double *a)
         volpot_gemm(simd, n, stride, 1, column, 1, row, stride, a, stride, true);
         memcpy(a + k * stride, row, stride * sizeof *row);
     }
-    for (size_t k = n; k-- > 0;) volpot_basis_swap(n, stride, a + k, a + pivots[k]);
+}
+
+/* From A = W S^T, the rule's projection, to the inverse of S, which is W S^T (S W S^T)^-1. The rule
+ * integrates the low terms' products with all others exactly, so only the block of the high terms
+ * differs from the identity. */
+static void volpot_basis_correct(int simd, volpot_basis *basis, double *gram, double *product)
+{
+    const size_t n = (size_t)basis->count, stride = basis->stride;
+    const size_t low =
+        (size_t)VOLPOT_TERMS(VOLPOT_MIN(basis->order, basis->rule.degree - basis->order));
+    const size_t high = n - low, padded = VOLPOT_PADDED(high);
+    double *a = basis->analysis + low;
+
+    memset(gram, 0, high * padded * sizeof *gram);
+    volpot_gemm(simd, high, high, n, basis->synthesis + low * stride, stride, a, stride, gram,
+                padded, false);
+    volpot_basis_invert(simd, high, padded, gram);
+    volpot_gemm(simd, n, padded, high, a, stride, gram, padded, product, padded, false);
+    for (size_t i = 0; i < n; i++) memcpy(a + i * stride, product + i * padded, high * sizeof *a);
 }
 
 /* One Newton step, A += (I - A S) A. The sum is formed apart, so that A is rounded only once. */
@@ -61,15 +64,17 @@ volpot_status volpot_basis_create(volpot_call *call, volpot_pool *pool, int orde
     basis->count = (int)n;
     basis->stride = stride;
     basis->rule = volpot_vioreanu_rokhlin(order);
-    VOLPOT_NEW_RAW(call, pool, basis->analysis, n * stride);
+    VOLPOT_NEW(call, pool, basis->analysis, n * stride);
     VOLPOT_NEW(call, pool, basis->synthesis, n * stride);
     VOLPOT_NEW_RAW(call, pool, scratch, 2 * n * stride);
     for (size_t i = 0; i < n; i++) {
         volpot_koornwinder(order, basis->rule.nodes[2 * i], basis->rule.nodes[2 * i + 1], scratch);
-        for (size_t k = 0; k < n; k++) basis->synthesis[k * stride + i] = scratch[k];
+        for (size_t k = 0; k < n; k++) {
+            basis->synthesis[k * stride + i] = scratch[k];
+            basis->analysis[i * stride + k] = 2 * basis->rule.weights[i] * scratch[k];
+        }
     }
-    memcpy(basis->analysis, basis->synthesis, n * stride * sizeof *scratch);
-    volpot_basis_invert(call->simd, n, stride, basis->analysis);
+    volpot_basis_correct(call->simd, basis, scratch, scratch + n * stride);
     volpot_basis_refine(call->simd, basis, scratch, scratch + n * stride);
     volpot_pool_drop(pool, scratch);
     return VOLPOT_OK;
