@@ -9,11 +9,11 @@
 #define VOLPOT_INTEGRAL_BATCH 1024
 
 /* A triangle in an element's reference coordinates. */
-typedef struct volpot_patch {
+typedef struct volpot_integral_patch {
     int32_t element;
     double corner[2], side; /* its right angle, and its legs' signed length */
     double integral, area;
-} volpot_patch;
+} volpot_integral_patch;
 
 typedef struct volpot_integrator {
     const volpot_field *field;
@@ -23,7 +23,7 @@ typedef struct volpot_integrator {
 
 /* Applies the rule to up to VOLPOT_INTEGRAL_BATCH patches. */
 static volpot_status volpot_integral_batch(volpot_call *call, const volpot_integrator *integrator,
-                                           size_t count, volpot_patch *patches)
+                                           size_t count, volpot_integral_patch *patches)
 {
     const volpot_triangle_rule *rule = &integrator->rule;
     const size_t n = (size_t)rule->count;
@@ -50,7 +50,7 @@ static volpot_status volpot_integral_batch(volpot_call *call, const volpot_integ
 }
 
 static volpot_status volpot_integral_patches(volpot_call *call, const volpot_integrator *integrator,
-                                             size_t count, volpot_patch *patches)
+                                             size_t count, volpot_integral_patch *patches)
 {
     for (size_t first = 0; first < count; first += VOLPOT_INTEGRAL_BATCH) {
         VOLPOT_TRY(volpot_progress(call, "integral", (double)first / (double)count));
@@ -60,7 +60,8 @@ static volpot_status volpot_integral_patches(volpot_call *call, const volpot_int
     return VOLPOT_OK;
 }
 
-static void volpot_integral_quarter(const volpot_patch *patch, volpot_patch *quarters)
+static void volpot_integral_quarter(const volpot_integral_patch *patch,
+                                    volpot_integral_patch *quarters)
 {
     const double half = patch->side / 2;
 
@@ -74,7 +75,7 @@ static void volpot_integral_quarter(const volpot_patch *patch, volpot_patch *qua
 
 static volpot_status volpot_integral_adapt(volpot_call *call, volpot_pool *scratch,
                                            const volpot_integrator *integrator, size_t count,
-                                           volpot_patch *patches, double *integrals)
+                                           volpot_integral_patch *patches, double *integrals)
 {
     const volpot_field *field = integrator->field;
     /* Values cannot be relied on past the estimate, nor need they be for an unconverged field. */
@@ -84,14 +85,14 @@ static volpot_status volpot_integral_adapt(volpot_call *call, volpot_pool *scrat
 
     VOLPOT_TRY(volpot_integral_patches(call, integrator, count, patches));
     for (int level = 1; count > 0; level++) {
-        volpot_patch *quarters;
+        volpot_integral_patch *quarters;
         size_t kept = 0;
 
         VOLPOT_NEW_RAW(call, scratch, quarters, 4 * count);
         for (size_t p = 0; p < count; p++) volpot_integral_quarter(&patches[p], quarters + 4 * p);
         VOLPOT_TRY(volpot_integral_patches(call, integrator, 4 * count, quarters));
         for (size_t p = 0; p < count; p++) {
-            const volpot_patch *own = quarters + 4 * p;
+            const volpot_integral_patch *own = quarters + 4 * p;
             const double sum =
                 own[0].integral + own[1].integral + own[2].integral + own[3].integral;
             if (level < VOLPOT_INTEGRAL_LEVELS &&
@@ -127,7 +128,7 @@ static volpot_status volpot_integral_run(volpot_call *call, volpot_pool *scratch
     volpot_integrator integrator = {field, volpot_xiao_gimbutas(VOLPOT_INTEGRAL_DEGREE), NULL, NULL,
                                     NULL};
     const size_t points = (size_t)integrator.rule.count * VOLPOT_INTEGRAL_BATCH;
-    volpot_patch *patches;
+    volpot_integral_patch *patches;
     size_t count = 0;
 
     VOLPOT_NEW(call, scratch, patches, (size_t)field->mesh->element_count);

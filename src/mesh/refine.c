@@ -25,7 +25,7 @@ static const volpot_refine_pattern volpot_refine_patterns[5] = {
     {4, {{0, 3, 5}, {5, 3, 2}, {3, 4, 2}, {3, 1, 4}}},
     {4, {{0, 3, 5}, {3, 4, 5}, {3, 1, 4}, {5, 4, 2}}}};
 
-typedef struct volpot_refiner {
+typedef struct volpot_mesh_refiner {
     const volpot_mesh *coarse;
     int32_t *midpoint;   /* of each coarse edge; -1 if it stays whole */
     int32_t *first_part; /* each curved or named coarse edge's first draft edge */
@@ -33,7 +33,7 @@ typedef struct volpot_refiner {
     int32_t *triangles, *labels, *same;
     volpot_draft_edge *edges;
     size_t point_count, triangle_count, edge_count, bend_size;
-} volpot_refiner;
+} volpot_mesh_refiner;
 
 /* One way to split a curved element, with the inner edges' bends if they follow its map. */
 typedef struct volpot_refine_trial {
@@ -105,7 +105,7 @@ static int volpot_refine_most_terms(const volpot_shape *shape)
 
 static volpot_status volpot_refine_allocate(volpot_call *call, volpot_pool *scratch,
                                             volpot_pool *pool, const bool *halved,
-                                            volpot_refiner *refiner)
+                                            volpot_mesh_refiner *refiner)
 {
     const volpot_mesh *mesh = refiner->coarse;
     size_t points = (size_t)mesh->vertex_count, triangles = (size_t)mesh->element_count;
@@ -139,15 +139,15 @@ static volpot_status volpot_refine_allocate(volpot_call *call, volpot_pool *scra
     return VOLPOT_OK;
 }
 
-static void volpot_refine_add_edge(volpot_refiner *refiner, int32_t from, int32_t to, int32_t label,
-                                   int terms, const double *bend)
+static void volpot_refine_add_edge(volpot_mesh_refiner *refiner, int32_t from, int32_t to,
+                                   int32_t label, int terms, const double *bend)
 {
     const volpot_draft_edge edge = {{from, to}, label, terms, bend};
 
     refiner->edges[refiner->edge_count++] = edge;
 }
 
-static void volpot_refine_edge(volpot_refiner *refiner, int32_t index, bool halved)
+static void volpot_refine_edge(volpot_mesh_refiner *refiner, int32_t index, bool halved)
 {
     const volpot_edge *edge = &refiner->coarse->edges[index];
     const volpot_arc arc = volpot_mesh_arc(refiner->coarse, index);
@@ -207,9 +207,10 @@ static void volpot_refine_inner_bend(const volpot_shape *parent, const int ends[
 }
 
 /* Gives side k of a child, from the parent's point p to its point q, its bend. */
-static void volpot_refine_child_side(const volpot_refiner *refiner, const volpot_element *parent,
-                                     const int32_t points[6], const volpot_refine_trial *trial,
-                                     int p, int q, int k, volpot_shape *child)
+static void volpot_refine_child_side(const volpot_mesh_refiner *refiner,
+                                     const volpot_element *parent, const int32_t points[6],
+                                     const volpot_refine_trial *trial, int p, int q, int k,
+                                     volpot_shape *child)
 {
     const int side = volpot_refine_common_side(p, q);
 
@@ -229,7 +230,7 @@ static void volpot_refine_child_side(const volpot_refiner *refiner, const volpot
         }
 }
 
-static void volpot_refine_try(const volpot_refiner *refiner, int32_t element,
+static void volpot_refine_try(const volpot_mesh_refiner *refiner, int32_t element,
                               const int32_t points[6], const volpot_refine_pattern *pattern,
                               bool bent, volpot_refine_trial *trial)
 {
@@ -269,8 +270,9 @@ static void volpot_refine_try(const volpot_refiner *refiner, int32_t element,
 
 /* Picks the first good way to split a curved element, straight inner edges before curved ones, or
  * else the best. Bisection is tried beside red because only it divides a flat angle. */
-static const volpot_refine_pattern *volpot_refine_curved(volpot_refiner *refiner, int32_t element,
-                                                         const int32_t points[6], int bisection)
+static const volpot_refine_pattern *volpot_refine_curved(volpot_mesh_refiner *refiner,
+                                                         int32_t element, const int32_t points[6],
+                                                         int bisection)
 {
     volpot_refine_trial best, trial;
 
@@ -294,7 +296,7 @@ static const volpot_refine_pattern *volpot_refine_curved(volpot_refiner *refiner
     return best.pattern;
 }
 
-static void volpot_refine_element(volpot_refiner *refiner, int32_t index)
+static void volpot_refine_element(volpot_mesh_refiner *refiner, int32_t index)
 {
     static const volpot_refine_pattern whole = {1, {{0, 1, 2}, {0, 0, 0}, {0, 0, 0}, {0, 0, 0}}};
     const volpot_element *element = &refiner->coarse->elements[index];
@@ -324,7 +326,7 @@ static volpot_status volpot_refine_run(volpot_call *call, volpot_pool *scratch,
                                        volpot_pool *pool, int32_t **same, volpot_mesh **mesh)
 {
     const size_t edge_count = (size_t)coarse->edge_count;
-    volpot_refiner refiner;
+    volpot_mesh_refiner refiner;
     volpot_mesh_draft draft;
     bool *frozen, *halved;
     int32_t *stack;

@@ -13,10 +13,10 @@
 #define VOLPOT_EVALUATE_CIRCLE 12
 
 /* What one pair adds to its target. */
-typedef struct volpot_correction {
+typedef struct volpot_evaluate_correction {
     double u, gradient[2];
     double radius; /* of the circle, if the target touches a source; else 0 */
-} volpot_correction;
+} volpot_evaluate_correction;
 
 typedef struct volpot_evaluation {
     const volpot_quadrature_term *term;
@@ -26,7 +26,7 @@ typedef struct volpot_evaluation {
     double touch;
     /* A batch: its pairs, and where each group of them starts. */
     volpot_pair *pairs;
-    volpot_correction *corrections;
+    volpot_evaluate_correction *corrections;
     size_t *starts;
     /* Its pairs that touch a source, and their circles. */
     size_t *touching;
@@ -74,7 +74,7 @@ static void volpot_evaluate_localize(const volpot_mesh *mesh, int32_t element,
 }
 
 static void volpot_evaluate_group(const volpot_evaluation *job, volpot_group *group, size_t n,
-                                  const volpot_pair *pairs, volpot_correction *corrections)
+                                  const volpot_pair *pairs, volpot_evaluate_correction *corrections)
 {
     const volpot_mesh *mesh = job->term->owner->mesh;
     const int32_t element = pairs[0].element;
@@ -87,9 +87,9 @@ static void volpot_evaluate_group(const volpot_evaluation *job, volpot_group *gr
     volpot_group_sum(group, volpot_evaluate_antisources(job->term, element, group), n, group->list);
     for (size_t i = 0; i < n; i++) {
         volpot_target *target = &group->targets[i];
-        const volpot_correction subtracted = {
+        const volpot_evaluate_correction subtracted = {
             target->u, {target->gradient[0], target->gradient[1]}, 0};
-        const volpot_correction deferred = {0, {0, 0}, 2 * touch};
+        const volpot_evaluate_correction deferred = {0, {0, 0}, 2 * touch};
 
         corrections[i] = target->nearest < touch * touch ? deferred : subtracted;
         volpot_evaluate_localize(mesh, element, &group->patch, target);
@@ -123,7 +123,7 @@ static void volpot_evaluate_means(void *context, size_t first, size_t last, int 
     for (size_t i = first; i < last; i++) {
         const int32_t element = job->pairs[job->touching[i]].element;
         const size_t start = i * VOLPOT_EVALUATE_CIRCLE;
-        volpot_correction *correction = &job->corrections[job->touching[i]];
+        volpot_evaluate_correction *correction = &job->corrections[job->touching[i]];
 
         for (size_t k = 0; k < VOLPOT_EVALUATE_CIRCLE; k++)
             volpot_evaluate_aim(group, k, job->circle + 2 * (start + k));

@@ -28,14 +28,14 @@ typedef struct volpot_group_tally {
 
 /* One worker's scratch. Potentials here lack the factor 1/(2 pi). */
 typedef struct volpot_group {
-    const volpot_settings *settings;
+    const volpot_quadrature_settings *settings;
     const double *const *legendre; /* the analysis matrix for each number of terms */
     volpot_budget budget;
     bool gradient;
     volpot_patch patch;
     volpot_target targets[VOLPOT_GROUP_SIZE];
     volpot_target *list[VOLPOT_GROUP_SIZE];
-    volpot_samples samples; /* each array holds VOLPOT_GROUP_SAMPLES */
+    volpot_patch_samples samples; /* each array holds VOLPOT_GROUP_SAMPLES */
     volpot_group_tally tally;
 } volpot_group;
 

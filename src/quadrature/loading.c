@@ -107,7 +107,7 @@ static volpot_status volpot_loading_steepest(volpot_call *call, const volpot_qua
 
 static volpot_status volpot_loading_budget(volpot_call *call, double scale, volpot_loading *job)
 {
-    const volpot_settings *settings = &job->term->owner->settings;
+    const volpot_quadrature_settings *settings = &job->term->owner->settings;
     const double share = settings->near_order ? VOLPOT_LOADING_FIXED_SHARE : VOLPOT_LOADING_SHARE;
     volpot_near_fields *near = job->term->near;
     double steepest;
@@ -126,7 +126,7 @@ static void volpot_loading_surround(void *context, size_t first, size_t last, in
 {
     const volpot_loading *job = (const volpot_loading *)context;
     const volpot_quadrature *owner = job->term->owner;
-    const volpot_settings *settings = &owner->settings;
+    const volpot_quadrature_settings *settings = &owner->settings;
     const int degree = settings->far_rule.degree;
 
     (void)worker;

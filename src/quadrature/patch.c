@@ -49,7 +49,7 @@ void volpot_patch_set(volpot_patch *patch, int simd, const volpot_mesh *mesh,
     if (patch->curved) volpot_patch_add_jacobian(patch);
 }
 
-void volpot_patch_map(const volpot_patch *patch, size_t n, const volpot_samples *samples)
+void volpot_patch_map(const volpot_patch *patch, size_t n, const volpot_patch_samples *samples)
 {
     VOLPOT_DISPATCH(patch->simd, volpot_patch_map_all)(patch, n, samples);
 }
@@ -105,7 +105,7 @@ static void volpot_patch_measure_curved(const volpot_patch *patch, volpot_tile *
     const volpot_tile *known = tile;
     double xi[VOLPOT_PATCH_LATTICE] = {0}, eta[VOLPOT_PATCH_LATTICE] = {0};
     double x[VOLPOT_PATCH_LATTICE], y[VOLPOT_PATCH_LATTICE], jacobian[VOLPOT_PATCH_LATTICE];
-    const volpot_samples samples = {xi, eta, x, y, jacobian, NULL};
+    const volpot_patch_samples samples = {xi, eta, x, y, jacobian, NULL};
 
     for (int i = 0; i <= steps; i++)
         for (int j = 0; i + j <= steps; j++) {

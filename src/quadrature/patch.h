@@ -27,18 +27,18 @@ typedef struct volpot_tile {
 } volpot_tile;
 
 /* Points of an element. The arrays are padded to whole vectors. */
-typedef struct volpot_samples {
+typedef struct volpot_patch_samples {
     double *xi, *eta; /* given */
     double *x, *y;    /* their images */
     double *jacobian;
     double *mass; /* a density or a charge */
-} volpot_samples;
+} volpot_patch_samples;
 
 VOLPOT_PRIVATE void volpot_patch_set(volpot_patch *patch, int simd, const volpot_mesh *mesh,
                                      const volpot_expansion *density, int32_t element);
 /* Sets the images and Jacobians of n samples, a multiple of VOLPOT_MAX_LANES. */
 VOLPOT_PRIVATE void volpot_patch_map(const volpot_patch *patch, size_t n,
-                                     const volpot_samples *samples);
+                                     const volpot_patch_samples *samples);
 /* Fills in a tile from its reference coordinates. */
 VOLPOT_PRIVATE void volpot_patch_measure(const volpot_patch *patch, volpot_tile *tile);
 /* The element itself as a tile. */

@@ -29,7 +29,7 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_patch_bend)(int terms, const doub
 }
 
 VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_patch_map_all)(const volpot_patch *patch, size_t n,
-                                                          const volpot_samples *samples)
+                                                          const volpot_patch_samples *samples)
 {
     for (size_t p = 0; p < n; p += VOLPOT_LANES) {
         const VOLPOT_VEC xi = VOLPOT_VLOAD(samples->xi + p), eta = VOLPOT_VLOAD(samples->eta + p);
@@ -50,8 +50,8 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_patch_map_all)(const volpot_patch *pa
             VOLPOT_VEC k[2], slope[2];
 
             if (!patch->shape.terms[i]) continue;
-            VOLPOT_KERNEL(volpot_patch_bend)
-            (patch->shape.terms[i], patch->shape.bend[i], sense * (l[j] - l[i]), k, slope);
+            VOLPOT_KERNEL(volpot_patch_bend)(patch->shape.terms[i], patch->shape.bend[i],
+                                             sense * (l[j] - l[i]), k, slope);
             VOLPOT_UNROLL
             for (int c = 0; c < 2; c++) {
                 image[c] += 4 * l[i] * l[j] * k[c];

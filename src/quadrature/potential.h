@@ -14,7 +14,7 @@ typedef struct volpot_quadrature {
     const volpot_mesh *mesh;
     const volpot_basis *basis;
     const void *basis_owner;
-    volpot_settings settings;
+    volpot_quadrature_settings settings;
     double *sources; /* the far rule's nodes on each element in turn */
     volpot_fmm *fmm;
     const double *legendre[VOLPOT_MAX_ORDER + 2];

@@ -23,7 +23,7 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_place)(const volpot_self_job 
                                                           volpot_target *const *targets,
                                                           VOLPOT_FAN *fan)
 {
-    const volpot_samples *samples = &job->group->samples;
+    const volpot_patch_samples *samples = &job->group->samples;
     const volpot_patch *patch = &job->group->patch;
     const double h = VOLPOT_SELF_DIFFERENCE;
 
@@ -79,7 +79,7 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_face)(const double a[2], cons
 VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_lay)(const volpot_self_job *job,
                                                         const VOLPOT_FAN *fan, VOLPOT_VEC offset)
 {
-    const volpot_samples *samples = &job->group->samples;
+    const volpot_patch_samples *samples = &job->group->samples;
     const VOLPOT_VEC dxi = fan->ray[0] + offset * fan->step[0];
     const VOLPOT_VEC deta = fan->ray[1] + offset * fan->step[1];
 
@@ -95,7 +95,7 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_sample)(const volpot_self_job
                                                            const VOLPOT_FAN *fan, double t)
 {
     const volpot_patch *patch = &job->group->patch;
-    const volpot_samples *samples = &job->group->samples;
+    const volpot_patch_samples *samples = &job->group->samples;
 
     VOLPOT_KERNEL(volpot_fan_lay)(job, fan, t - fan->foot);
     volpot_koornwinder_sum(patch->simd, patch->degree, patch->coefficients, VOLPOT_FAN_SAMPLES(job),
@@ -190,7 +190,7 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fan_curved)(const volpot_self_job
                                                            VOLPOT_VEC offset, VOLPOT_VEC weight,
                                                            VOLPOT_FAN *fan)
 {
-    const volpot_samples *samples = &job->group->samples;
+    const volpot_patch_samples *samples = &job->group->samples;
     VOLPOT_VEC u = VOLPOT_VSPLAT(0), ux = u, uy = u, f[VOLPOT_MAX_RADIAL];
 
     VOLPOT_KERNEL(volpot_fan_series)(job, fan, job->radial.count, fan->foot + offset, f);

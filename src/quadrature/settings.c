@@ -17,7 +17,7 @@ static volpot_status volpot_settings_check_order(volpot_call *call, const char *
                        most);
 }
 
-static volpot_status volpot_settings_check(volpot_call *call)
+static volpot_status volpot_settings_validate(volpot_call *call)
 {
     const volpot_options *o = &call->options;
     const bool vioreanu = o->far_rule == VOLPOT_RULE_VIOREANU_ROKHLIN;
@@ -60,11 +60,11 @@ static volpot_triangle_rule volpot_settings_far_rule(const volpot_options *optio
 }
 
 volpot_status volpot_settings_read(volpot_call *call, const volpot_method_input *input,
-                                   volpot_settings *settings)
+                                   volpot_quadrature_settings *settings)
 {
     const volpot_options *options = &call->options;
 
-    VOLPOT_TRY(volpot_settings_check(call));
+    VOLPOT_TRY(volpot_settings_validate(call));
     settings->tol = input->tol;
     settings->near_field = options->near_field ? options->near_field : VOLPOT_NEAR_ELLIPSES;
     /* A ball always holds its own triangle. */
@@ -76,7 +76,7 @@ volpot_status volpot_settings_read(volpot_call *call, const volpot_method_input 
     return VOLPOT_OK;
 }
 
-int volpot_settings_near_degree(const volpot_settings *settings, volpot_extent element,
+int volpot_settings_near_degree(const volpot_quadrature_settings *settings, volpot_extent element,
                                 volpot_budget budget)
 {
     /* Rules whose nodes nearly fill whole vectors. */
@@ -95,8 +95,8 @@ int volpot_settings_near_degree(const volpot_settings *settings, volpot_extent e
     return degrees[last];
 }
 
-bool volpot_settings_reach(const volpot_settings *settings, volpot_extent extent, int degree,
-                           volpot_budget budget, double *sigma)
+bool volpot_settings_reach(const volpot_quadrature_settings *settings, volpot_extent extent,
+                           int degree, volpot_budget budget, double *sigma)
 {
     double rho;
     const bool kept = volpot_bounds_reach(extent, degree, budget, &rho);
@@ -107,8 +107,8 @@ bool volpot_settings_reach(const volpot_settings *settings, volpot_extent extent
 }
 
 /* A triangle rule's error on the rim of its near field, or 0 if that keeps the budget. */
-static double volpot_settings_rule_error(const volpot_settings *settings, volpot_extent extent,
-                                         int degree, volpot_budget budget)
+static double volpot_settings_rule_error(const volpot_quadrature_settings *settings,
+                                         volpot_extent extent, int degree, volpot_budget budget)
 {
     double rho;
     const bool kept = volpot_bounds_reach(extent, degree, budget, &rho);
@@ -118,8 +118,8 @@ static double volpot_settings_rule_error(const volpot_settings *settings, volpot
     return kept ? 0 : volpot_bounds_rule_error(extent, degree, rho);
 }
 
-double volpot_settings_error(const volpot_settings *settings, volpot_extent element, double warp,
-                             volpot_budget budget)
+double volpot_settings_error(const volpot_quadrature_settings *settings, volpot_extent element,
+                             double warp, volpot_budget budget)
 {
     const int far = settings->far_rule.degree;
     const int near = volpot_settings_near_degree(settings, element, budget);

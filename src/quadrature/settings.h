@@ -12,26 +12,28 @@
 /* Rays serve a tile whose Jacobian varies by at most this. */
 #define VOLPOT_SETTINGS_WARP 0.5
 
-typedef struct volpot_settings {
+typedef struct volpot_quadrature_settings {
     double tol;
     int near_field;
     double ball_radius; /* 0 for the least that holds the ellipses */
     volpot_triangle_rule far_rule;
     int near_order, arc_order, radial_order; /* 0 to choose for each element */
-} volpot_settings;
+} volpot_quadrature_settings;
 
 VOLPOT_PRIVATE volpot_status volpot_settings_read(volpot_call *call,
                                                   const volpot_method_input *input,
-                                                  volpot_settings *settings);
+                                                  volpot_quadrature_settings *settings);
 /* The degree of the rule on an element's subtriangles. */
-VOLPOT_PRIVATE int volpot_settings_near_degree(const volpot_settings *settings,
+VOLPOT_PRIVATE int volpot_settings_near_degree(const volpot_quadrature_settings *settings,
                                                volpot_extent element, volpot_budget budget);
 /* Sets *sigma to the reach of a rule's near field. False if the rule misses the budget even far
  * away. */
-VOLPOT_PRIVATE bool volpot_settings_reach(const volpot_settings *settings, volpot_extent extent,
-                                          int degree, volpot_budget budget, double *sigma);
+VOLPOT_PRIVATE bool volpot_settings_reach(const volpot_quadrature_settings *settings,
+                                          volpot_extent extent, int degree, volpot_budget budget,
+                                          double *sigma);
 /* The error in the value that the user's choices leave near an element. */
-VOLPOT_PRIVATE double volpot_settings_error(const volpot_settings *settings, volpot_extent element,
-                                            double warp, volpot_budget budget);
+VOLPOT_PRIVATE double volpot_settings_error(const volpot_quadrature_settings *settings,
+                                            volpot_extent element, double warp,
+                                            volpot_budget budget);
 
 #endif

@@ -15,10 +15,10 @@
 
 /* A counter-clockwise triangle or, within a sliver, a strip whose long sides start at its corners 0
  * and 2. In reference coordinates. */
-typedef struct volpot_cell {
+typedef struct volpot_subdivide_cell {
     int corners;
     double at[4][2];
-} volpot_cell;
+} volpot_subdivide_cell;
 
 /* The last reach found at one depth. A cell's children are alike, so it serves many times. */
 typedef struct volpot_descent_memo {
@@ -35,11 +35,11 @@ typedef struct volpot_descent {
 
 /* ---- Cutting cells ---- */
 
-static volpot_cell volpot_cell_of(const double *a, const double *b, const double *c,
-                                  const double *d)
+static volpot_subdivide_cell volpot_cell_of(const double *a, const double *b, const double *c,
+                                            const double *d)
 {
     const double *corners[4] = {a, b, c, d ? d : c};
-    volpot_cell cell;
+    volpot_subdivide_cell cell;
 
     cell.corners = d ? 4 : 3;
     for (int k = 0; k < 4; k++) memcpy(cell.at[k], corners[k], sizeof cell.at[k]);
@@ -63,7 +63,7 @@ static double volpot_cell_cross(const double a[2], const double b[2], const doub
 }
 
 /* Each of the cuts sets the children, and returns their number. */
-static int volpot_cell_quarter(const volpot_cell *cell, volpot_cell *children)
+static int volpot_cell_quarter(const volpot_subdivide_cell *cell, volpot_subdivide_cell *children)
 {
     double middle[3][2];
 
@@ -78,8 +78,8 @@ static int volpot_cell_quarter(const volpot_cell *cell, volpot_cell *children)
 /* Quartering a sliver would make ever more slivers side by side, all near the same target. So a
  * needle is cut across into a tip and a strip, and any other sliver into two at its blunt vertex.
  */
-static int volpot_cell_cut_triangle(const volpot_cell *cell, const volpot_tile *tile,
-                                    volpot_cell *children)
+static int volpot_cell_cut_triangle(const volpot_subdivide_cell *cell, const volpot_tile *tile,
+                                    volpot_subdivide_cell *children)
 {
     const double(*v)[2] = tile->vertex, (*at)[2] = cell->at;
     const double height = fabs(volpot_cell_cross(v[0], v[1], v[2])) / tile->extent.length;
@@ -109,15 +109,15 @@ static int volpot_cell_cut_triangle(const volpot_cell *cell, const volpot_tile *
 }
 
 /* A strip's two triangles. */
-static int volpot_cell_halves(const volpot_cell *cell, volpot_cell *children)
+static int volpot_cell_halves(const volpot_subdivide_cell *cell, volpot_subdivide_cell *children)
 {
     children[0] = volpot_cell_of(cell->at[0], cell->at[1], cell->at[2], NULL);
     children[1] = volpot_cell_of(cell->at[2], cell->at[3], cell->at[0], NULL);
     return 2;
 }
 
-static int volpot_cell_cut_strip(const volpot_cell *cell, const volpot_tile *tiles,
-                                 volpot_cell *children)
+static int volpot_cell_cut_strip(const volpot_subdivide_cell *cell, const volpot_tile *tiles,
+                                 volpot_subdivide_cell *children)
 {
     double first[2], second[2];
 
@@ -215,7 +215,7 @@ static void volpot_subdivide_integrate(volpot_descent *descent, const volpot_til
 {
     const volpot_triangle_rule rule = descent->rule;
     const volpot_patch *patch = &descent->group->patch;
-    const volpot_samples *samples = &descent->group->samples;
+    const volpot_patch_samples *samples = &descent->group->samples;
     const double(*at)[2] = tile->reference;
     const double a[2] = {at[1][0] - at[0][0], at[1][1] - at[0][1]};
     const double b[2] = {at[2][0] - at[0][0], at[2][1] - at[0][1]};
@@ -237,11 +237,11 @@ static void volpot_subdivide_integrate(volpot_descent *descent, const volpot_til
 }
 
 /* Sets a cell's one or two tiles, and returns their number. */
-static int volpot_subdivide_tiles(const volpot_patch *patch, const volpot_cell *cell,
+static int volpot_subdivide_tiles(const volpot_patch *patch, const volpot_subdivide_cell *cell,
                                   volpot_tile *tiles)
 {
     const int count = cell->corners == 4 ? 2 : 1;
-    volpot_cell triangles[2] = {*cell, *cell};
+    volpot_subdivide_cell triangles[2] = {*cell, *cell};
 
     if (count == 2) volpot_cell_halves(cell, triangles);
 
@@ -254,8 +254,9 @@ static int volpot_subdivide_tiles(const volpot_patch *patch, const volpot_cell *
 
 /* Serves the targets that a cell can serve whole. Moves the rest to the front and updates *n; if
  * there are any, sets the cell's children and returns their number. */
-static int volpot_subdivide_serve(volpot_descent *descent, int depth, const volpot_cell *cell,
-                                  size_t *n, volpot_target **targets, volpot_cell *children)
+static int volpot_subdivide_serve(volpot_descent *descent, int depth,
+                                  const volpot_subdivide_cell *cell, size_t *n,
+                                  volpot_target **targets, volpot_subdivide_cell *children)
 {
     volpot_tile tiles[2];
     const int count = volpot_subdivide_tiles(&descent->group->patch, cell, tiles);
@@ -294,10 +295,11 @@ static int volpot_subdivide_serve(volpot_descent *descent, int depth, const volp
                       : volpot_cell_cut_strip(cell, tiles, children);
 }
 
-static void volpot_subdivide_descend(volpot_descent *descent, int depth, const volpot_cell *cell,
-                                     size_t n, volpot_target **targets)
+static void volpot_subdivide_descend(volpot_descent *descent, int depth,
+                                     const volpot_subdivide_cell *cell, size_t n,
+                                     volpot_target **targets)
 {
-    volpot_cell children[4];
+    volpot_subdivide_cell children[4];
     const int count = volpot_subdivide_serve(descent, depth, cell, &n, targets, children);
 
     for (int k = 0; k < count && depth + 1 < VOLPOT_SUBDIVIDE_DEPTH; k++)
@@ -307,7 +309,7 @@ static void volpot_subdivide_descend(volpot_descent *descent, int depth, const v
 void volpot_group_subdivide(volpot_group *group, size_t n, volpot_target **targets)
 {
     const volpot_tile whole = volpot_patch_whole(&group->patch);
-    const volpot_cell cell =
+    const volpot_subdivide_cell cell =
         volpot_cell_of(whole.reference[0], whole.reference[1], whole.reference[2], NULL);
     volpot_descent descent;
 

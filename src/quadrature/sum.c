@@ -6,13 +6,13 @@
 
 void volpot_group_sum(volpot_group *group, int count, size_t n, volpot_target *const *targets)
 {
-    const volpot_samples *samples = &group->samples;
+    const volpot_patch_samples *samples = &group->samples;
 
     for (int i = count; i < VOLPOT_PADDED(count); i++) {
         samples->x[i] = samples->x[0];
         samples->y[i] = samples->y[0];
         samples->mass[i] = 0;
     }
-    VOLPOT_DISPATCH(group->patch.simd, volpot_sum_all)
-    (group->gradient, (size_t)count, samples, n, targets);
+    VOLPOT_DISPATCH(group->patch.simd, volpot_sum_all)(group->gradient, (size_t)count, samples, n,
+                                                       targets);
 }

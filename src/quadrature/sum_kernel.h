@@ -2,7 +2,7 @@
 #include "base/vec_math.h"
 
 VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_sum_one)(bool gradient, size_t count,
-                                                        const volpot_samples *samples,
+                                                        const volpot_patch_samples *samples,
                                                         volpot_target *target)
 {
     const VOLPOT_VEC zero = VOLPOT_VSPLAT(0), one = VOLPOT_VSPLAT(1);
@@ -38,7 +38,7 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_sum_one)(bool gradient, size_t co
 }
 
 VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_sum_all)(bool gradient, size_t count,
-                                                    const volpot_samples *samples, size_t n,
+                                                    const volpot_patch_samples *samples, size_t n,
                                                     volpot_target *const *targets)
 {
     for (size_t i = 0; i < n; i++) {
