@@ -43,10 +43,10 @@ def machine_table(harness: Harness) -> Table:
 
 def dgemm_rate() -> float:
     """Operations a second in the OpenBLAS that NumPy brings, which is newer than most systems'."""
-    size = 2000
+    size = 1000
     matrix = np.random.default_rng(1).uniform(-1, 1, (size, size))
     other, product, best = matrix.copy(), matrix.copy(), np.inf
-    for _ in range(5):
+    for _ in range(30):
         start = time.perf_counter()
         np.matmul(matrix, other, out=product)
         best = min(best, time.perf_counter() - start)
@@ -55,7 +55,7 @@ def dgemm_rate() -> float:
 
 def kernels_table(harness: Harness) -> Table:
     peak, rates = dgemm_rate(), harness.run("kernels")
-    rows = [["kernel", "Gflop/s", "share of dgemm"], ["dgemm of size 2000", factor(peak / 1e9), ""]]
+    rows = [["kernel", "Gflop/s", "share of dgemm"], ["dgemm of size 1000", factor(peak / 1e9), ""]]
     return rows + [
         [work, factor(rates[key] / 1e9), f"{rates[key] / peak:.0%}"]
         for key, work in KERNELS.items()
@@ -67,7 +67,7 @@ def files_table(harness: Harness) -> Table:
     path = harness.scratch / "mesh.msh"
     # These sizes give about 1e5 and 1e6 triangles on the unit disk.
     for h in (0.0084, 0.00265):
-        read = harness.measure("read", case="disk", h=h, file=path, repeat=2)
+        read = harness.measure("read", case="disk", h=h, max_nodes=1e9, file=path, repeat=2)
         harness.check("the area of the mesh read", abs(read["area"] - np.pi), 1e-9)
         rows.append(
             [

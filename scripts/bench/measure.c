@@ -70,6 +70,7 @@ static volpot_options read_options(void)
 
     options.tol = number("tol", "0");
     options.h = number("h", "0");
+    options.max_nodes = number("max_nodes", "0");
     options.order = (int)number("order", "0");
     options.threads = (int)number("threads", "1");
     if (!strcmp(text("method", ""), "quadrature")) options.method = VOLPOT_METHOD_QUADRATURE;
