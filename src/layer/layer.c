@@ -3,7 +3,7 @@
 #include "numerics/legendre.h"
 
 /* Panels in a leaf, by measurement. Curved ones cost several chords each. */
-#define VOLPOT_LAYER_LEAF 6
+#define VOLPOT_LAYER_LEAF 8
 #define VOLPOT_LAYER_CURVED_LEAF 2
 
 static volpot_status volpot_layer_build_tree(volpot_call *call, volpot_layer *layer, size_t count,
