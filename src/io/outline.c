@@ -84,20 +84,25 @@ static size_t volpot_outline_second_surface(const volpot_table_point *points, si
 }
 
 /* Whether the first row counts the points of two surfaces. It is then a block of its own, where a
- * single point would be no loop, or else it adds up and lies far from the points. */
+ * single point would be no loop; or it counts them rightly; or it nearly does, and is far too
+ * distant to be one of them. */
 static bool volpot_outline_has_counts(const volpot_table *table)
 {
     const double *counts = table->points[0].xy;
+    const size_t n = table->count - 1;
     double box[4];
 
-    if (table->count < 5) return false;
+    if (n < 4) return false;
     for (int k = 0; k < 2; k++)
         if (counts[k] < 2 || counts[k] != floor(counts[k])) return false;
     if (table->points[1].starts_block) return true;
+    if (counts[0] + counts[1] == (double)n &&
+        counts[0] == (double)volpot_outline_second_surface(table->points + 1, n))
+        return true;
     volpot_box_clear(box);
     for (size_t i = 1; i < table->count; i++) volpot_box_extend(box, 1, table->points[i].xy);
-    return fabs(counts[0] + counts[1] - (double)(table->count - 1)) <= 2 &&
-           volpot_box_distance(box, counts) > volpot_plane_distance(box, box + 2);
+    return fabs(counts[0] + counts[1] - (double)n) <= 2 &&
+           volpot_box_distance(box, counts) > 5 * volpot_plane_distance(box, box + 2);
 }
 
 /* Joins the surfaces of Lednicer's layout into a loop. The counts are often wrong, so the points
