@@ -41,7 +41,7 @@ def run(names):
             os.chdir(folder)
             try:
                 test()
-            except Exception:  # noqa: BLE001
+            except Exception:
                 traceback.print_exc(file=sys.stdout)
                 failed += 1
     print(f"{len(tests) - failed} passed, {failed} failed")

@@ -24,7 +24,9 @@ def wave(x, y):
 
 
 def wave_gradient(x, y):
-    return np.stack([0.7 * np.cos(0.7 * x) * np.cos(0.5 * y), -0.5 * np.sin(0.7 * x) * np.sin(0.5 * y)], axis=1)
+    return np.stack(
+        [0.7 * np.cos(0.7 * x) * np.cos(0.5 * y), -0.5 * np.sin(0.7 * x) * np.sin(0.5 * y)], axis=1
+    )
 
 
 def radius(points):
@@ -60,7 +62,9 @@ def test_vtk_interpolates_a_field_between_its_nodes():
     lua(WAVE + 'phi:write("phi.vtu", { gradient = true })')
     grid = read_grid("phi.vtu")
     points = points_of(grid)
-    values, gradients = (vtk_to_numpy(grid.GetPointData().GetArray(name)) for name in ("u", "gradient"))
+    values, gradients = (
+        vtk_to_numpy(grid.GetPointData().GetArray(name)) for name in ("u", "gradient")
+    )
     close(values, wave(*points.T[:2]), 1e-8)
     for place in [(0.13, 0.61), (0.04, 0.03), (0.55, 0.0)]:
         x, y, _ = inside_cells(grid, points, place).T
@@ -72,7 +76,9 @@ def test_vtk_agrees_on_the_node_order_of_every_degree():
     # On straight triangles the map is affine, so any two nodes out of order would show.
     lua("""
     local mesh = vp.mesh(vp.domain { vp.polygon { { 0, 0 }, { 2, 0 }, { 1, 1 } } }, { h = 1 })
-    for order = 1, 11 do vp.potential(mesh, 1, { order = order, tol = 1e-3 }):write(order .. ".vtu") end
+    for order = 1, 11 do
+      vp.potential(mesh, 1, { order = order, tol = 1e-3 }):write(order .. ".vtu")
+    end
     """)
     for order in range(1, 12):
         grid = read_grid(f"{order}.vtu")
@@ -89,7 +95,10 @@ def test_curved_edges_survive_in_vtk():
     points = points_of(grid)
     on_circle = 0
     for start, end in [((0, 0), (1, 0)), ((1, 0), (0, 1)), ((0, 1), (0, 0))]:
-        a, b, between = (radius(inside_cells(grid, points, (1 - s) * np.array(start) + s * np.array(end))) for s in (0, 1, 0.37))
+        a, b, between = (
+            radius(inside_cells(grid, points, (1 - s) * np.array(start) + s * np.array(end)))
+            for s in (0, 1, 0.37)
+        )
         outer = (a > 4 - 1e-9) & (b > 4 - 1e-9)
         on_circle += outer.sum()
         close(np.where(outer, between, 4), 4, 1e-12)

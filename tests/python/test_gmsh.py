@@ -1,4 +1,4 @@
-"""Meshes that Gmsh makes, read by volpot, and the reverse. Gmsh's own integrals are the reference."""
+"""Meshes that Gmsh makes, read by volpot, and the reverse."""
 
 import itertools
 import math
@@ -6,6 +6,7 @@ import math
 import gmsh
 import numpy as np
 from check import close, lua, run
+from numpy.polynomial import Chebyshev
 
 gmsh.initialize()
 gmsh.option.setNumber("General.Terminal", 0)
@@ -34,12 +35,32 @@ def draw_ring():
     shapes.synchronize()
 
 
+def enclosed_area():
+    """The ring's area by Green's theorem, from the polynomials through its lines' nodes."""
+    loops = []
+    for _, curve in gmsh.model.getEntities(1):
+        (kind,) = gmsh.model.mesh.getElementTypes(1, curve)
+        places = gmsh.model.mesh.getElementProperties(kind)[4]
+        nodes = gmsh.model.mesh.getNodesByElementType(kind, curve, False)[1]
+        terms = []
+        for line in nodes.reshape(-1, len(places), 3):
+            x, y = (Chebyshev.fit(places, line[:, k], len(places) - 1) for k in range(2))
+            terms.append((x * y.deriv()).integ(lbnd=-1)(1))
+        loops.append(abs(math.fsum(terms)))
+    return max(loops) - min(loops)
+
+
 def test_every_element_type_in_every_format():
     formats = itertools.cycle([(2.2, 0), (2.2, 1), (4.0, 0), (4.1, 0), (4.1, 1)])
     areas = []
     for quadrangles, incomplete in itertools.product((0, 1), repeat=2):
         draw_ring()
-        set_options(MeshSizeMax=0.6, RecombineAll=quadrangles, SecondOrderIncomplete=incomplete, SaveParametric=incomplete)
+        set_options(
+            MeshSizeMax=0.6,
+            RecombineAll=quadrangles,
+            SecondOrderIncomplete=incomplete,
+            SaveParametric=incomplete,
+        )
         gmsh.model.mesh.generate(2)
         for order in range(1, 11):
             gmsh.model.mesh.setOrder(order)
@@ -50,18 +71,6 @@ def test_every_element_type_in_every_format():
         next(formats)
     read = lua(f'for i = 0, {len(areas) - 1} do show(vp.read_gmsh(i .. ".msh"):area()) end')
     close(np.array(read), np.array(areas), 2e-13)
-
-
-def enclosed_area():
-    """The ring's area from its line elements, by Green's theorem."""
-    loops = []
-    for _, curve in gmsh.model.getEntities(1):
-        (kind,) = gmsh.model.mesh.getElementTypes(1, curve)
-        points, weights = gmsh.model.mesh.getIntegrationPoints(kind, "Gauss22")
-        jacobians, _, places = gmsh.model.mesh.getJacobians(kind, points, curve)
-        terms = places[0::3] * jacobians[1::9]
-        loops.append(abs(math.fsum(terms.reshape(-1, len(weights)) @ weights)))
-    return max(loops) - min(loops)
 
 
 def test_gmsh_reads_our_curvature_and_names():
@@ -79,7 +88,9 @@ def test_gmsh_reads_our_curvature_and_names():
     # Gmsh's shape functions of high order lose some digits.
     close(measure(2), exact, 1e-7)
     lengths = {
-        gmsh.model.getPhysicalName(1, group): sum(measure(1, curve) for curve in gmsh.model.getEntitiesForPhysicalGroup(1, group))
+        gmsh.model.getPhysicalName(1, group): sum(
+            measure(1, curve) for curve in gmsh.model.getEntitiesForPhysicalGroup(1, group)
+        )
         for _, group in gmsh.model.getPhysicalGroups(1)
     }
     wanted = {"rim": 16, "hot side": 4, "cold": 12, "pipe": math.pi, "": math.pi / 2}
