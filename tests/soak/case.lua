@@ -13,15 +13,17 @@ local PATIENCE = 120
 ---@field solution soak.Solution
 ---@field reference soak.Reference
 ---@field amplitude number volpot's g is this times the solution's
----@field problem "potential"|"dirichlet"|"mixed"|"torsion"
+---@field problem "potential"|"dirichlet"|"mixed"|"neumann"|"torsion"
 ---@field options table
 ---@field coarse boolean whether refinement is off, so that the result need only be honest
+---@field first_mesh number? the h of a mesh to start from, in place of the domain
 
 ---@class soak.Result
 ---@field title string
 ---@field converged boolean
 ---@field value number the largest error over its bound
 ---@field gradient number the same for the gradient
+---@field flux number and for the flux
 ---@field estimate number the largest error over error_estimate
 ---@field failure string?
 
@@ -36,7 +38,9 @@ local function draw_case(seed, overrides)
   local kind, kind_name = draw.named(solutions)
   local solution = kind(sketch)
   local problem = draw.chance(0.6) and "potential"
-    or draw.from { "dirichlet", "dirichlet", "mixed", "mixed", "torsion" }
+    or draw.from { "dirichlet", "dirichlet", "mixed", "mixed", "neumann", "torsion" }
+  -- Each separate part of a domain would have a constant of its own.
+  if problem == "neumann" and (shape == shapes.ring or shape == shapes.many_loops) then problem = "mixed" end
   local options = {
     tol = 10.0 ^ -math.random(3, problem == "torsion" and 10 or 14),
     method = draw.chance(0.8) and "green" or "quadrature",
@@ -44,7 +48,9 @@ local function draw_case(seed, overrides)
   }
   local coarse = problem == "potential" and draw.chance(0.1)
   if coarse then options.refine = false end
+  -- Unrefined, a narrow feature is found only by the samples of the default mesh.
   if coarse and not solution.focus then options.order = math.random(4, 20) end
+  local first_mesh = not (coarse and solution.focus) and draw.chance(0.15) and sketch.scale * draw.magnitude(0.15, 3)
   for key, value in pairs(overrides) do options[key] = value end
   return {
     title = ("%s %s %s %s tol=%g scale=%.2g offset=%.2g%s"):format(problem, shape_name, kind_name, options.method,
@@ -56,6 +62,7 @@ local function draw_case(seed, overrides)
     problem = problem,
     options = options,
     coarse = coarse,
+    first_mesh = first_mesh or nil,
   }
 end
 
@@ -150,7 +157,7 @@ local function check_potential(case, field, targets, result)
     local distance = max(1, norm(sketch:unplace(target[1], target[2])))
     local logarithm = (1 + abs(log(distance * sketch.scale))) / (2 * pi)
     local excused = size * (shift * (norm(ux, uy) + reference.rim * logarithm)
-      + 2 * EPSILON * (rounding + reference.flux * abs(log(sketch.scale)) / (2 * pi)))
+      + 2 * EPSILON * (rounding + reference.steepness * abs(log(sketch.scale)) / (2 * pi)))
     local growth = max(1, log(distance * sketch.scale / norms.diagonal, 100))
     local miss = abs(field(target[1], target[2]) - u)
     if distance < 4 then judge(result, "estimate", target, miss, estimate, excused / 3) end
@@ -163,12 +170,18 @@ local function check_potential(case, field, targets, result)
         abs(slope) * shift * reference.peak * 12)
     end
   end
+  if result.converged then
+    judge(result, "flux", targets[1], abs(field:flux() - amplitude * reference.mass),
+      max(100 * tol, 1e-11) * norms.slope * reference.length * sketch.scale,
+      size * (shift * reference.rim + 4 * EPSILON * reference.steepness))
+  end
 end
 
 -- A harmonic function for a solution to carry: a source outside the domain, or a sector's singular mode.
+-- Returns the source too, if there is one.
 local function draw_harmonic(case)
-  local sketch, strength = case.sketch, case.reference.flux / 10
-  if sketch.opening then
+  local sketch, strength = case.sketch, case.reference.steepness / 10
+  if sketch.opening and case.problem ~= "neumann" then
     local power = pi / sketch.opening / ((case.problem == "mixed" and sketch.sides[2].name == "free") and 2 or 1)
     return function(x, y)
       local r, angle = norm(x, y), math.atan(y, x)
@@ -187,21 +200,23 @@ local function draw_harmonic(case)
   return function(x, y)
     local r2 = (x - px) ^ 2 + (y - py) ^ 2
     return strength * log(r2) / 2, strength * (x - px) / r2, strength * (y - py) / r2
-  end
+  end, { px, py }
 end
 
--- The boundary conditions, and the solution with its gradient in the drawing's directions.
+-- The boundary conditions, the solution with its gradient in the drawing's directions, and the flux if it is known.
 local function pose_poisson(case)
-  local sketch, harmonic, slope = case.sketch, draw_harmonic(case), case.amplitude / case.sketch.scale
-  local function exact(x, y, on_a_ray)
-    x, y = sketch:unplace(x, y)
+  local sketch, slope, harmonic, source = case.sketch, case.amplitude / case.sketch.scale, draw_harmonic(case)
+  local function drawn(x, y, on_a_ray)
     local g, gx, gy = case.solution.g(x, y)
     local h, hx, hy = harmonic(x, y)
     if on_a_ray then h, hx, hy = 0, 0, 0 end
     return case.amplitude * (g + h), slope * (gx + hx), slope * (gy + hy)
   end
   -- A singular mode's data vanish on the sector's two rays, where rounding would spoil its formula.
-  local function data(x, y) return exact(x, y, sketch.opening and norm(sketch:unplace(x, y)) < 0.5) end
+  local function data(x, y)
+    x, y = sketch:unplace(x, y)
+    return drawn(x, y, not source and norm(x, y) < 0.5)
+  end
   local held = { dirichlet = function(x, y) return (data(x, y)) end }
   local free = {
     neumann = function(x, y, nx, ny)
@@ -212,9 +227,11 @@ local function pose_poisson(case)
   }
   local boundary = {}
   for _, side in ipairs(sketch.sides) do
-    boundary[side.name] = case.problem == "mixed" and side.name == "free" and free or held
+    local insulated = case.problem == "neumann" or case.problem == "mixed" and side.name == "free"
+    boundary[side.name] = insulated and free or held
   end
-  return boundary, exact
+  local flux = source and { case.reference:flux_of("held", drawn, source[1], source[2]) }
+  return { boundary = boundary, flux = flux, exact = function(x, y) return drawn(sketch:unplace(x, y)) end }
 end
 
 -- Zero data make every corner singular and have no closed form, so the judge is a far tighter solution.
@@ -225,7 +242,8 @@ local function pose_torsion(case, where)
   end
   local tight = vp.poisson(where, density(case), boundary,
     { tol = case.options.tol / 1000, threads = 1, progress = case.options.progress })
-  return boundary, function(x, y) return tight(x, y), case.sketch:unturn(tight:grad(x, y)) end
+  local function exact(x, y) return tight(x, y), case.sketch:unturn(tight:grad(x, y)) end
+  return { boundary = boundary, exact = exact }
 end
 
 local function near_a_corner(case, x, y, within)
@@ -238,8 +256,8 @@ local function near_a_corner(case, x, y, within)
   return false
 end
 
-local function check_poisson(case, field, exact, targets, result)
-  local sketch, tol = case.sketch, case.options.tol
+local function check_poisson(case, field, posed, targets, result)
+  local sketch, tol, exact = case.sketch, case.options.tol, posed.exact
   local norms, estimate, closed = measure(case, field), field:stats().error_estimate, {}
   local width, shift = norms.diagonal / sketch.scale, norms.shift / sketch.scale
   for _, target in ipairs(targets) do
@@ -260,9 +278,21 @@ local function check_poisson(case, field, exact, targets, result)
     local _, gx, gy = exact(sketch:place(panel.x, panel.y))
     if gx == gx then norms.slope = max(norms.slope, norm(gx, gy)) end
   end
+  -- With derivatives alone the constant is free, so the errors are measured from the middle of their range.
+  local low, high = math.huge, -math.huge
+  for _, target in ipairs(closed) do
+    target.error = field(target[1], target[2]) - target.exact[1]
+    low, high = math.min(low, target.error), max(high, target.error)
+  end
+  if result.converged and posed.flux then
+    local length = posed.flux[2] * sketch.scale
+    judge(result, "flux", closed[1], abs(field:flux "held" - posed.flux[1] * sketch.scale),
+      10 * max(100 * tol, 1e-11) * norms.slope * length, norms.slope * length * shift / (1e-3 * width))
+  end
   for _, target in ipairs(closed) do
     local phi, gx, gy = table.unpack(target.exact)
-    local miss, excused = abs(field(target[1], target[2]) - phi), norms.shift * 2 * norms.slope
+    local miss = abs(target.error - (case.problem == "neumann" and (low + high) / 2 or 0))
+    local excused = norms.shift * 2 * norms.slope
     -- By a corner the solution can go as the fourth root of the distance.
     for _, step in ipairs(target.smooth and {} or { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } }) do
       local change = abs(exact(target[1] + step[1] * norms.shift, target[2] + step[2] * norms.shift) - phi)
@@ -285,17 +315,18 @@ end
 local function run(case, result)
   local deadline, targets = os.clock() + PATIENCE, draw_targets(case)
   case.options.progress = function() return os.clock() < deadline end
-  local where <close> = case.sketch.mesh or vp.domain(case.sketch.pieces)
-  local boundary, exact
-  if case.problem ~= "potential" then
-    boundary, exact = (case.problem == "torsion" and pose_torsion or pose_poisson)(case, where)
+  local where = case.sketch.mesh or vp.domain(case.sketch.pieces)
+  if case.first_mesh and not case.sketch.mesh then
+    where = vp.mesh(where --[[@as volpot.Domain]], { h = case.first_mesh })
   end
-  local field <close> = boundary and vp.poisson(where, density(case), boundary, case.options)
+  local posed = case.problem == "torsion" and pose_torsion(case, where)
+    or case.problem ~= "potential" and pose_poisson(case)
+  local field <close> = posed and vp.poisson(where, density(case), posed.boundary, case.options)
     or vp.potential(where, density(case), case.options)
   add_mesh_targets(targets, field:mesh())
   result.converged = field:stats().converged
-  if boundary then
-    check_poisson(case, field, exact, targets, result)
+  if posed then
+    check_poisson(case, field, posed, targets, result)
   else
     check_potential(case, field, targets, result)
   end
@@ -310,7 +341,7 @@ end
 ---@return soak.Result
 return function(seed, overrides)
   local case = draw_case(seed, overrides or {})
-  local result = { title = case.title, converged = false, value = 0, gradient = 0, estimate = 0 }
+  local result = { title = case.title, converged = false, value = 0, gradient = 0, flux = 0, estimate = 0 }
   local ok, message = pcall(run, case, result)
   if not ok then result.failure = tostring(message) end
   collectgarbage()

@@ -68,8 +68,9 @@ end
 ---@class soak.Reference
 ---@field solution soak.Solution
 ---@field panels table[]
+---@field length number of the boundary
 ---@field mass number the integral of f
----@field flux number the integral of |grad g| round the boundary, by which the sums' rounding goes
+---@field steepness number the integral of |grad g| round the boundary, by which the sums' rounding goes
 ---@field rim number the integral of |f| round the boundary
 ---@field peak number the largest |f| there
 local Reference = {}
@@ -85,7 +86,8 @@ local function add_resolved(self, panel)
     local x, y, dx, dy, _, gx, gy = table.unpack(list, k + 1, k + 7)
     local ds, f = sqrt(dx * dx + dy * dy), abs(self.solution.f(x, y))
     mass = mass + (gx * dy - gy * dx)
-    self.flux, self.rim, self.peak = self.flux + ds * sqrt(gx * gx + gy * gy), self.rim + ds * f, math.max(self.peak, f)
+    self.steepness = self.steepness + ds * sqrt(gx * gx + gy * gy)
+    self.length, self.rim, self.peak = self.length + ds, self.rim + ds * f, math.max(self.peak, f)
   end
   self.mass = self.mass + mass
   table.insert(self.panels, panel)
@@ -95,7 +97,8 @@ end
 ---@param solution soak.Solution
 ---@return soak.Reference
 function Reference.new(sides, solution)
-  local self = setmetatable({ solution = solution, panels = {}, mass = 0, flux = 0, rim = 0, peak = 0 }, Reference)
+  local self = { solution = solution, panels = {}, length = 0, mass = 0, steepness = 0, rim = 0, peak = 0 }
+  setmetatable(self, Reference)
   for _, side in ipairs(sides) do
     local from = side.from
     for i = 1, side.panels do
@@ -121,6 +124,29 @@ function Reference:locate(x, y)
   end
   for _, panel in ipairs(self.panels) do each_far_part(panel, x, y, visit) end
   return winding > pi, sqrt(nearest)
+end
+
+---The length of the sides of a name, and the flux through them of the gradient of a function that is smooth but at
+---one point.
+---@param name string
+---@param g fun(x: number, y: number): number, number, number
+---@param x number
+---@param y number
+---@return number flux
+---@return number length
+function Reference:flux_of(name, g, x, y)
+  local flux, length = 0, 0
+  local function visit(panel)
+    local list = samples(panel, self.solution.g)
+    for k = 0, #list - 7, 7 do
+      local dx, dy, _, gx, gy = list[k + 3], list[k + 4], g(list[k + 1], list[k + 2])
+      flux, length = flux + (gx * dy - gy * dx), length + sqrt(dx * dx + dy * dy)
+    end
+  end
+  for _, panel in ipairs(self.panels) do
+    if panel.side.name == name then each_far_part(panel, x, y, visit) end
+  end
+  return flux, length
 end
 
 ---@param x number

@@ -79,7 +79,8 @@ local function place_all(self, points)
   return placed
 end
 
----A curve with the domain on its left if `sense` is 1. volpot is given it in either direction.
+---A curve with the domain on its left if `sense` is 1. volpot is given it in either direction, and
+---sometimes at an uneven speed.
 ---@param at soak.Path
 ---@param from number
 ---@param to number
@@ -87,11 +88,12 @@ end
 ---@param sense number
 ---@param name string?
 function Sketch:curve(at, from, to, panels, sense, name)
-  local direction = draw.from { 1, -1 }
+  local direction, rate = draw.from { 1, -1 }, 2 * pi / (to - from)
+  local surge = draw.chance(0.25) and draw.uniform(-0.9, 0.9) / rate or 0
   name = name or name_for(sense, true)
   add_side(self, at, from, to, panels, sense, name)
   local function position(t)
-    local x, y = at(direction * t)
+    local x, y = at(direction * t + surge * sin(rate * (direction * t - from)))
     return self:place(x, y)
   end
   local range = { name = name, from = direction > 0 and from or -to, to = direction > 0 and to or -from }

@@ -5,7 +5,7 @@
 package.path = (arg[0]:match "^(.*)/" or ".") .. "/?.lua;" .. package.path
 local run_case = require "case"
 
-local MEASURES = { "value", "gradient", "estimate" }
+local MEASURES = { "value", "gradient", "flux", "estimate" }
 
 local settings = {}
 for _, word in ipairs(arg) do
@@ -21,7 +21,7 @@ local function work(first, last, step)
   for seed = first, last, step do
     local start, result = os.clock(), run_case(seed)
     local failure = (result.failure or ""):gsub("%s+", " ")
-    print("case", result.value, result.gradient, result.estimate, os.clock() - start, result.title, failure)
+    print(result.value, result.gradient, result.flux, result.estimate, os.clock() - start, result.title, failure)
     io.stdout:flush()
   end
 end
@@ -37,10 +37,11 @@ end
 local function read_result(worker)
   local line = worker:read "l"
   if not line then return nil end
-  local value, gradient, estimate, seconds, title, failure = line:match("^case" .. ("\t([^\t]*)"):rep(6))
+  local value, gradient, flux, estimate, seconds, title, failure = line:match(("([^\t]*)"):rep(7, "\t"))
   return {
     value = tonumber(value) or math.huge,
     gradient = tonumber(gradient) or math.huge,
+    flux = tonumber(flux) or math.huge,
     estimate = tonumber(estimate) or math.huge,
     seconds = tonumber(seconds),
     title = title,
@@ -50,7 +51,8 @@ end
 
 local function soak(first, cases, jobs)
   local last, workers, failed = first + cases - 1, {}, 0
-  local worst = { value = { 0, first }, gradient = { 0, first }, estimate = { 0, first }, seconds = { 0, first } }
+  local worst = { seconds = { 0, first } }
+  for _, measure in ipairs(MEASURES) do worst[measure] = { 0, first } end
   for seed = first, math.min(first + jobs - 1, last) do workers[seed % jobs] = start_worker(seed, last, jobs) end
   for seed = first, last do
     local result = read_result(workers[seed % jobs])

@@ -1,0 +1,42 @@
+-- A few dozen cases of the soak test, and checks that its judge is sound. `make soak` runs thousands.
+local check = dofile "tests/lua/check.lua"
+package.path = "tests/soak/?.lua;" .. package.path
+local Reference, Sketch, solutions = require "reference", require "sketch", require "solutions"
+local run_case = require "case"
+
+check.test("the reference agrees with a disc's closed form", function()
+  local rim = { at = Sketch.ellipse_path(0, 0, 1, 1), from = 0, to = 2 * math.pi, panels = 8, sense = 1 }
+  local reference = Reference.new({ rim }, solutions.constant(Sketch.new()))
+  for _, r in ipairs { 0, 0.7, 1 - 1e-9, 1, 1 + 1e-13, 1.001, 3, 1e9 } do
+    local x, y = r * math.cos(2), r * math.sin(2)
+    local u, ux, uy = reference:potential(x, y)
+    local pull = r < 1 and 0.5 or 0.5 / r ^ 2
+    check.close(u, r < 1 and (r * r - 1) / 4 or math.log(r) / 2, 1e-15 * math.max(1, u), "u at " .. r)
+    check.close(ux, pull * x, 2e-15, "ux at " .. r)
+    check.close(uy, pull * y, 2e-15, "uy at " .. r)
+  end
+end)
+
+check.test("each density is its solution's Laplacian", function()
+  local sketch, step = Sketch.new(), 1e-6
+  sketch:ellipse(0, 0, 1, 1, 1)
+  for name, kind in pairs(solutions) do
+    local solution = kind(sketch)
+    local x, y = table.unpack(solution.focus or { 0.3, -0.2 })
+    x = x + 0.01
+    local east, west = select(2, solution.g(x + step, y)), select(2, solution.g(x - step, y))
+    local north, south = select(3, solution.g(x, y + step)), select(3, solution.g(x, y - step))
+    local f = solution.f(x, y)
+    check.close((east - west + north - south) / (2 * step), f, 1e-6 * (1 + math.abs(f)), name)
+  end
+end)
+
+local first = 30 * ((math.tointeger(os.getenv "VOLPOT_SEED") or 1) - 1)
+for seed = first + 1, first + 30 do
+  check.test("soak seed=" .. seed, function()
+    local result = run_case(seed)
+    assert(not result.failure, ("%s: %s"):format(result.title, result.failure))
+  end)
+end
+
+check.finish()
