@@ -119,7 +119,7 @@ local function read_row(record, file, mark)
     else
       row[name], complaint = cell.parse(text, mark)
     end
-    if i <= #file.parameters and text == "" then complaint = "is empty, but a parameter needs a value" end
+    if i <= #file.parameters and text == "" then complaint = "is empty, but a column before failure is a parameter" end
     if complaint then return nil, ("%s, in the column %s, %s"):format(excerpt(text), excerpt(name), complaint) end
   end
   return row
@@ -134,7 +134,7 @@ function results.parse(text)
   if #records == 0 then return nil, "line 1: there is no header" end
   local file, complaint = read_header(records[1])
   if not file then return nil, ("line %d: %s"):format(records[1].line, complaint) end
-  if #records > 1 and is_torn(records[#records], file, separator) then file.torn = table.remove(records).line end
+  local last = #records > 1 and is_torn(records[#records], file, separator) and table.remove(records)
 
   local mark = find_decimal_mark(records, separator)
   for i = 2, #records do
@@ -143,6 +143,13 @@ function results.parse(text)
   end
   local ours = results.format(file.columns, file.rows)
   file.resaved = text:sub(1, #ours) ~= ours:sub(1, #text)
+  -- Rows are only ever added to a file in our own form, and some spreadsheets leave the last line open.
+  local row = last and file.resaved and read_row(last, file, mark)
+  if row then
+    file.rows[#file.rows + 1] = row
+  elseif last then
+    file.torn = last.line
+  end
   return file
 end
 

@@ -74,6 +74,7 @@ check.test("what spreadsheets save", function()
   for _, text in ipairs {
     "\xEF\xBB\xBFh,failure,e,ok\r\n0.25,,1.50E-08,TRUE\r\n",
     "h;failure;e;ok\r\n0,25;;1,5E-08;TRUE\r\n;;;\r\n",
+    "h,failure,e,ok\r\n0.25,,1.5e-08,true",
     "sep=;\nh;failure;e;ok\n0.25;;1.5e-8;true\n",
     '"h","failure","e","ok"\r"0,25","","0,000000015","true"\r',
     "\nh, failure, e, ok,,\n .25 , , +1.5e-008, True,,\n\n",
@@ -95,7 +96,7 @@ check.test("damage and ambiguity are refused with the line", function()
   check.contains(complaint "a,,failure\n", "column 2 has no name")
   check.contains(complaint "a,failure,v\n1,,2\n1,\n1,,2\n", "line 3: there are 2 cells for 3 columns")
   check.contains(complaint "a,failure,v\n1,,2,5\n", "4 cells")
-  check.contains(complaint "a,failure,v\n,,2\n", "a parameter needs a value")
+  check.contains(complaint "a,failure,v\n,,2\n", "is a parameter")
   check.contains(complaint 'a,failure,v\n1,,"2\n2,,3\n3,,4\n', "line 2: a quote is never closed")
   check.contains(complaint 'a,failure,v\n1,,"2"5\n', "closing quote")
   check.contains(complaint 'a,failure,v\n1,,"1,234"\n', "decimals or thousands")

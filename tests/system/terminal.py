@@ -10,8 +10,8 @@ import time
 
 PROGRAM = os.environ.get("VOLPOT_LUA", "./volpot-lua")
 PRELUDE = 'vp = require "volpot" disc = vp.domain{vp.circle(0, 0, 1)} '
-# Ten million nodes of the slower method, with no Lua callback for the interrupt to land in.
-LONG = 'vp.potential(disc, 1, {h = 0.013, order = 20, tol = 1e-14, method = "quadrature"})'
+# A million nodes by the slower method, with no Lua callback for the interrupt to land in.
+LONG = 'vp.potential(disc, 1, {h = 0.04, order = 20, tol = 1e-14, method = "quadrature"})'
 # A density that waits until the call is a second and a half old.
 SLOW = (
     "t = vp.clock() vp.potential(disc, function() while vp.clock() < t + 1.5 do end return 1 end%s)"
@@ -120,4 +120,5 @@ def prompt():
         assert session.wait() == 5
 
 
+os.environ["OMP_NUM_THREADS"] = "1"
 globals()[sys.argv[1]]()
