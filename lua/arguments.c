@@ -1,6 +1,7 @@
 /* Single arguments and the keys of option tables, with errors that name what is wrong. */
 #include "binding.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -80,7 +81,10 @@ lua_Integer vplua_integer(lua_State *L, int index, const char *what, lua_Integer
 
     if (lua_type(L, index) != LUA_TNUMBER || !whole || value < low || value > high) {
         char expected[96];
-        (void)snprintf(expected, sizeof expected, "a whole number from %lld to %lld",
+
+        (void)snprintf(expected, sizeof expected,
+                       high < INT_MAX ? "a whole number from %lld to %lld"
+                                      : "a whole number from %lld up",
                        (long long)low, (long long)high);
         vplua_refuse(L, index, what, expected);
     }

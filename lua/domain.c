@@ -92,15 +92,21 @@ static int domain_distance(lua_State *L)
     return 1;
 }
 
-/* The boundary counts, with the slack that volpot_field_eval gives it. */
+/* How far outside a point still counts as on the boundary, as in volpot_field_eval: 1e-12 of the
+ * diagonal, and four units in the last place of the largest coordinate. */
+static double margin(const double *box)
+{
+    const double largest = fmax(fmax(-box[0], -box[1]), fmax(box[2], box[3]));
+
+    return 1e-12 * hypot(box[2] - box[0], box[3] - box[1]) + 4 * ldexp(DBL_EPSILON, ilogb(largest));
+}
+
 static int domain_contains(lua_State *L)
 {
     const volpot_domain_stats stats = stats_of(L);
     const double x = coordinate(L, 2), y = coordinate(L, 3);
-    const double diagonal = hypot(stats.box[2] - stats.box[0], stats.box[3] - stats.box[1]);
-    const double slack = fmax(1e-12 * diagonal, DBL_EPSILON * hypot(x, y));
 
-    lua_pushboolean(L, isfinite(slack) && volpot_domain_distance(self(L), x, y) <= slack);
+    lua_pushboolean(L, volpot_domain_distance(self(L), x, y) <= margin(stats.box));
     return 1;
 }
 

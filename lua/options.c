@@ -1,6 +1,8 @@
 /* Tables of options. The library reads zero as the default, so zero is refused here. */
 #include "binding.h"
 
+#include <limits.h>
+
 /* Each is in the order of the library's constants, which start at 1. */
 static const char *const methods[] = {"green", "quadrature", NULL};
 static const char *const near_fields[] = {"ellipses", "ball", "none", NULL};
@@ -20,7 +22,7 @@ typedef struct option {
 
 #define VPLUA_AT(member) offsetof(volpot_options, member)
 /* For a count whose limit the library has but volpot.h does not state: it refuses the rest. */
-#define VPLUA_ANY 1000000
+#define VPLUA_ANY INT_MAX
 
 static const option options[] = {
     {"tol", VPLUA_METHOD, NUMBER, VPLUA_AT(tol), 0, NULL},

@@ -11,7 +11,7 @@ local fail = require("volpot.validate").fail
 ---@field rows table<string, volpot.Row> by the grid's key
 ---@field order string[] the keys: the grid's, then others as they were read
 ---@field listed table<string, boolean> those keys, as a set
----@field columns string[] of the file on disk
+---@field columns string[] of the file on disk; none until this run has saved it
 ---@field notes string[] for the user
 local Store = {}
 Store.__index = Store
@@ -122,20 +122,27 @@ function Store:save()
   if not self.path then return end
   local rows = self:all()
   self.columns = results.columns(self.grid.names, rows)
-  files.replace(self.path, results.format(self.columns, rows), true)
+  local text = results.format(self.columns, rows)
+  if text ~= files.read(self.path) then files.replace(self.path, text, true) end
+end
+
+---@param rows volpot.Row[]
+---@return string[]
+function Store:result_names(rows)
+  local columns = results.columns(self.grid.names, rows)
+  return table.move(columns, #self.grid.names + 2, #columns, 1, {})
 end
 
 ---Points may differ in their results, but one that shares none with a file comes from another experiment.
 ---@param row volpot.Row
 function Store:check_belongs(row)
-  local names, first = self.grid.names, #self.grid.names + 2
-  local own = results.columns(names, { row })
-  if #own < first or #self.columns < first then return end
-  for i = first, #self.columns do
-    if row[self.columns[i]] ~= nil then return end
+  local theirs, own = self:result_names(self:all()), self:result_names { row }
+  if #theirs == 0 or #own == 0 then return end
+  for _, name in ipairs(theirs) do
+    if row[name] ~= nil then return end
   end
   refuse(self.path, ("its result columns are %s, but run returned %s"):format(
-    table.concat(self.columns, ", ", first), table.concat(own, ", ", first)))
+    table.concat(theirs, ", "), table.concat(own, ", ")))
 end
 
 ---Adds a row, which is on the disk when this returns.

@@ -113,9 +113,10 @@ local function compute_missing(store, points, run, fresh)
       store:forget(point)
     end
   end
-  store:save()
+  -- A file that has rows is not touched until a new one shows that it is this sweep's.
+  local unproven = not fresh and #store:all() > 0
+  if not unproven then store:save() end
   local bar <close> = system.bar()
-  local unproven = not fresh and #store.columns > #store.grid.names + 1
   for i, point in ipairs(pending) do
     bar(("point %d of %d"):format(i, #pending), (i - 1) / #pending)
     local row = compute(run, point)
@@ -125,7 +126,7 @@ local function compute_missing(store, points, run, fresh)
     end
     store:add(row)
   end
-  if #pending > 0 then store:save() end
+  store:save()
   return #pending
 end
 

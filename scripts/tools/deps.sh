@@ -3,7 +3,7 @@
 # what `make` and `make test` need.
 set -eu
 
-[ $# -gt 0 ] || set -- gcc libc6-dev make pkg-config libopenblas-dev liblua5.4-dev lua5.4
+[ $# -gt 0 ] || set -- gcc libc6-dev make pkg-config libopenblas-dev liblua5.4-dev lua5.4 gnuplot-nox
 
 if ! command -v apt-get >/dev/null; then
     echo "This is not Debian or Ubuntu. Install your system's packages for: $*" >&2

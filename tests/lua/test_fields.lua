@@ -123,6 +123,15 @@ check.test("kinds of boundary data", function()
   check.contains(tostring(phi), "Poisson solution")
 end)
 
+check.test("a solution is a number just where the domain contains the point", function()
+  local far = vp.domain { vp.circle(5e5, 4e6, 1) }
+  local phi = vp.poisson(far, 1, 0, { tol = 1e-3 })
+  for gap = 0, 20 do
+    local x = 5e5 + 1 + gap * 3e-10
+    check.equal(far:contains(x, 4e6), phi(x, 4e6) == phi(x, 4e6))
+  end
+end)
+
 check.test("bad boundary data are named", function()
   for part, boundary in pairs {
     ["the boundary data must be"] = "zero",

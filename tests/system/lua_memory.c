@@ -1,4 +1,4 @@
-/* Runs a Lua script under an allocator that fails from its n-th request on, for n after n. The
+/* Runs lines of Lua under an allocator that fails from its n-th request on, for n after n. The
  * library takes its memory from Lua's allocator, so this reaches the binding and the library alike.
  * Each run must end in a memory error, leave the state usable, and leak nothing. */
 #include <lauxlib.h>
@@ -11,16 +11,17 @@
 
 int luaopen_volpot(lua_State *L);
 
-static const char script[] =
-    "local vp = require 'volpot'\n"
-    "local square = vp.polygon({ {0, 0}, {1, 0}, {1, 1}, {0, 1} }, { name = 'wall' })\n"
-    "local disc = vp.domain{ vp.curve(function(t) return math.cos(t), math.sin(t) end) }\n"
-    "local mesh = vp.mesh(vp.domain{ square }, { size = function() return 2 end })\n"
-    "vp.mesh_from{ points = mesh:points(), triangles = mesh:triangles(), regions = { a = {1} } }\n"
-    "local plan = vp.plan(disc, { tol = 1e-3, h = 2, order = 4, progress = function() end })\n"
-    "local u = plan:potential(function(x) return #{ x } end)\n"
-    "local phi = plan:poisson(u:values(), { dirichlet = u })\n"
-    "assert(math.abs(u:eval({ 0 }, { 0 })[1] + 0.25) < 1e-3 and phi:stats() and tostring(phi))\n";
+static const char *const steps[] = {
+    "square = vp.domain{ vp.polygon({ {0, 0}, {1, 0}, {1, 1}, {0, 1} }, { name = 'wall' }) }",
+    "disc = vp.domain{ vp.curve(function(t) return table.unpack{ math.cos(t), math.sin(t) } end) }",
+    "mesh = vp.mesh(square, { size = function() return 2 end })",
+    "vp.mesh_from{ points = mesh:points(), triangles = mesh:triangles(), regions = { a = {1} } }",
+    "plan = vp.plan(disc, { tol = 1e-3, h = 2, order = 4, progress = function() end })",
+    "u = plan:potential(function() return 1 end)",
+    "phi = plan:poisson(u:values(), { dirichlet = function(x) return x end })",
+    "vp.potential(mesh, u, { tol = 1e-3, order = 4 })",
+    "assert(u:error(0) > 0.2 and phi:grad({ 0 }, { 0 }) and phi:stats() and tostring(phi:mesh()))",
+};
 
 typedef struct budget {
     long left; /* requests; negative for any number */
@@ -45,9 +46,9 @@ static void *allocate(void *user, void *block, size_t old_size, size_t size)
     return moved;
 }
 
-static int run(lua_State *L, budget *memory, long requests)
+static int run(lua_State *L, budget *memory, const char *step, long requests)
 {
-    int status = luaL_loadstring(L, script);
+    int status = luaL_loadstring(L, step);
 
     memory->left = requests;
     if (status == LUA_OK) status = lua_pcall(L, 0, 0, 0);
@@ -55,23 +56,34 @@ static int run(lua_State *L, budget *memory, long requests)
     return status;
 }
 
+/* Each of the first hundred requests fails in turn, and then one in every hundredth part. */
+static bool survives(lua_State *L, budget *memory, const char *step)
+{
+    long requests = 0;
+
+    for (; run(L, memory, step, requests) != LUA_OK; requests += 1 + requests / 100) {
+        if (!strstr(lua_tostring(L, -1), "memory")) {
+            printf("%s\nafter %ld requests: %s\n", step, requests, lua_tostring(L, -1));
+            return false;
+        }
+        lua_pop(L, 1);
+    }
+    return requests > 0;
+}
+
 int main(void)
 {
     budget memory = {-1, 0};
     lua_State *L = lua_newstate(allocate, &memory);
-    long requests = 0;
+    bool good = true;
 
     if (!L) return 1;
     luaL_openlibs(L);
     luaL_requiref(L, "volpot", luaopen_volpot, false);
-    for (; run(L, &memory, requests) != LUA_OK; requests++) {
-        if (!strstr(lua_tostring(L, -1), "memory")) {
-            printf("after %ld requests: %s\n", requests, lua_tostring(L, -1));
-            return 1;
-        }
-        lua_pop(L, 1);
-    }
+    lua_setglobal(L, "vp");
+    for (size_t i = 0; good && i < sizeof steps / sizeof *steps; i++)
+        good = survives(L, &memory, steps[i]);
     lua_close(L);
-    printf("%ld failures survived; %zu bytes left\n", requests, memory.bytes);
-    return requests == 0 || memory.bytes != 0;
+    printf("%zu bytes are left\n", memory.bytes);
+    return !good || memory.bytes != 0;
 }

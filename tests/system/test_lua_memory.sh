@@ -1,10 +1,10 @@
 #!/bin/bash
-# Each allocation under a Lua script fails in turn, under ASan.
+# Allocations under Lua code fail in turn, under ASan.
 . tests/system/check.sh
 
 fail_each_allocation() {
-    build SANITIZE=address BUILD="$scratch/build" "$scratch/build/lua_memory"
-    "$scratch/build/lua_memory"
+    build SANITIZE=address build/address/lua_memory
+    build/address/lua_memory
 }
 
 check "every failed allocation is a clean Lua error" fail_each_allocation
