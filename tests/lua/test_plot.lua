@@ -28,14 +28,18 @@ end
 
 check.test("the pixels drawn are those inside the curves", function()
   local view = View.new(mesh:stats().box, 0.02, 150)
-  local _, _, places = view:centres((view:sides(mesh)))
-  local drawn = {}
-  for _, place in ipairs(places) do drawn[place] = true end
   local xs, ys = view:centres()
   check.equal(#xs, view.width * view.height)
-  for place, x in ipairs(xs) do
-    local distance = ring:distance(x, ys[place])
-    assert(math.abs(distance) < 0.2 * view.pixel or (distance < 0) == (drawn[place] == true))
+  local refined = vp.potential(mesh, function(x, y) return math.exp(-400 * ((x - 1) ^ 2 + y * y)) end, { tol = 1e-6 })
+  local staggered = vp.potential(ring, 1, { tol = 1e-3, h = 0.6, method = "quadrature" })
+  for _, each in ipairs { mesh, refined:mesh(), staggered:mesh() } do
+    local boundary, drawn = view:sides(each), {}
+    check.equal(#boundary, 2, "the number of loops")
+    for _, place in ipairs(select(3, view:centres(boundary))) do drawn[place] = true end
+    for place, x in ipairs(xs) do
+      local distance = ring:distance(x, ys[place])
+      assert(math.abs(distance) < 0.2 * view.pixel or (distance < 0) == (drawn[place] == true))
+    end
   end
 end)
 

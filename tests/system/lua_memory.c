@@ -19,7 +19,7 @@ static const char *const steps[] = {
     "plan = vp.plan(disc, { tol = 1e-3, h = 2, order = 4, progress = function() end })",
     "u = plan:potential(function() return 1 end)",
     "phi = plan:poisson(u:values(), { dirichlet = function(x) return x end })",
-    "vp.potential(mesh, u, { tol = 1e-3, order = 4 })",
+    "vp.potential(mesh, u, { tol = 1e-3 })",
     "assert(u:error(0) > 0.2 and phi:grad({ 0 }, { 0 }) and phi:stats() and tostring(phi:mesh()))",
 };
 
