@@ -9,7 +9,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 
 static char **arguments;
 static volpot_error error;
@@ -98,13 +97,18 @@ static void report_mesh(const volpot_mesh *mesh)
     report("area", stats.area);
 }
 
-/* The most memory that the process has held so far. Linux counts it in kilobytes. */
+/* The most memory that the process has held so far. getrusage would count its parent's too. */
 static double peak_bytes(void)
 {
-    struct rusage usage;
+    FILE *status = fopen("/proc/self/status", "r");
+    char line[256];
+    double kilobytes = NAN;
 
-    expect(!getrusage(RUSAGE_SELF, &usage), "getrusage");
-    return 1024.0 * (double)usage.ru_maxrss;
+    expect(status != NULL, "/proc/self/status");
+    while (fgets(line, sizeof line, status))
+        if (!strncmp(line, "VmHWM:", 6)) kilobytes = strtod(line + 6, NULL);
+    (void)fclose(status);
+    return 1024 * kilobytes;
 }
 
 /* Reports a potential's size, its error, and 32 bits of Fowler, Noll and Vo's hash of its values.

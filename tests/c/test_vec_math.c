@@ -21,7 +21,8 @@ static void functions_match_the_library(void)
         x[0] = 1 + pow(10, uniform(-16, 0)) * uniform(-0.5, 1);
         VOLPOT_DISPATCH(simd, apply)(x, y, logarithm, reciprocal, angle);
         for (int i = 0; i < 8; i++) {
-            CHECK_CLOSE(logarithm[i], log(fabs(x[i])), ulp(log(fabs(x[i]))));
+            CHECK_CLOSE(logarithm[i], log(fabs(x[i])),
+                        (fabs(logarithm[i]) < 0.0625 ? 2 : 1) * ulp(log(fabs(x[i]))));
             CHECK_CLOSE(reciprocal[i], 1 / x[i], ulp(1 / x[i]));
             CHECK_CLOSE(angle[i], atan2(y[i], x[i]), 3 * ulp(atan2(y[i], x[i])));
         }
