@@ -44,17 +44,17 @@ void volpot_lu_solve_rows(const volpot_lu *lu, int count, double *b)
 
 /* Cholesky's factorisation with pivoting, stopped early: gram = U^T U but for the tolerance. The
  * columns of U stay in their first order. */
-static int volpot_dense_cholesky(int simd, size_t n, const double *gram, double tolerance,
-                                 int *order, double *upper)
+static int volpot_dense_cholesky(int simd, size_t n, size_t stride, const double *gram,
+                                 double tolerance, int *order, double *upper)
 {
-    double *remainder = upper + n * n;
+    double *remainder = upper + n * stride;
 
     for (size_t j = 0; j < n; j++) {
         order[j] = (int)j;
-        remainder[j] = gram[j * n + j];
+        remainder[j] = gram[j * stride + j];
     }
     for (size_t k = 0; k < n; k++) {
-        double *row = upper + k * n, *factors = row + n, inverse;
+        double *row = upper + k * stride, *factors = row + stride, inverse;
         size_t best = k, pivot;
 
         for (size_t j = k + 1; j < n; j++)
@@ -66,9 +66,9 @@ static int volpot_dense_cholesky(int simd, size_t n, const double *gram, double 
         inverse = 1 / sqrt(remainder[pivot]);
 
         /* The next row is free until its turn, and after the last `remainder` is. */
-        for (size_t i = 0; i < k; i++) factors[i] = -upper[i * n + pivot];
-        memcpy(row, gram + pivot * n, n * sizeof *row);
-        volpot_gemm(simd, 1, n, k, factors, k, upper, n, row, n, true);
+        for (size_t i = 0; i < k; i++) factors[i] = -upper[i * stride + pivot];
+        memcpy(row, gram + pivot * stride, stride * sizeof *row);
+        volpot_gemm(simd, 1, stride, k, factors, k, upper, stride, row, stride, true);
         for (size_t j = 0; j < n; j++) {
             row[j] *= inverse;
             remainder[j] -= row[j] * row[j];
@@ -77,22 +77,23 @@ static int volpot_dense_cholesky(int simd, size_t n, const double *gram, double 
     return (int)n;
 }
 
-int volpot_dense_choose_columns(int simd, int n, const double *gram, double tolerance, int *order,
-                                double *weights)
+int volpot_dense_choose_columns(int simd, int n, size_t stride, const double *gram,
+                                double tolerance, int *order, double *weights)
 {
-    const size_t width = (size_t)n;
-    const int rank = volpot_dense_cholesky(simd, width, gram, tolerance, order, weights);
-    double *factors = weights + width * width;
+    const int rank =
+        volpot_dense_cholesky(simd, (size_t)n, stride, gram, tolerance, order, weights);
+    double *factors = weights + (size_t)n * stride;
 
     /* Back substitution with the triangle that the chosen columns form. */
     for (int i = rank - 1; i >= 0; i--) {
         const size_t below = (size_t)(rank - 1 - i);
-        double *row = weights + (size_t)i * width;
+        double *row = weights + (size_t)i * stride;
         const double inverse = 1 / row[order[i]];
 
         for (size_t j = 0; j < below; j++) factors[j] = -row[order[(size_t)i + 1 + j]];
-        volpot_gemm(simd, 1, width, below, factors, below, row + width, width, row, width, true);
-        for (size_t j = 0; j < width; j++) row[j] *= inverse;
+        volpot_gemm(simd, 1, stride, below, factors, below, row + stride, stride, row, stride,
+                    true);
+        for (size_t j = 0; j < stride; j++) row[j] *= inverse;
     }
     return rank;
 }

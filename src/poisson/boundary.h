@@ -34,6 +34,8 @@ typedef struct volpot_panel {
     double leak;                           /* KNOWN: the dh/dn taken away to balance a part */
     double found[VOLPOT_PANEL_NODES];      /* once solved: the other of h's value and charge */
 
+    double slack; /* as in volpot_trace_trim, by the last judgement */
+
     /* For refinement. */
     double parent_error; /* if it is half of a panel that was bisected */
     int twin;            /* then, at which end the other half is; else -1 */
@@ -79,6 +81,16 @@ static inline volpot_arc volpot_panel_arc(const volpot_panel *panel)
 static inline double volpot_panel_length(const volpot_panel *panel)
 {
     return volpot_plane_distance(panel->ends[0], panel->ends[1]);
+}
+
+/* The least p > 0 for which r^p solves the problem with zero data at the corner at a panel's end.
+ */
+static inline double volpot_boundary_exponent(const volpot_boundary *boundary,
+                                              const volpot_panel *panel, int end)
+{
+    const bool mixed = boundary->panels[panel->neighbour[end]].neumann != panel->neumann;
+
+    return (mixed ? VOLPOT_PI / 2 : VOLPOT_PI) / panel->angle[end];
 }
 
 /* Cuts a panel at t into two bare ones. Either may take its place in memory. */

@@ -3,6 +3,7 @@
 #ifndef VOLPOT_POISSON_CLUSTER_H
 #define VOLPOT_POISSON_CLUSTER_H
 
+#include "base/vec_types.h"
 #include "poisson/matrix.h"
 
 typedef struct volpot_cluster {
@@ -22,7 +23,7 @@ typedef struct volpot_clusters {
 } volpot_clusters;
 
 /* Column (and row) j of a cluster is, outside it, the sum over i < rank of weights[i * n + j] times
- * that of order[i], where n is the cluster's count. */
+ * that of order[i], where n is the cluster's count, padded. */
 typedef struct volpot_skeleton {
     int rank;
     int *order;

@@ -14,12 +14,20 @@ double volpot_problem_probe_depth(const volpot_boundary *boundary, const volpot_
     return fmin(2 * distance / volpot_panel_length(panel), 1 + boundary->rule.nodes[0]);
 }
 
+/* Where a sample is taken. It never rounds onto a corner, where data may be infinite or belong to
+ * the other side. */
 static double volpot_data_parameter(const volpot_boundary *boundary, const volpot_panel *panel,
                                     size_t sample)
 {
-    if (sample < VOLPOT_PANEL_NODES) return boundary->rule.nodes[sample];
-    return (sample == VOLPOT_PANEL_NODES ? -1 : 1) *
-           (1 - volpot_problem_probe_depth(boundary, panel));
+    const bool probe = sample >= VOLPOT_PANEL_NODES;
+    const int end = probe ? sample > VOLPOT_PANEL_NODES : boundary->rule.nodes[sample] > 0;
+    double t = probe ? 1 - volpot_problem_probe_depth(boundary, panel)
+                     : fabs(boundary->rule.nodes[sample]);
+
+    if (panel->angle[end] > 0)
+        t = fmin(t, 1 - 4 * volpot_panel_blur(panel, &boundary->frame, end) /
+                            volpot_panel_length(panel));
+    return end ? t : -t;
 }
 
 /* Sets the point at t and its outward normal. Returns ds/dt. */

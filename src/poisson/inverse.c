@@ -118,7 +118,7 @@ static volpot_status volpot_inverse_eliminate(volpot_inverse_builder *builder, s
         for (size_t j = 0; j < n; j++) block[i * n + j] = row[places[j]];
     }
     for (size_t i = 0; i < k; i++) {
-        const double *row = skeleton->weights + (size_t)row_of[places[i]] * n;
+        const double *row = skeleton->weights + (size_t)row_of[places[i]] * VOLPOT_PADDED(n);
 
         for (size_t j = 0; j < r; j++) step->weights[i * r + j] = row[places[k + j]];
     }

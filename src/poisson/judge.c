@@ -12,13 +12,16 @@
 #define VOLPOT_JUDGE_CORNER_ZONE 1e-3
 /* Terms that fall only as a power, as for r^p at an end, sum to several times the last two. */
 #define VOLPOT_JUDGE_SLOW_SUM 5.0
-/* In units of rounding. The outermost node is then two or three of them from the end. */
-#define VOLPOT_JUDGE_SHORTEST 512.0
+/* Terms this far below the allowed error are dropped, as are those that are only rounding. */
+#define VOLPOT_JUDGE_SLACK 40.0
+/* In units of rounding. Much shorter panels would zigzag. */
+#define VOLPOT_JUDGE_SHORTEST 64.0
 
 /* Where a panel lies on its loop. */
 typedef struct volpot_judge_site {
     double distance; /* along the loop from its nearer end to a corner */
     double swirl;    /* the gradient at it of an angle function for the data's jump there */
+    double surge;    /* that of the corner's singular solution of size 1 */
 } volpot_judge_site;
 
 /* The tail of one series, as an error in values. */
@@ -31,15 +34,18 @@ double volpot_problem_shortest(const volpot_problem *problem, const volpot_panel
 {
     const double angle = panel->angle[end], narrow = fmin(angle, 2 * VOLPOT_PI - angle);
 
-    /* In a narrow wedge or slit, the outermost nodes must stay clear of the other side as well. */
+    /* In a narrow wedge or slit, the two sides must also stay apart. */
     return VOLPOT_JUDGE_SHORTEST * volpot_panel_blur(panel, &problem->boundary.frame, end) /
            (angle > 0 ? fmin(1, fmax(8 * narrow, 1e-6)) : 1);
 }
 
 double volpot_problem_allowed(const volpot_problem *problem, double length, double reach)
 {
-    const double zone = VOLPOT_JUDGE_CORNER_ZONE * problem->boundary.frame.diagonal / 2;
-    const double lever = reach > zone ? length / VOLPOT_JUDGE_STEEPNESS : zone;
+    const double zone = VOLPOT_JUDGE_CORNER_ZONE * problem->boundary.frame.diagonal;
+    /* Nearer a corner the gradient's claim fades. Ending it at once would leave a rough panel
+     * beside a strict one, which it would then spoil. */
+    const double depth = fmax(1, zone / reach);
+    const double lever = fmin(zone / 2, depth * depth * depth * length / VOLPOT_JUDGE_STEEPNESS);
     const double allowed = fmin(VOLPOT_JUDGE_SHARE * volpot_problem_bound(problem),
                                 lever * volpot_problem_slope_bound(problem));
 
@@ -60,15 +66,16 @@ static void volpot_judge_locate(const volpot_boundary *boundary, volpot_judge_si
 {
     for (size_t p = 0; p < boundary->count; p++) {
         sites[p].distance = INFINITY;
-        sites[p].swirl = 0;
+        sites[p].swirl = sites[p].surge = 0;
     }
     for (size_t p = 0; p < boundary->count; p++)
         for (int end = 0; end < 2; end++) {
             const volpot_panel *panel = &boundary->panels[p];
-            double distance = 0, leap;
+            double distance = 0, leap, exponent;
 
             if (panel->angle[end] == 0) continue;
             leap = volpot_judge_leap(boundary, panel, end);
+            exponent = volpot_boundary_exponent(boundary, panel, end);
             do {
                 volpot_judge_site *site = &sites[panel - boundary->panels];
                 const double length = volpot_panel_length(panel);
@@ -76,6 +83,7 @@ static void volpot_judge_locate(const volpot_boundary *boundary, volpot_judge_si
                 site->distance = fmin(site->distance, distance);
                 /* The outermost node is much nearer than a twentieth, but has little weight. */
                 site->swirl += leap / (distance + length / 20);
+                if (exponent < 1) site->surge += pow(distance + length / 20, exponent - 1);
                 distance += length;
                 panel = &boundary->panels[panel->neighbour[1 - end]];
             } while (panel->angle[end] == 0);
@@ -173,18 +181,25 @@ static void volpot_judge_count(volpot_judgement *judgement, double size, int end
 }
 
 /* Counts what the series of the user's data misses at the probes. */
-static void volpot_judge_probes(const volpot_boundary *boundary, const volpot_panel *panel,
+static void volpot_judge_probes(const volpot_problem *problem, const volpot_panel *panel,
                                 const double *series, double noise, volpot_judgement *judgement)
 {
+    const volpot_boundary *boundary = &problem->boundary;
     const double depth = volpot_problem_probe_depth(boundary, panel);
     const double weight = panel->neumann ? 1 + boundary->rule.nodes[0] : 1;
 
     for (int end = 0; end < 2; end++) {
         const double fit = volpot_series_at(series, end ? 1 - depth : depth - 1, NULL);
-        const double leap = panel->angle[end] > 0 ? volpot_judge_leap(boundary, panel, end) : 0;
         const double blur = volpot_panel_blur(panel, &boundary->frame, end);
-        const double own = noise + 4 * leap * blur / (depth * volpot_panel_length(panel));
+        const double distance = depth * volpot_panel_length(panel) / 2;
+        double own = noise;
 
+        /* So near a corner, the data's gradient may be far above the panel's. */
+        if (panel->angle[end] > 0)
+            own += blur / distance *
+                   (2 * volpot_judge_leap(boundary, panel, end) +
+                    problem->verdict.size *
+                        pow(distance, volpot_boundary_exponent(boundary, panel, end)));
         volpot_judge_count(
             judgement, weight * fabs(fit - panel->probe[end]) / VOLPOT_JUDGE_SLOW_SUM, end, own);
     }
@@ -225,8 +240,10 @@ static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const 
     tail = volpot_judge_series(series, panel->neumann);
     noise = problem->verdict.noise + blur * volpot_judge_panel_slope(panel, depth) +
             fmin(swirl, swirl / 30 + 8 * tail.size);
+    /* Data may be steep across the boundary, which only the solution will show. */
+    if (depth < VOLPOT_JUDGE_FOUND) noise += blur * site->surge * problem->verdict.size;
     volpot_judge_count(&judgement, tail.size, tail.end, noise);
-    volpot_judge_probes(boundary, panel, series, noise, &judgement);
+    volpot_judge_probes(problem, panel, series, noise, &judgement);
     if (depth == VOLPOT_JUDGE_GIVEN) return judgement;
 
     volpot_boundary_analyse(boundary, panel->known, series);
@@ -253,10 +270,11 @@ volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volp
     volpot_judge_scales(problem, depth, sites);
     verdict->error = 0;
     for (size_t p = 0; p < boundary->count; p++) {
-        const volpot_panel *panel = &boundary->panels[p];
+        volpot_panel *panel = &boundary->panels[p];
         volpot_judgement *own = &judgements[p];
 
         *own = volpot_judge_panel(problem, panel, &sites[p], depth);
+        panel->slack = fmax(own->allowed / VOLPOT_JUDGE_SLACK, verdict->noise / 6);
         if (own->end >= 0 && panel->angle[own->end] == 0) own->end = -1;
         /* A singularity that is resolved to the rounding of its corner's place is within the
          * promise.

@@ -1,13 +1,5 @@
-/* The public calls that solve Poisson's equation, and the loop of sampling, solving and refining
- * that they share. */
+/* The public calls that solve Poisson's equation, and the solver that a plan reuses. */
 #include "poisson/problem.h"
-
-/* Refinement may add this many panels, and so many for each first one: a corner takes up to about
- * two hundred. */
-#define VOLPOT_POISSON_SPARE_PANELS 8000
-#define VOLPOT_POISSON_PANELS_EACH 100
-/* Grading reaches a corner's depth in a round or two, and bisection that of a gap in a dozen. */
-#define VOLPOT_POISSON_MAX_SOLVES 40
 
 struct volpot_solver {
     volpot_object object;
@@ -17,89 +9,7 @@ struct volpot_solver {
     const volpot_system *system;
 };
 
-/* ---- The harmonic part ---- */
-
-/* Makes corners of the smooth joints where Dirichlet data plainly jump. */
-static void volpot_poisson_mark_jumps(volpot_boundary *boundary)
-{
-    for (size_t p = 0; p < boundary->count; p++) {
-        volpot_panel *before = &boundary->panels[p];
-        volpot_panel *after = &boundary->panels[before->neighbour[1]];
-        const double leap = fabs(before->probe[1] - after->probe[0]);
-        const double nearby = fabs(before->probe[1] - before->given[VOLPOT_PANEL_NODES - 1]) +
-                              fabs(after->probe[0] - after->given[0]);
-
-        if (!before->neumann && after->angle[0] == 0 && leap > 4 * nearby)
-            before->angle[1] = after->angle[0] = VOLPOT_PI;
-    }
-}
-
-/* The middle of the Dirichlet data's range. Without it, rounding scales with their variation. */
-static double volpot_poisson_level(const volpot_boundary *boundary)
-{
-    double low = INFINITY, high = -INFINITY;
-
-    for (size_t p = 0; p < boundary->count; p++)
-        for (int i = 0; i < VOLPOT_PANEL_NODES && !boundary->panels[p].neumann; i++) {
-            low = fmin(low, boundary->panels[p].given[i]);
-            high = fmax(high, boundary->panels[p].given[i]);
-        }
-    return low <= high ? low / 2 + high / 2 : 0;
-}
-
-/* Samples the data and splits panels until they resolve it. */
-static volpot_status volpot_poisson_resolve(volpot_call *call, volpot_problem *problem, int depth)
-{
-    for (bool changed = true; changed;) {
-        VOLPOT_TRY(volpot_problem_sample_given(call, problem));
-        if (depth == VOLPOT_JUDGE_KNOWN) VOLPOT_TRY(volpot_problem_sample_known(call, problem));
-        VOLPOT_TRY(volpot_problem_refine(call, problem, depth, &changed));
-    }
-    return VOLPOT_OK;
-}
-
-static volpot_status volpot_poisson_solve_once(volpot_call *call, volpot_problem *problem)
-{
-    volpot_system_aim aim = {volpot_problem_negligible(problem), volpot_problem_trim(problem)};
-
-    if (!problem->system) {
-        volpot_system *system = NULL;
-        const volpot_status status = volpot_system_create(call, &problem->boundary,
-                                                          volpot_problem_sum_tol(problem), &system);
-        problem->system = system;
-        VOLPOT_TRY(status);
-    }
-    aim.residual /= problem->system->gain;
-    VOLPOT_TRY(volpot_system_solve(call, problem->system, &problem->boundary, &aim,
-                                   &problem->residual, &problem->iterations));
-    problem->residual *= problem->system->gain;
-    return VOLPOT_OK;
-}
-
-/* Takes a problem from its first panels to a solution on panels that resolve it. */
-static volpot_status volpot_poisson_adapt(volpot_call *call, volpot_problem *problem)
-{
-    volpot_boundary *boundary = &problem->boundary;
-    bool changed = true;
-
-    problem->max_panels =
-        VOLPOT_POISSON_SPARE_PANELS + VOLPOT_POISSON_PANELS_EACH * boundary->count;
-    VOLPOT_TRY(volpot_problem_sample_given(call, problem));
-    volpot_poisson_mark_jumps(boundary);
-    VOLPOT_TRY(volpot_poisson_resolve(call, problem, VOLPOT_JUDGE_GIVEN));
-    problem->level = volpot_poisson_level(boundary);
-    VOLPOT_TRY(volpot_jumps_find(call, &problem->pool, boundary,
-                                 volpot_problem_bound(problem) / 4 + 8 * problem->verdict.noise,
-                                 &problem->jumps));
-    for (int solves = 1; changed; solves++) {
-        VOLPOT_TRY(volpot_poisson_resolve(call, problem, VOLPOT_JUDGE_KNOWN));
-        VOLPOT_TRY(volpot_problem_balance(call, problem));
-        VOLPOT_TRY(volpot_poisson_solve_once(call, problem));
-        if (solves == VOLPOT_POISSON_MAX_SOLVES) problem->max_panels = 0;
-        VOLPOT_TRY(volpot_problem_refine(call, problem, VOLPOT_JUDGE_FOUND, &changed));
-    }
-    return VOLPOT_OK;
-}
+/* ---- Adding the harmonic part to a field ---- */
 
 /* Tells the field how well a problem was solved. */
 static void volpot_poisson_report(const volpot_problem *problem, volpot_field *field)
@@ -164,7 +74,8 @@ static volpot_status volpot_poisson_complete(volpot_call *call, volpot_problem *
     VOLPOT_TRY(solver ? volpot_poisson_resume(call, solver, problem)
                       : volpot_boundary_create(call, &problem->pool, (*field)->source_mesh,
                                                conditions, &problem->boundary));
-    VOLPOT_TRY(volpot_poisson_adapt(call, problem));
+    VOLPOT_TRY(volpot_problem_adapt(call, problem));
+    VOLPOT_TRY(volpot_problem_cancel_residues(call, problem));
     VOLPOT_TRY(volpot_solution_attach(call, problem, *field));
     volpot_poisson_report(problem, *field);
     (*field)->stats.seconds_boundary += volpot_clock() - started;
@@ -309,7 +220,7 @@ static volpot_status volpot_solver_shape(volpot_call *call, volpot_problem *prob
     volpot_poisson_begin(problem, *field, &conditions);
     problem->model = true;
     VOLPOT_TRY(volpot_boundary_create(call, &problem->pool, mesh, &conditions, &problem->boundary));
-    VOLPOT_TRY(volpot_poisson_adapt(call, problem));
+    VOLPOT_TRY(volpot_problem_adapt(call, problem));
 
     solver->boundary = problem->boundary;
     solver->system = problem->system;

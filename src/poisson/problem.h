@@ -50,19 +50,14 @@ static inline double volpot_problem_slope_bound(const volpot_problem *problem)
 }
 
 /* An error in values so small that even the gradient, which feels it over the spacing of the nodes,
- * does not suffer. */
+ * does not suffer. Rounding sets its floor. */
 static inline double volpot_problem_negligible(const volpot_problem *problem)
 {
-    const double spacing = 1e-6 * problem->boundary.frame.diagonal;
+    const double spacing = 1e-7 * problem->boundary.frame.diagonal;
 
-    return fmin(volpot_problem_bound(problem) / 1000,
-                volpot_problem_slope_bound(problem) * spacing);
-}
-
-/* The level at which traces are trimmed. The noise is that of two terms, with room to spare. */
-static inline double volpot_problem_trim(const volpot_problem *problem)
-{
-    return fmax(volpot_problem_negligible(problem), problem->verdict.noise / 3);
+    return fmax(
+        fmin(volpot_problem_bound(problem) / 1000, volpot_problem_slope_bound(problem) * spacing),
+        DBL_EPSILON * problem->verdict.size / 2);
 }
 
 /* The tolerance of sums over the boundary. Their errors are rough, and a gradient magnifies them by
@@ -115,6 +110,19 @@ VOLPOT_PRIVATE double volpot_problem_shortest(const volpot_problem *problem,
 /* Judges the panels and splits those that fail. Sets *changed. */
 VOLPOT_PRIVATE volpot_status volpot_problem_refine(volpot_call *call, volpot_problem *problem,
                                                    int depth, bool *changed);
+
+/* ---- adapt.c ---- */
+
+/* Solves on the panels as they are, making their system if there is none. */
+VOLPOT_PRIVATE volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem);
+/* Takes a problem from its first panels to a solution on panels that resolve it. */
+VOLPOT_PRIVATE volpot_status volpot_problem_adapt(volpot_call *call, volpot_problem *problem);
+
+/* ---- residue.c ---- */
+
+/* Mends an adapted problem for what its panels miss at the strongest corners. */
+VOLPOT_PRIVATE volpot_status volpot_problem_cancel_residues(volpot_call *call,
+                                                            volpot_problem *problem);
 
 /* ---- solution.c ---- */
 

@@ -10,10 +10,17 @@
 #define VOLPOT_REFINE_MOST_STALLS 4
 #define VOLPOT_REFINE_ROUGH 1e-4
 
+/* Rounding makes a staircase of any data, so smaller steps are not looked for. */
+#define VOLPOT_REFINE_LEAST_STEP 1e-8
+/* Another solve is costly. So a panel must fail by this factor to call for one, and then all that
+ * come within it of failing are split too. */
+#define VOLPOT_REFINE_LEEWAY 2.5
+
 typedef struct volpot_refiner {
     volpot_call *call;
     volpot_problem *problem;
     int depth;
+    double leeway;
     const volpot_judgement *judgements;
     volpot_panel *panels; /* the new ones, in the problem's pool */
     size_t count, capacity;
@@ -25,16 +32,6 @@ static volpot_status volpot_refiner_append(volpot_refiner *refiner, const volpot
                    refiner->count + 1);
     refiner->panels[refiner->count++] = *panel;
     return VOLPOT_OK;
-}
-
-/* The least p for which r^p is to be expected at a corner. The volume potential has r^2 log r. */
-static double volpot_refine_exponent(const volpot_refiner *refiner, const volpot_panel *panel,
-                                     int end)
-{
-    const volpot_panel *other = &refiner->problem->boundary.panels[panel->neighbour[end]];
-    const double turn = panel->neumann == other->neumann ? VOLPOT_PI : VOLPOT_PI / 2;
-
-    return refiner->depth < VOLPOT_JUDGE_FOUND ? 2 : fmin(2, turn / panel->angle[end]);
 }
 
 /* A singularity at distances 1 and `ratio` from a panel's ends lies on the Bernstein ellipse
@@ -54,7 +51,10 @@ static volpot_status volpot_refine_grade(volpot_refiner *refiner, const volpot_p
 {
     const volpot_problem *problem = refiner->problem;
     const int end = judgement->end;
-    const double exponent = volpot_refine_exponent(refiner, panel, end);
+    /* The volume potential has r^2 log r at every corner. */
+    const double exponent = refiner->depth < VOLPOT_JUDGE_FOUND
+                                ? 2
+                                : fmin(2, volpot_boundary_exponent(&problem->boundary, panel, end));
     const double shortest = volpot_problem_shortest(problem, panel, end);
     /* The tail of r^p is this much larger beside the corner than the ellipse alone predicts. */
     const double excess = 10 * pow(10, exponent);
@@ -112,11 +112,12 @@ static volpot_status volpot_refine_panel(volpot_refiner *refiner, size_t p)
     volpot_panel halves[2];
     double step = NAN;
 
-    if (error <= judgement->allowed ||
+    if (error * refiner->leeway <= judgement->allowed ||
         refiner->count + (problem->boundary.count - p) >= problem->max_panels ||
         (stalls >= most_stalls && error < VOLPOT_REFINE_ROUGH * problem->verdict.size))
         return volpot_refiner_append(refiner, panel);
-    if (refiner->depth == VOLPOT_JUDGE_GIVEN)
+    if (refiner->depth == VOLPOT_JUDGE_GIVEN &&
+        error > VOLPOT_REFINE_LEAST_STEP * problem->verdict.size)
         VOLPOT_TRY(volpot_problem_find_step(refiner->call, problem, panel, &step));
     if ((1 - fabs(step)) * length > 2 * shortest) {
         volpot_panel_cut(panel, step, halves, halves + 1);
@@ -141,7 +142,8 @@ static volpot_status volpot_refine_all(volpot_call *call, volpot_pool *scratch,
                                        volpot_problem *problem, int depth, bool *changed)
 {
     volpot_boundary *boundary = &problem->boundary;
-    volpot_refiner refiner = {call, problem, depth, NULL, NULL, 0, 0};
+    const double leeway = depth == VOLPOT_JUDGE_FOUND ? VOLPOT_REFINE_LEEWAY : 1;
+    volpot_refiner refiner = {call, problem, depth, leeway, NULL, NULL, 0, 0};
     volpot_judgement *judgements;
     bool failed = false;
 
@@ -149,7 +151,7 @@ static volpot_status volpot_refine_all(volpot_call *call, volpot_pool *scratch,
     VOLPOT_NEW_RAW(call, scratch, judgements, boundary->count);
     VOLPOT_TRY(volpot_problem_judge(call, scratch, problem, depth, judgements));
     for (size_t p = 0; p < boundary->count; p++)
-        failed |= judgements[p].error > judgements[p].allowed;
+        failed |= judgements[p].error > leeway * judgements[p].allowed;
     if (!failed) return VOLPOT_OK;
 
     refiner.judgements = judgements;

@@ -217,7 +217,7 @@ static volpot_status volpot_solution_build(volpot_call *call, volpot_pool *scrat
                                 trace->value);
         volpot_boundary_analyse(boundary, panel->neumann ? panel->known : panel->found,
                                 trace->charge);
-        volpot_trace_trim(trace, volpot_problem_trim(problem));
+        volpot_trace_trim(trace, panel->slack);
         volpot_arc_box(&arc, boxes + 4 * p);
     }
     /* The layer's gradient needs a continuous double layer. */

@@ -170,9 +170,8 @@ static void volpot_system_precondition(void *context, double *x)
 
 static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *scratch,
                                               const volpot_system *system,
-                                              volpot_boundary *boundary,
-                                              const volpot_system_aim *aim, double *residual,
-                                              size_t *iterations)
+                                              volpot_boundary *boundary, double target,
+                                              double *residual, size_t *iterations)
 {
     const size_t n = boundary->count * VOLPOT_PANEL_NODES;
     volpot_system_state state = {system, boundary, NULL, NULL};
@@ -181,7 +180,7 @@ static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *sc
                                           volpot_system_apply,
                                           volpot_system_precondition,
                                           "boundary solution",
-                                          aim->residual,
+                                          target,
                                           VOLPOT_SYSTEM_MAX_ITERATIONS};
     double *right, *x, *left;
 
@@ -196,7 +195,7 @@ static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *sc
 
         volpot_boundary_analyse(boundary, panel->known,
                                 panel->neumann ? trace->charge : trace->value);
-        volpot_trace_trim(trace, aim->trim);
+        volpot_trace_trim(trace, panel->slack);
     }
     volpot_boundary_join(boundary, true, state.traces);
     VOLPOT_TRY(volpot_system_outside(call, &state, right));
@@ -218,12 +217,12 @@ static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *sc
 }
 
 volpot_status volpot_system_solve(volpot_call *call, const volpot_system *system,
-                                  volpot_boundary *boundary, const volpot_system_aim *aim,
-                                  double *residual, size_t *iterations)
+                                  volpot_boundary *boundary, double target, double *residual,
+                                  size_t *iterations)
 {
     volpot_pool scratch = {NULL};
     const volpot_status status =
-        volpot_system_solve_with(call, &scratch, system, boundary, aim, residual, iterations);
+        volpot_system_solve_with(call, &scratch, system, boundary, target, residual, iterations);
 
     volpot_pool_free(&scratch);
     return status;

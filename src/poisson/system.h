@@ -22,21 +22,15 @@ typedef struct volpot_system {
     double gain; /* about how much an error in the equations can grow in h */
 } volpot_system;
 
-typedef struct volpot_system_aim {
-    double residual; /* its root mean square */
-    double trim;     /* for the known traces, as in volpot_trace_trim */
-} volpot_system_aim;
-
 /* `tol` is that of the layer's sums. On failure *system may still need releasing. */
 VOLPOT_PRIVATE volpot_status volpot_system_create(volpot_call *call,
                                                   const volpot_boundary *boundary, double tol,
                                                   volpot_system **system);
-/* Sets each panel's `found` from its `known`. Sets *residual to the largest that is left, and adds
- * to *iterations. */
+/* Sets each panel's `found` from its `known`, aiming at a residual of `target`. Sets *residual to
+ * the largest that is left, and adds to *iterations. */
 VOLPOT_PRIVATE volpot_status volpot_system_solve(volpot_call *call, const volpot_system *system,
-                                                 volpot_boundary *boundary,
-                                                 const volpot_system_aim *aim, double *residual,
-                                                 size_t *iterations);
+                                                 volpot_boundary *boundary, double target,
+                                                 double *residual, size_t *iterations);
 /* Makes the layer sum of Green's identity from each panel's trace. *constant must be added to it.
  */
 VOLPOT_PRIVATE volpot_status volpot_system_load(volpot_call *call, const volpot_layer *layer,

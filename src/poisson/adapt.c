@@ -1,0 +1,87 @@
+/* The loop that samples, solves and refines until the panels resolve the problem. */
+#include "poisson/problem.h"
+
+/* Refinement may add this many panels, and so many for each first one: a corner takes up to about
+ * two hundred. */
+#define VOLPOT_ADAPT_SPARE_PANELS 8000
+#define VOLPOT_ADAPT_PANELS_EACH 100
+/* Grading reaches a corner's depth in a round or two, and bisection that of a gap in a dozen. */
+#define VOLPOT_ADAPT_MAX_SOLVES 40
+
+/* Makes corners of the smooth joints where Dirichlet data plainly jump. */
+static void volpot_adapt_mark_jumps(volpot_boundary *boundary)
+{
+    for (size_t p = 0; p < boundary->count; p++) {
+        volpot_panel *before = &boundary->panels[p];
+        volpot_panel *after = &boundary->panels[before->neighbour[1]];
+        const double leap = fabs(before->probe[1] - after->probe[0]);
+        const double nearby = fabs(before->probe[1] - before->given[VOLPOT_PANEL_NODES - 1]) +
+                              fabs(after->probe[0] - after->given[0]);
+
+        if (!before->neumann && after->angle[0] == 0 && leap > 4 * nearby)
+            before->angle[1] = after->angle[0] = VOLPOT_PI;
+    }
+}
+
+/* The middle of the Dirichlet data's range. Without it, rounding scales with their variation. */
+static double volpot_adapt_level(const volpot_boundary *boundary)
+{
+    double low = INFINITY, high = -INFINITY;
+
+    for (size_t p = 0; p < boundary->count; p++)
+        for (int i = 0; i < VOLPOT_PANEL_NODES && !boundary->panels[p].neumann; i++) {
+            low = fmin(low, boundary->panels[p].given[i]);
+            high = fmax(high, boundary->panels[p].given[i]);
+        }
+    return low <= high ? low / 2 + high / 2 : 0;
+}
+
+/* Samples the data and splits panels until they resolve it. */
+static volpot_status volpot_adapt_resolve(volpot_call *call, volpot_problem *problem, int depth)
+{
+    for (bool changed = true; changed;) {
+        VOLPOT_TRY(volpot_problem_sample_given(call, problem));
+        if (depth == VOLPOT_JUDGE_KNOWN) VOLPOT_TRY(volpot_problem_sample_known(call, problem));
+        VOLPOT_TRY(volpot_problem_refine(call, problem, depth, &changed));
+    }
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem)
+{
+    if (!problem->system) {
+        volpot_system *system = NULL;
+        const volpot_status status = volpot_system_create(call, &problem->boundary,
+                                                          volpot_problem_sum_tol(problem), &system);
+        problem->system = system;
+        VOLPOT_TRY(status);
+    }
+    VOLPOT_TRY(volpot_system_solve(call, problem->system, &problem->boundary,
+                                   volpot_problem_negligible(problem) / problem->system->gain,
+                                   &problem->residual, &problem->iterations));
+    problem->residual *= problem->system->gain;
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_problem_adapt(volpot_call *call, volpot_problem *problem)
+{
+    volpot_boundary *boundary = &problem->boundary;
+    bool changed = true;
+
+    problem->max_panels = VOLPOT_ADAPT_SPARE_PANELS + VOLPOT_ADAPT_PANELS_EACH * boundary->count;
+    VOLPOT_TRY(volpot_problem_sample_given(call, problem));
+    volpot_adapt_mark_jumps(boundary);
+    VOLPOT_TRY(volpot_adapt_resolve(call, problem, VOLPOT_JUDGE_GIVEN));
+    problem->level = volpot_adapt_level(boundary);
+    VOLPOT_TRY(volpot_jumps_find(call, &problem->pool, boundary,
+                                 volpot_problem_bound(problem) / 4 + 8 * problem->verdict.noise,
+                                 &problem->jumps));
+    for (int solves = 1; changed; solves++) {
+        VOLPOT_TRY(volpot_adapt_resolve(call, problem, VOLPOT_JUDGE_KNOWN));
+        VOLPOT_TRY(volpot_problem_balance(call, problem));
+        VOLPOT_TRY(volpot_problem_solve(call, problem));
+        if (solves == VOLPOT_ADAPT_MAX_SOLVES) problem->max_panels = 0;
+        VOLPOT_TRY(volpot_problem_refine(call, problem, VOLPOT_JUDGE_FOUND, &changed));
+    }
+    return VOLPOT_OK;
+}
