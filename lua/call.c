@@ -77,13 +77,13 @@ static void count_users(vplua_call *call, int change)
 
 void vplua_enter(vplua_call *call)
 {
+    call->bar.start = vplua_clock();
+    call->bar.drawn = 0;
+    call->bar.forced = lua_toboolean(call->L, call->progress);
     /* A finalizer or a metamethod may have closed one since it was borrowed. */
     for (const vplua_use *use = &call->first_use; use; use = use->next)
         if (use->handle) vplua_check_open(call->L, use->handle);
     count_users(call, 1);
-    call->bar.start = vplua_clock();
-    call->bar.drawn = 0;
-    call->bar.forced = lua_toboolean(call->L, call->progress);
 }
 
 /* Whether the message begins as Lua's own do, with "file:line:". */

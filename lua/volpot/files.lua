@@ -28,13 +28,14 @@ function files.read(path)
   return text
 end
 
----Writes the text through to the disk, and closes the file.
+---Writes the text and closes the file.
 ---@param file file*
 ---@param text string
+---@param durable boolean? wait for the disk, so that the text outlives the machine and not just the process
 ---@return string? complaint
-local function finish(file, text)
+local function finish(file, text, durable)
   local _, complaint = file:write(text)
-  complaint = complaint or select(2, system.sync(file))
+  complaint = complaint or durable and select(2, system.sync(file))
   local _, on_closing = file:close()
   return complaint or on_closing
 end
@@ -47,7 +48,7 @@ function files.replace(path, text, locked)
   local real = resolve(path)
   local temporary = real .. (locked and "" or "." .. system.process_id()) .. ".tmp"
   local file, complaint = io.open(temporary, "wb")
-  if file then complaint = finish(file, text) or select(2, os.rename(temporary, real)) end
+  if file then complaint = finish(file, text, true) or select(2, os.rename(temporary, real)) end
   if not complaint then return end
   os.remove(temporary)
   cannot_write(path, complaint)
@@ -55,12 +56,13 @@ end
 
 ---@param path string
 ---@param text string
+---@param durable boolean?
 ---@return boolean # false if the file has gone
-function files.append(path, text)
+function files.append(path, text, durable)
   local file = io.open(path, "r+b")
   if not file then return false end
   file:seek "end"
-  local complaint = finish(file, text)
+  local complaint = finish(file, text, durable)
   if complaint then cannot_write(path, complaint) end
   return true
 end

@@ -12,6 +12,7 @@ local fail = require("volpot.validate").fail
 ---@field order string[] the keys: the grid's, then others as they were read
 ---@field listed table<string, boolean> those keys, as a set
 ---@field columns string[] of the file on disk; none until this run has saved it
+---@field added_at integer? when the last row was
 ---@field notes string[] for the user
 local Store = {}
 Store.__index = Store
@@ -145,7 +146,8 @@ function Store:check_belongs(row)
     table.concat(theirs, ", "), table.concat(own, ", ")))
 end
 
----Adds a row, which is on the disk when this returns.
+---Adds a row, which is in the file when this returns. Waiting for the disk takes milliseconds, so that is done at
+---most once a second.
 ---@param row volpot.Row
 function Store:add(row)
   self:put(row)
@@ -153,7 +155,9 @@ function Store:add(row)
   local without_column = 0
   for _ in pairs(row) do without_column = without_column + 1 end
   for _, name in ipairs(self.columns) do without_column = without_column - (row[name] ~= nil and 1 or 0) end
-  if without_column > 0 or not files.append(self.path, results.line(self.columns, row)) then self:save() end
+  local line, now = results.line(self.columns, row), os.time()
+  if without_column > 0 or not files.append(self.path, line, now ~= self.added_at) then self:save() end
+  self.added_at = now
 end
 
 ---Takes in the shards' files. One whose process has ended is removed, but only once its rows are saved here.
