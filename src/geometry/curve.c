@@ -94,22 +94,47 @@ static volpot_status volpot_curve_advance(volpot_fitter *fitter, double from, do
     return VOLPOT_OK;
 }
 
+/* Sets the distance across the range that a search has left, and the point at its start. */
+static volpot_status volpot_curve_jump(volpot_fitter *fitter, const volpot_curve_search *search,
+                                       double *jump, double point[2])
+{
+    const double t[2] = {search->low, search->high};
+    double xy[2][2];
+
+    VOLPOT_TRY(volpot_fit_sample(fitter, 2, t, xy));
+    *jump = volpot_plane_distance(xy[0], xy[1]);
+    memcpy(point, xy[0], sizeof xy[0]);
+    return VOLPOT_OK;
+}
+
+/* Sets where the next fit starts. A corner may lie between the last two values of t that a search
+ * tried, and the next fit must not see it. */
+static volpot_status volpot_curve_resume(volpot_fitter *fitter, const volpot_curve_search *search,
+                                         double *from)
+{
+    double jump = INFINITY, point[2];
+
+    if (nextafter(search->low, INFINITY) == search->high)
+        VOLPOT_TRY(volpot_curve_jump(fitter, search, &jump, point));
+    *from = jump <= volpot_sketch_touching(fitter->sketch) ? search->high : search->low;
+    return VOLPOT_OK;
+}
+
 /* Where no arc can start, steps over a gap as small as those between pieces, or says what is wrong.
  */
 static volpot_status volpot_curve_step_over(volpot_fitter *fitter,
                                             const volpot_curve_search *search)
 {
     volpot_sketch *sketch = fitter->sketch;
-    const double t[2] = {search->low, search->high};
-    double xy[2][2], jump;
+    double jump, point[2];
 
-    VOLPOT_TRY(volpot_fit_sample(fitter, 2, t, xy));
-    jump = volpot_plane_distance(xy[0], xy[1]);
+    VOLPOT_TRY(volpot_curve_jump(fitter, search, &jump, point));
     if (jump > volpot_sketch_widest_gap(sketch))
         return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY,
                            "the curve jumps by %.3g at t = %.15g, near %s: it is not continuous, "
                            "or its function is too noisy",
-                           jump * sketch->frame.scale, t[1], volpot_sketch_at(sketch, xy[0]).text);
+                           jump * sketch->frame.scale, search->high,
+                           volpot_sketch_at(sketch, point).text);
     return VOLPOT_OK;
 }
 
@@ -132,15 +157,29 @@ typedef struct volpot_curve_fits {
     size_t count, capacity;
 } volpot_curve_fits;
 
-/* Shares the last two fits' range evenly if the very last is a stub, and no corner parts them. */
+/* Replaces two fits by one if that is good too, as when noise ended the first by chance. */
+static volpot_status volpot_curve_merge(volpot_fitter *fitter, volpot_fit pair[2], bool *merged)
+{
+    volpot_fit whole;
+
+    fitter->noise = -1;
+    VOLPOT_TRY(volpot_fit_try(fitter, pair[0].from, pair[1].to,
+                              pair[0].by_chord || pair[1].by_chord, &whole));
+    *merged = whole.verdict == VOLPOT_FIT_GOOD;
+    if (*merged) pair[0] = whole;
+    return VOLPOT_OK;
+}
+
+/* Shares the last two fits' range evenly if one is a stub, and no corner parts them. */
 static volpot_status volpot_curve_balance(volpot_fitter *fitter, volpot_fit pair[2])
 {
     const double from = pair[0].from, to = pair[1].to, middle = (from + to) / 2;
-    const double stub = volpot_curve_length(pair + 1);
+    const double lengths[2] = {volpot_curve_length(pair), volpot_curve_length(pair + 1)};
+    const double stub = fmin(lengths[0], lengths[1]);
     const bool by_chord = pair[0].by_chord || pair[1].by_chord;
     volpot_fit halves[2];
 
-    if (pair[0].to != pair[1].from || volpot_curve_length(pair) < 3 * stub) return VOLPOT_OK;
+    if (fmax(lengths[0], lengths[1]) < 3 * stub) return VOLPOT_OK;
     fitter->noise = -1;
     VOLPOT_TRY(volpot_fit_try(fitter, middle, to, by_chord, halves + 1));
     if (volpot_curve_length(halves + 1) <= stub) return VOLPOT_OK;
@@ -192,10 +231,16 @@ static volpot_status volpot_curve_march(volpot_fitter *fitter, double from, doub
         }
         VOLPOT_RESERVE(sketch->call, &sketch->pool, fits->items, fits->capacity, fits->count + 1);
         fits->items[fits->count++] = search.best;
-        if (fits->count > first + 1)
-            VOLPOT_TRY(volpot_curve_balance(fitter, fits->items + fits->count - 2));
+        if (fits->count > first + 1) {
+            volpot_fit *pair = fits->items + fits->count - 2;
+            bool merged;
+
+            VOLPOT_TRY(volpot_curve_merge(fitter, pair, &merged));
+            if (!merged) VOLPOT_TRY(volpot_curve_balance(fitter, pair));
+            fits->count -= merged;
+        }
         guess = fmax(search.low - from, guess / 4);
-        from = search.low;
+        VOLPOT_TRY(volpot_curve_resume(fitter, &search, &from));
         stepped = false;
     }
     return VOLPOT_OK;

@@ -190,9 +190,10 @@ static void volpot_fit_by_chord(const volpot_fitter *fitter, const volpot_fit *f
 
 /* The standard deviation of the function's noise in a fit's range, from high differences over steps
  * so short that the curve itself leaves none (after More and Wild, "Estimating computational
- * noise", 2011). The noisiest probe is passed over, as it may have met a corner. */
+ * noise", 2011). The noisiest probe is passed over, as it may have met a corner. Each
+ * round takes other steps, none a simple multiple of another. */
 static volpot_status volpot_fit_measure_noise(volpot_fitter *fitter, const volpot_fit *fit,
-                                              double *noise)
+                                              int round, double *noise)
 {
     /* Noise of variance 1 has sixth differences of variance 12 choose 6. */
     const double variance = 924.0 * (VOLPOT_FIT_PROBE_POINTS - VOLPOT_FIT_PROBE_ORDER);
@@ -201,7 +202,8 @@ static volpot_status volpot_fit_measure_noise(volpot_fitter *fitter, const volpo
 
     for (int probe = 0, i = 0; probe < VOLPOT_FIT_PROBES; probe++)
         for (int k = 0; k < VOLPOT_FIT_PROBE_POINTS; k++)
-            t[i++] = volpot_fit_t(fit, -0.93 + 0.46 * probe) + k * step / sqrt(probe + 1.1);
+            t[i++] = volpot_fit_t(fit, -0.93 + 0.46 * probe) +
+                     k * step / sqrt(probe + 1.1 + 0.3 * round);
     VOLPOT_TRY(volpot_fit_sample(fitter, VOLPOT_FIT_PROBES * VOLPOT_FIT_PROBE_POINTS, t, xy));
     *noise = 0;
     for (int probe = 0; probe < VOLPOT_FIT_PROBES; probe++) {
@@ -302,12 +304,12 @@ static volpot_status volpot_fit_judge(volpot_fitter *fitter, const volpot_fit_sa
     volpot_arc arc;
 
     volpot_fit_analyse(fitter, samples, series);
-    /* A fit that misses narrowly gets a second measure of the noise, lest chance end a search. */
-    for (int round = 0; round < 2 && miss > tolerance; round++) {
+    /* A fit that misses narrowly gets more measures of the noise, lest chance end a search. */
+    for (int round = 0; round < 3 && miss > tolerance; round++) {
         if (round && miss > 16 * tolerance) break;
         if (round || fitter->noise < 0) {
             double noise;
-            VOLPOT_TRY(volpot_fit_measure_noise(fitter, fit, &noise));
+            VOLPOT_TRY(volpot_fit_measure_noise(fitter, fit, round, &noise));
             fitter->noise = fmax(fitter->noise, noise);
         }
         /* Of 65 samples the worst is near 3 deviations, and the measure may be half the truth. */

@@ -3,8 +3,8 @@
 #include "io/gmsh.h"
 
 #include "geometry/plane.h"
-#include "geometry/predicates.h"
-#include "mesh/shape.h"
+#include "io/side.h"
+#include "mesh/mesh.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -47,13 +47,6 @@ typedef struct volpot_gmsh_builder {
     volpot_names names[2];     /* of curves and of regions */
     volpot_map label_by_owner; /* one more than the label */
 } volpot_gmsh_builder;
-
-/* A side or a diagonal, in the frame. */
-typedef struct volpot_gmsh_side {
-    int32_t ends[2];
-    int terms;
-    double bend[2 * VOLPOT_GMSH_MAX_ORDER];
-} volpot_gmsh_side;
 
 /* ---- Nodes ---- */
 
@@ -203,56 +196,19 @@ static volpot_status volpot_gmsh_add_groups(volpot_gmsh_builder *builder,
 
 /* ---- Edges ---- */
 
-static volpot_arc volpot_gmsh_arc(const volpot_gmsh_builder *builder, const int32_t ends[2],
-                                  int terms, const double *bend)
-{
-    const double *a = builder->xy + 2 * (size_t)ends[0], *b = builder->xy + 2 * (size_t)ends[1];
-    const volpot_arc arc = {{a[0], a[1]}, {b[0], b[1]}, terms, bend};
-    return arc;
-}
-
-/* Where the inner node j, from 0, lies on a side that has n. */
-static double volpot_gmsh_node_t(int j, int n) { return (2.0 * j + 1 - n) / (n + 1); }
-
-/* Replaces a bend's values at a side's inner nodes by its Chebyshev series, through Newton's form.
- */
-static void volpot_gmsh_interpolate(volpot_gmsh_side *side)
-{
-    const int n = side->terms;
-
-    for (int axis = 0; axis < 2; axis++) {
-        double *values = side->bend + axis, series[VOLPOT_GMSH_MAX_ORDER + 1] = {0};
-
-        for (int order = 1; order < n; order++)
-            for (int j = n - 1; j >= order; j--)
-                values[2 * j] = (values[2 * j] - values[2 * j - 2]) * (n + 1) / (2 * order);
-        for (int j = n - 1; j >= 0; j--) {
-            double below = 0;
-
-            for (int i = 0; i < n; i++) {
-                const double held = series[i];
-                series[i] = (below + series[i + 1]) / 2 - volpot_gmsh_node_t(j, n) * held;
-                below = i ? held : 2 * held;
-            }
-            series[0] += values[2 * j];
-        }
-        for (int j = 0; j < n; j++) values[2 * j] = series[j];
-    }
-}
-
 /* Side k of an element. It is straight if its nodes lie on its chord, however they are spaced. */
-static volpot_gmsh_side volpot_gmsh_side_of(const volpot_gmsh_builder *builder,
-                                            const volpot_gmsh_element *element, int k)
+static volpot_side volpot_gmsh_side_of(const volpot_gmsh_builder *builder,
+                                       const volpot_gmsh_element *element, int k)
 {
     const int64_t *nodes = builder->gmsh->tags + element->first;
     const int corners = element->shape.corners, n = element->shape.order - 1;
-    volpot_gmsh_side side = {
+    volpot_side side = {
         {builder->vertices[nodes[k]], builder->vertices[nodes[(k + 1) % corners]]}, 0, {0}};
-    const volpot_arc arc = volpot_gmsh_arc(builder, side.ends, 0, NULL);
+    const volpot_arc arc = volpot_side_arc(builder->xy, side.ends, 0, NULL);
     const double chord[2] = {arc.b[0] - arc.a[0], arc.b[1] - arc.a[1]};
 
     for (int j = 0; j < n; j++) {
-        const double t = volpot_gmsh_node_t(j, n);
+        const double t = volpot_side_node_t(j, n);
         double offset[2];
 
         volpot_frame_enter(&builder->frame, 1, builder->gmsh->nodes[nodes[corners + k * n + j]].xyz,
@@ -266,7 +222,7 @@ static volpot_gmsh_side volpot_gmsh_side_of(const volpot_gmsh_builder *builder,
                                                           volpot_plane_norm(chord[0], chord[1]))
             side.terms = n;
     }
-    if (side.terms) volpot_gmsh_interpolate(&side);
+    if (side.terms) volpot_side_interpolate(&side);
     return side;
 }
 
@@ -291,8 +247,7 @@ static volpot_status volpot_gmsh_enter_edge(volpot_gmsh_builder *builder, const 
     return VOLPOT_OK;
 }
 
-static volpot_status volpot_gmsh_add_side(volpot_gmsh_builder *builder,
-                                          const volpot_gmsh_side *side)
+static volpot_status volpot_gmsh_add_side(volpot_gmsh_builder *builder, const volpot_side *side)
 {
     const size_t size = 2 * (size_t)side->terms;
     volpot_gmsh_edge *edge;
@@ -315,19 +270,19 @@ static volpot_status volpot_gmsh_check_sides(volpot_gmsh_builder *builder,
                                              const volpot_gmsh_element *element)
 {
     for (int k = 0; k < element->shape.corners && element->shape.corners > 2; k++) {
-        const volpot_gmsh_side side = volpot_gmsh_side_of(builder, element, k);
+        const volpot_side side = volpot_gmsh_side_of(builder, element, k);
         const int32_t index = volpot_map_find(&builder->edge_by_ends,
                                               (uint64_t)VOLPOT_MIN(side.ends[0], side.ends[1]),
                                               (uint64_t)VOLPOT_MAX(side.ends[0], side.ends[1]));
         const volpot_gmsh_edge *edge = index < 0 ? NULL : builder->edges + index;
-        const volpot_arc own = volpot_gmsh_arc(builder, side.ends, side.terms, side.bend);
+        const volpot_arc own = volpot_side_arc(builder->xy, side.ends, side.terms, side.bend);
         volpot_arc kept;
 
         if (!edge || !edge->draft.terms) continue;
-        kept = volpot_gmsh_arc(builder, edge->draft.vertex, edge->draft.terms,
+        kept = volpot_side_arc(builder->xy, edge->draft.vertex, edge->draft.terms,
                                builder->bends + edge->bend);
         for (int j = 0; j < 3; j++) {
-            const double t = volpot_gmsh_node_t(j, 3);
+            const double t = volpot_side_node_t(j, 3);
             double here[2], there[2];
 
             volpot_arc_eval(&own, t, here, NULL, NULL);
@@ -341,105 +296,6 @@ static volpot_status volpot_gmsh_check_sides(volpot_gmsh_builder *builder,
         }
     }
     return VOLPOT_OK;
-}
-
-/* ---- Quadrangles ---- */
-
-/* The diagonal from corner k, as the quadrangle's Coons map draws it. */
-static volpot_gmsh_side volpot_gmsh_curved_diagonal(const volpot_gmsh_builder *builder,
-                                                    const volpot_gmsh_side sides[4], int k)
-{
-    volpot_gmsh_side diagonal = {{sides[k].ends[0], sides[k + 2].ends[0]}, 0, {0}};
-
-    for (int i = 0; i < 4; i++) diagonal.terms = VOLPOT_MAX(diagonal.terms, sides[i].terms + 1);
-    for (int i = 0; i < 4; i++) {
-        const volpot_gmsh_side *side = sides + (k + i) % 4;
-        const volpot_arc arc = volpot_gmsh_arc(builder, side->ends, side->terms, side->bend);
-
-        for (int j = 0; j < diagonal.terms; j++) {
-            const double t = volpot_gmsh_node_t(j, diagonal.terms);
-            const double weight = (i == 0 || i == 3 ? 1 - t : 1 + t) / 2;
-            double bend[2];
-
-            volpot_arc_bend(&arc, i < 2 ? t : -t, bend, NULL);
-            for (int axis = 0; axis < 2; axis++)
-                diagonal.bend[2 * j + axis] +=
-                    weight * bend[axis] + (i & 1 ? 0 : (arc.b[axis] - arc.a[axis]) / 4);
-        }
-    }
-    volpot_gmsh_interpolate(&diagonal);
-    return diagonal;
-}
-
-/* How good the worse of the two triangles is, for the diagonal from corner k: above 1 if both are
- * fit, above 0 if both are valid, and higher the plumper they are. */
-static double volpot_gmsh_split_merit(const volpot_gmsh_builder *builder,
-                                      const volpot_gmsh_side sides[4], int k,
-                                      const volpot_gmsh_side *diagonal, bool clockwise)
-{
-    double merit = 2;
-
-    for (int half = 0; half < 2; half++) {
-        const volpot_gmsh_side *own[3] = {sides + (k + 2 * half) % 4,
-                                          sides + (k + 2 * half + 1) % 4, diagonal};
-        double squares = 0, plumpness, quality;
-        volpot_shape shape;
-
-        for (int i = 0; i < 3; i++) {
-            const int from = clockwise ? 2 - i : i;
-            const bool reversed = (from == 2 && half == 0) != clockwise;
-            const volpot_arc chord = volpot_gmsh_arc(builder, own[from]->ends, 0, NULL);
-
-            memcpy(shape.vertex[i], reversed ? chord.b : chord.a, sizeof shape.vertex[i]);
-            shape.terms[i] = own[from]->terms;
-            shape.bend[i] = own[from]->bend;
-            shape.reversed[i] = reversed;
-            squares += volpot_mesh_square_distance(chord.a, chord.b);
-        }
-        plumpness = volpot_orient(shape.vertex[0], shape.vertex[1], shape.vertex[2]) / squares;
-        if (!(plumpness > 0)) return -INFINITY;
-        quality = volpot_shape_quality(&shape);
-        merit = fmin(merit, quality >= VOLPOT_SHAPE_GOOD ? 1 + plumpness
-                            : volpot_shape_valid(&shape) ? 0.5 + fmax(quality, 0)
-                                                         : fmin(quality, 0));
-    }
-    return merit;
-}
-
-/* Chooses a diagonal, straight if one is fit, and sets the corner that it starts from. */
-static volpot_status volpot_gmsh_split(volpot_gmsh_builder *builder,
-                                       const volpot_gmsh_element *element,
-                                       const volpot_gmsh_side sides[4], int *corner)
-{
-    const double *origin = builder->xy + 2 * (size_t)sides[0].ends[0];
-    volpot_gmsh_side best = sides[0];
-    double area = 0, merit = -INFINITY;
-    bool curved = false;
-
-    for (int k = 0; k < 4; k++) {
-        const volpot_arc arc =
-            volpot_gmsh_arc(builder, sides[k].ends, sides[k].terms, sides[k].bend);
-
-        area += volpot_orient(origin, arc.a, arc.b) / 2 + volpot_arc_area(&arc);
-        curved |= arc.terms > 0;
-    }
-    for (int choice = 0; choice < 2 || (choice < 4 && curved && merit <= 1); choice++) {
-        const int k = choice & 1;
-        const volpot_gmsh_side straight = {{sides[k].ends[0], sides[k + 2].ends[0]}, 0, {0}};
-        const volpot_gmsh_side diagonal =
-            choice < 2 ? straight : volpot_gmsh_curved_diagonal(builder, sides, k);
-        const double own = volpot_gmsh_split_merit(builder, sides, k, &diagonal, area < 0);
-
-        if (own > merit) {
-            merit = own;
-            best = diagonal;
-            *corner = k;
-        }
-    }
-    if (isinf(merit))
-        return VOLPOT_INPUT_REFUSE(&builder->gmsh->input, element->at,
-                                   "a quadrangle is flat, or its sides cross");
-    return volpot_gmsh_add_side(builder, &best);
 }
 
 /* ---- Elements ---- */
@@ -458,8 +314,7 @@ static volpot_status volpot_gmsh_add_line(volpot_gmsh_builder *builder,
 
 /* Sets *first to where the first triangle of an element with n sides is recorded. */
 static volpot_status volpot_gmsh_enter_corners(volpot_gmsh_builder *builder,
-                                               const volpot_gmsh_side *sides, int n,
-                                               int32_t **first)
+                                               const volpot_side *sides, int n, int32_t **first)
 {
     uint64_t sorted[4] = {0, 0, 0, UINT32_MAX};
 
@@ -477,7 +332,7 @@ static volpot_status volpot_gmsh_enter_corners(volpot_gmsh_builder *builder,
 static volpot_status volpot_gmsh_add_face(volpot_gmsh_builder *builder,
                                           const volpot_gmsh_element *element)
 {
-    volpot_gmsh_side sides[4];
+    volpot_side sides[4], diagonal;
     int32_t *first;
     int n = 0, corner = 0;
 
@@ -493,7 +348,10 @@ static volpot_status volpot_gmsh_add_face(volpot_gmsh_builder *builder,
     if (*first < 0) {
         *first = (int32_t)builder->triangle_count;
         for (int k = 0; k < n; k++) VOLPOT_TRY(volpot_gmsh_add_side(builder, sides + k));
-        if (n == 4) VOLPOT_TRY(volpot_gmsh_split(builder, element, sides, &corner));
+        if (n == 4 && !volpot_side_split_quadrangle(builder->xy, sides, &corner, &diagonal))
+            return VOLPOT_INPUT_REFUSE(&builder->gmsh->input, element->at,
+                                       "a quadrangle is flat, or its sides cross");
+        if (n == 4) VOLPOT_TRY(volpot_gmsh_add_side(builder, &diagonal));
         for (int half = 0; half < n - 2; half++) {
             for (int k = 0; k < 3; k++)
                 builder->triangles[3 * builder->triangle_count + (size_t)k] =
