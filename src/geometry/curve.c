@@ -160,11 +160,15 @@ typedef struct volpot_curve_fits {
 /* Replaces two fits by one if that is good too, as when noise ended the first by chance. */
 static volpot_status volpot_curve_merge(volpot_fitter *fitter, volpot_fit pair[2], bool *merged)
 {
+    const double tolerance = fmax(pair[0].tolerance, pair[1].tolerance);
     volpot_fit whole;
 
-    fitter->noise = -1;
+    /* An end at a corner is at the edge of its tolerance, so this allows half as much again. */
+    fitter->noise = 1.5 * tolerance / VOLPOT_FIT_DEVIATIONS;
     VOLPOT_TRY(volpot_fit_try(fitter, pair[0].from, pair[1].to,
                               pair[0].by_chord || pair[1].by_chord, &whole));
+    whole.tolerance = tolerance;
+    whole.noise = fmax(pair[0].noise, pair[1].noise);
     *merged = whole.verdict == VOLPOT_FIT_GOOD;
     if (*merged) pair[0] = whole;
     return VOLPOT_OK;

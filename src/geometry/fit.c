@@ -255,8 +255,10 @@ static double volpot_fit_cut(const volpot_fitter *fitter, const volpot_fit_sampl
     double worst = 0;
     int n = VOLPOT_MAX_BEND + 2;
 
-    /* Averaging leaves a term with a sixth of a sample's noise. */
-    while (n > 2 && volpot_plane_norm(series[n - 1][0], series[n - 1][1]) <= tolerance / 6) n--;
+    /* Averaging leaves a term with a sixth of a sample's noise, so this is ample. */
+    while (n > 2 && volpot_plane_norm(series[n - 1][0], series[n - 1][1]) <=
+                        tolerance / VOLPOT_FIT_DEVIATIONS)
+        n--;
     fit->terms = n - 2;
     for (int axis = 0; axis < 2; axis++) {
         /* Divides by 1 - t^2, since (1 - t^2) T_j = T_j / 2 - (T_(j+2) + T_|j-2|) / 4. The
@@ -312,11 +314,12 @@ static volpot_status volpot_fit_judge(volpot_fitter *fitter, const volpot_fit_sa
             VOLPOT_TRY(volpot_fit_measure_noise(fitter, fit, round, &noise));
             fitter->noise = fmax(fitter->noise, noise);
         }
-        /* Of 65 samples the worst is near 3 deviations, and the measure may be half the truth. */
-        tolerance = fmax(samples->rounding, fmin(6 * fitter->noise, VOLPOT_FIT_NOISIEST));
+        tolerance = fmax(samples->rounding,
+                         fmin(VOLPOT_FIT_DEVIATIONS * fitter->noise, VOLPOT_FIT_NOISIEST));
         miss = volpot_fit_cut(fitter, samples, series, tolerance, fit);
     }
     if (fitter->noise > 4 * samples->rounding) fit->noise = fitter->noise;
+    fit->tolerance = tolerance;
     if (!(miss <= tolerance)) return VOLPOT_OK;
     arc = volpot_fit_arc(fit);
     /* The survey looks for features that the fit never saw, so it allows ample room for noise. */

@@ -9,6 +9,9 @@
 #define VOLPOT_FIT_STEPS 64
 /* Every fit must also match these evenly spread samples, so no wider feature is missed. */
 #define VOLPOT_FIT_SURVEY 2048
+/* A fit may miss a sample by this many standard deviations of the noise. Of 65 samples the worst is
+ * near 3, and the measure of the noise may be half the truth. */
+#define VOLPOT_FIT_DEVIATIONS 6
 
 typedef struct volpot_fitter {
     volpot_sketch *sketch;
@@ -35,8 +38,9 @@ typedef struct volpot_fit {
      * samples, but the curve's speed may then vanish, jump or be infinite. */
     bool by_chord;
     volpot_fit_verdict verdict;
-    double lean;  /* as volpot_sketch_is_gentle gives it */
-    double noise; /* of the function, where that is well above rounding; else 0 */
+    double lean;      /* as volpot_sketch_is_gentle gives it */
+    double noise;     /* of the function, where that is well above rounding; else 0 */
+    double tolerance; /* by which a sample may be missed */
     double ends[2][2];
     int terms;
     double bend[2 * VOLPOT_MAX_BEND];

@@ -7,6 +7,8 @@
 
 /* A leaf has up to this many items, and so at least two unless it is the root. */
 #define VOLPOT_QUADTREE_LEAF 8
+/* A node with more items takes long enough to report progress. */
+#define VOLPOT_QUADTREE_LARGE 65536
 
 typedef struct volpot_quadtree_entry {
     double box[4];
@@ -14,6 +16,7 @@ typedef struct volpot_quadtree_entry {
 } volpot_quadtree_entry;
 
 struct volpot_quadtree {
+    int32_t count;
     size_t first_leaf;
     volpot_quadtree_entry *nodes, *items;
 };
@@ -68,19 +71,22 @@ static int32_t volpot_quadtree_halve(volpot_quadtree_entry *items, int32_t first
     return middle;
 }
 
-static void volpot_quadtree_build(volpot_quadtree *tree, size_t index, int32_t first, int32_t last)
+static volpot_status volpot_quadtree_build(volpot_call *call, volpot_quadtree *tree, size_t index,
+                                           int32_t first, int32_t last)
 {
     volpot_quadtree_entry *node = tree->nodes + index;
     const volpot_quadtree_entry *parts = tree->items + first;
     int32_t count = last - first;
 
+    if (count > VOLPOT_QUADTREE_LARGE)
+        VOLPOT_TRY(volpot_progress(call, "index", (double)first / tree->count));
     if (index < tree->first_leaf) {
         int32_t cuts[5] = {first, 0, volpot_quadtree_halve(tree->items, first, last), 0, last};
 
         cuts[1] = volpot_quadtree_halve(tree->items, first, cuts[2]);
         cuts[3] = volpot_quadtree_halve(tree->items, cuts[2], last);
         for (size_t k = 0; k < 4; k++)
-            volpot_quadtree_build(tree, 4 * index + 1 + k, cuts[k], cuts[k + 1]);
+            VOLPOT_TRY(volpot_quadtree_build(call, tree, 4 * index + 1 + k, cuts[k], cuts[k + 1]));
         parts = tree->nodes + 4 * index + 1;
         count = 4;
     }
@@ -88,6 +94,7 @@ static void volpot_quadtree_build(volpot_quadtree *tree, size_t index, int32_t f
     node->last = last;
     volpot_box_clear(node->box);
     for (int32_t i = 0; i < count; i++) volpot_box_extend(node->box, 2, parts[i].box);
+    return VOLPOT_OK;
 }
 
 volpot_status volpot_quadtree_create(volpot_call *call, volpot_pool *pool, size_t count,
@@ -107,7 +114,8 @@ volpot_status volpot_quadtree_create(volpot_call *call, volpot_pool *pool, size_
         memcpy(made->items[i].box, boxes + 4 * i, sizeof made->items[i].box);
         made->items[i].first = made->items[i].last = (int32_t)i;
     }
-    volpot_quadtree_build(made, 0, 0, (int32_t)count);
+    made->count = (int32_t)count;
+    VOLPOT_TRY(volpot_quadtree_build(call, made, 0, 0, made->count));
     *tree = made;
     return VOLPOT_OK;
 }

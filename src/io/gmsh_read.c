@@ -4,7 +4,7 @@
 
 #include "geometry/plane.h"
 #include "io/side.h"
-#include "mesh/mesh.h"
+#include "mesh/assemble.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -163,6 +163,17 @@ static volpot_status volpot_gmsh_owner_label(volpot_gmsh_builder *builder, uint6
                               (size_t)count, text, label);
 }
 
+/* Lists a label's names, and returns their number. */
+static size_t volpot_gmsh_label_text(const volpot_names *names, int32_t label, const char **text)
+{
+    size_t count = 0;
+
+    if (label < 0) return 0;
+    for (int32_t i = names->first[label]; i < names->first[label + 1]; i++)
+        text[count++] = names->text[names->members[i]];
+    return count;
+}
+
 /* Adds an element's groups to a label: older files repeat an element for each of its groups. */
 static volpot_status volpot_gmsh_add_groups(volpot_gmsh_builder *builder,
                                             const volpot_gmsh_element *element, int32_t *label)
@@ -184,9 +195,7 @@ static volpot_status volpot_gmsh_add_groups(volpot_gmsh_builder *builder,
         *label = VOLPOT_MAX(both[0], both[1]);
         return VOLPOT_OK;
     }
-    for (int k = 0; k < 2; k++)
-        for (int32_t i = names->first[both[k]]; i < names->first[both[k] + 1]; i++)
-            text[count++] = names->text[names->members[i]];
+    for (int k = 0; k < 2; k++) count += volpot_gmsh_label_text(names, both[k], text + count);
     if (count > VOLPOT_GMSH_MAX_GROUPS)
         return VOLPOT_INPUT_REFUSE(&builder->gmsh->input, element->at,
                                    "an element is past the limit of %d physical groups",
@@ -396,6 +405,23 @@ static void volpot_gmsh_drop_contents(volpot_gmsh_builder *builder)
         volpot_pool_drop(builder->pool, blocks[i]);
 }
 
+/* Gives the mesh only the names that its boundary has, so that a boundary condition for a curve
+ * inside it is refused and not ignored. */
+static volpot_status volpot_gmsh_name_boundary(volpot_gmsh_builder *builder, volpot_mesh *mesh)
+{
+    const volpot_names *all = builder->names;
+
+    for (int32_t i = 0; i < mesh->boundary_count; i++) {
+        int32_t *label = &mesh->edges[mesh->boundary[i]].label;
+        const char *text[VOLPOT_GMSH_MAX_GROUPS];
+        const size_t count = volpot_gmsh_label_text(all, *label, text);
+
+        VOLPOT_TRY(volpot_names_label(builder->call, &mesh->object.pool, &mesh->curve_names, count,
+                                      text, label));
+    }
+    return VOLPOT_OK;
+}
+
 static volpot_status volpot_gmsh_build(volpot_gmsh *gmsh, const char *path, volpot_mesh **mesh)
 {
     volpot_gmsh_builder builder;
@@ -427,9 +453,9 @@ static volpot_status volpot_gmsh_build(volpot_gmsh *gmsh, const char *path, volp
     draft.triangles = builder.triangles;
     draft.labels = builder.labels;
     draft.edges = edges;
-    draft.curve_names = builder.names;
     draft.region_names = builder.names + 1;
-    return volpot_mesh_import(builder.call, &draft, mesh);
+    VOLPOT_TRY(volpot_mesh_import(builder.call, &draft, mesh));
+    return volpot_mesh_keep(volpot_gmsh_name_boundary(&builder, *mesh), mesh);
 }
 
 volpot_status volpot_mesh_read(const char *path, const volpot_options *options, volpot_mesh **mesh,

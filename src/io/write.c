@@ -52,7 +52,9 @@ static volpot_status volpot_write_evaluate(volpot_output *output, const volpot_f
 static volpot_status volpot_write_vtu(volpot_output *output, const volpot_field *field,
                                       bool gradient)
 {
-    const int order = VOLPOT_MAX(field->nodes->basis.order, volpot_lagrange_order(field->mesh));
+    /* A field of low order still gets cubic edges, which look smooth. */
+    const int shape = volpot_lagrange_order(field->mesh);
+    const int order = VOLPOT_MAX(field->nodes->basis.order, VOLPOT_MIN(shape, 3));
     volpot_write_samples samples = {0, NULL, NULL, NULL};
     volpot_lagrange lagrange;
 

@@ -149,7 +149,7 @@ static void test_curves_are_fitted_to_rounding(void)
         {petals, PI * 1.045 + 1.2, 20, 0.002},
         {egg, 1.5 * PI, 0, 0.05},
         {stalling, PI, 0, 0.02},
-        {pausing, PI, 0, 0.05},
+        {pausing, PI, 0, 0.02},
         {racing, PI, 0, 0.05},
         {squircle, 4 * pow(tgamma(1.25), 2) / tgamma(1.5), 0, 0.02},
         {pimple, PI + 1e-6 * sqrt(PI) + 0.5e-9 * sqrt(PI / 2), 0, 1e-5},
