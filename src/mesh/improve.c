@@ -15,8 +15,10 @@
 /* A point encroaches on a boundary edge that it sees under more than 105 degrees: its cosine
  * squared. An arc's own points see it under 138 or more, so no vertex lands outside the domain. */
 #define VOLPOT_IMPROVE_ENCROACHING 0.067
-/* An element this small that is still not good is at a cusp, and need only be valid. */
+/* An element that is still not good at this size need only be valid: at a corner, where the curve
+ * may stop or have a cusp, and elsewhere, where rounding starts to decide. */
 #define VOLPOT_IMPROVE_CUSP 1e-6
+#define VOLPOT_IMPROVE_TINY (100 * VOLPOT_MESHER_SHORTEST)
 
 /* Splits a post's edge in the triangulation too, or else postpones that. */
 static volpot_status volpot_improve_split(volpot_mesher *mesher, int32_t post)
@@ -284,6 +286,8 @@ static bool volpot_improve_is_unfit(const volpot_mesher *mesher, int32_t index)
 {
     const volpot_delaunay *net = &mesher->net;
     const volpot_post *post = &mesher->posts[index];
+    const double length = volpot_post_length(mesher, index);
+    const bool cornered = post->fixed || mesher->posts[post->next].fixed;
     int32_t side = net->vertices[post->vertex].side;
     volpot_shape shape;
 
@@ -295,11 +299,10 @@ static bool volpot_improve_is_unfit(const volpot_mesher *mesher, int32_t index)
         if (net->sides[side].twin >= 0) continue;
         shape.terms[k] = mesher->posts[vertex->post].terms;
         shape.bend[k] = volpot_post_arc(mesher, vertex->post).bend;
-        if (shape.terms[k] &&
-            volpot_post_length(mesher, vertex->post) > volpot_post_length(mesher, index))
-            return false;
+        if (shape.terms[k] && volpot_post_length(mesher, vertex->post) > length) return false;
     }
-    if (volpot_post_length(mesher, index) < VOLPOT_IMPROVE_CUSP) return !volpot_shape_valid(&shape);
+    if (length < (cornered ? VOLPOT_IMPROVE_CUSP : VOLPOT_IMPROVE_TINY))
+        return !volpot_shape_valid(&shape);
     return volpot_shape_quality(&shape) < VOLPOT_SHAPE_GOOD;
 }
 

@@ -263,6 +263,20 @@ static void holes_may_nearly_touch_the_wall(void)
     CHECKED(check_refines());
 }
 
+/* Its first triangles are needles, 1e9 times as long as they are wide. */
+static void detail_far_below_the_domain_is_graded(void)
+{
+    static const double speck[] = {0.29999998196, 0.39999999749, 0.29999981754, 0.39999979379,
+                                   0.30000008097, 0.39999933413, 0.30282957479, 0.39788862010,
+                                   0.32986393798, 0.39999297515, 0.30000000086, 0.39999999882};
+    const volpot_piece pieces[2] = {circle(0, 0, 15), through(VOLPOT_PIECE_POLYGON, 6, speck)};
+
+    for (int h = 2; h <= 32; h *= 2) {
+        CHECKED(make(2, pieces, h));
+        CHECK(mesh->element_count < 3000);
+    }
+}
+
 static void an_island_takes_ten_triangles(void)
 {
     volpot_piece pieces[100];
@@ -519,6 +533,7 @@ int main(void)
     RUN(no_chord_passes_the_longest_asked_for);
     RUN(sharp_corners_and_thin_walls_stay_cheap);
     RUN(holes_may_nearly_touch_the_wall);
+    RUN(detail_far_below_the_domain_is_graded);
     RUN(an_island_takes_ten_triangles);
     RUN(a_coastline_takes_few_triangles_a_point);
     RUN(a_size_function_is_followed_or_refused);

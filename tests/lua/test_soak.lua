@@ -31,8 +31,8 @@ check.test("each density is its solution's Laplacian", function()
   end
 end)
 
-local first = 30 * ((math.tointeger(os.getenv "VOLPOT_SEED") or 1) - 1)
-for seed = first + 1, first + 30 do
+local first = 40 * ((math.tointeger(os.getenv "VOLPOT_SEED") or 1) - 1)
+for seed = first + 1, first + 40 do
   check.test("soak seed=" .. seed, function()
     local result = run_case(seed)
     assert(not result.failure, ("%s: %s"):format(result.title, result.failure))

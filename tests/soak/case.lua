@@ -265,7 +265,7 @@ local function check_poisson(case, field, posed, targets, result)
     local inside, distance = case.reference:locate(x, y)
     local value = field(target[1], target[2])
     if inside and distance > 4 * shift or distance < 5e-13 * width then
-      target.depth = max(distance, 1e-5 * width)
+      target.depth = max(distance, math.min(1e-5 * width, sketch.sharpest / 10))
       target.smooth = not near_a_corner(case, x, y, 1e-3 * width)
       target.exact = { exact(target[1], target[2]) }
       if target.smooth then norms.slope = max(norms.slope, norm(target.exact[2], target.exact[3])) end
@@ -305,7 +305,7 @@ local function check_poisson(case, field, posed, targets, result)
     if result.converged and target.smooth then
       local ux, uy = sketch:unturn(field:grad(target[1], target[2]))
       -- A ripple in the boundary changes the gradient by its height over the target's depth. None is taken to be
-      -- shorter than 1e-5 d.
+      -- shorter than 1e-5 d, but on a curve that is itself so fine.
       judge(result, "gradient", target, norm(ux - gx, uy - gy), 10 * max(100 * tol, 1e-11) * norms.slope,
         norms.slope * shift / target.depth)
     end

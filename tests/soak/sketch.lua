@@ -20,6 +20,7 @@ local cos, sin, pi, sqrt = math.cos, math.sin, math.pi, math.sqrt
 ---@field x number
 ---@field y number
 ---@field angle number
+---@field sharpest number the least radius of curvature of its ellipses, or 1
 ---@field mesh volpot.Mesh? drawn by hand, in place of the pieces
 ---@field opening number? of a corner at the origin, whose first side runs along the x axis
 local Sketch = {}
@@ -31,7 +32,7 @@ function Sketch.new()
   local offset = draw.chance(0.75) and 0 or scale * draw.magnitude(1, 1e5)
   local x, y = offset * draw.uniform(-1, 1), offset * draw.uniform(-1, 1)
   local angle = draw.chance(0.5) and 0 or draw.angle()
-  return setmetatable({ sides = {}, pieces = {}, scale = scale, x = x, y = y, angle = angle }, Sketch)
+  return setmetatable({ sides = {}, pieces = {}, scale = scale, x = x, y = y, angle = angle, sharpest = 1 }, Sketch)
 end
 
 ---From the drawing's coordinates to volpot's.
@@ -119,6 +120,7 @@ end
 ---@param sense number -1 for a hole
 function Sketch:ellipse(x, y, a, b, sense)
   local name, px, py = name_for(sense, true), self:place(x, y)
+  self.sharpest = math.min(self.sharpest, b * b / a)
   add_side(self, Sketch.ellipse_path(x, y, a, b), 0, 2 * pi, 8, sense, name)
   table.insert(self.pieces, vp.ellipse(px, py, a * self.scale, b * self.scale, { angle = self.angle, name = name }))
 end
