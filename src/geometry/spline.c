@@ -102,6 +102,12 @@ static volpot_status volpot_spline_draw_chord(volpot_sketch *sketch, const volpo
     return volpot_sketch_add_gently(sketch, &arc, row->length, VOLPOT_JOINT_CORNER);
 }
 
+/* An index of up to 2n, round a loop of n points. */
+static size_t volpot_spline_wrap(size_t index, size_t n)
+{
+    return index < n ? index : index < 2 * n ? index - n : 0;
+}
+
 volpot_status volpot_spline_draw(volpot_sketch *sketch, size_t n, const double *xy,
                                  const bool *corners)
 {
@@ -110,14 +116,14 @@ volpot_status volpot_spline_draw(volpot_sketch *sketch, size_t n, const double *
 
     while (start < n && !corners[start]) start++;
     VOLPOT_NEW(sketch->call, &sketch->pool, rows, n + 1);
-    for (size_t i = 0; i <= n; i++) rows[i].point = xy + 2 * ((start + i) % n);
+    for (size_t i = 0; i <= n; i++) rows[i].point = xy + 2 * volpot_spline_wrap(start + i, n);
     for (size_t i = 0; i < n; i++) {
         rows[i].length = volpot_plane_distance(rows[i].point, rows[i + 1].point);
         for (int k = 0; k < 2; k++)
             rows[i].direction[k] = (rows[i + 1].point[k] - rows[i].point[k]) / rows[i].length;
     }
     for (size_t first = 0, last = 1; first < n; first = last++) {
-        while (last < n && !corners[(start + last) % n]) last++;
+        while (last < n && !corners[volpot_spline_wrap(start + last, n)]) last++;
         if (start == n)
             volpot_spline_periodic(rows, n);
         else

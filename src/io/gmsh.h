@@ -12,8 +12,8 @@
 
 /* An element's nodes are its corners, then those within each side in turn, then any inside. */
 typedef struct volpot_gmsh_shape {
-    int8_t corners; /* 1 for a point, 2 for a line, 3 or 4; 0 for a type that is not read */
-    int8_t order, nodes;
+    uint8_t corners; /* 1 for a point, 2 for a line, 3 or 4; 0 for a type that is not read */
+    uint8_t order, nodes;
 } volpot_gmsh_shape;
 
 /* The type of a line or of a complete triangle, by its corners and its order. */

@@ -23,9 +23,9 @@ volpot_gmsh_shape volpot_gmsh_shape_of(int64_t type)
 
         for (int family = 0; family < 5; family++)
             if (volpot_gmsh_types[family][p - 1] == type) {
-                shape.corners = (int8_t)corners[family];
-                shape.order = (int8_t)p;
-                shape.nodes = (int8_t)nodes[family];
+                shape.corners = (uint8_t)corners[family];
+                shape.order = (uint8_t)p;
+                shape.nodes = (uint8_t)nodes[family];
             }
     }
     return shape;

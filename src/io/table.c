@@ -187,6 +187,10 @@ static bool volpot_table_has_point(const volpot_table_reader *reader)
 {
     const uint64_t numbers = reader->cells.numbers;
 
+    /* A row of totals has numbers in the right places, but is no point. */
+    if (volpot_cells_kind(&reader->cells, 0) == VOLPOT_CELL_TEXT &&
+        volpot_cell_is_one_of(reader->cells.items, "total totals sum average"))
+        return false;
     if (!reader->named) return numbers == reader->numbers;
     return (numbers >> reader->column[0] & 1) && (numbers >> reader->column[1] & 1);
 }
@@ -252,14 +256,16 @@ static bool volpot_table_words_resemble_point(const volpot_table_reader *reader)
 {
     const volpot_cells *cells = &reader->cells;
     const int x = reader->column[0], y = reader->column[1];
-    const volpot_cell *word = cells->items + (cells->numbers >> x & 1 ? y : x);
+    const int word = cells->numbers >> x & 1 ? y : x;
 
     if (cells->numbers == reader->numbers << 1)
-        return volpot_table_has_fraction(cells, x + 1) && volpot_table_has_fraction(cells, y + 1);
+        return *cells->items[x + 1].end == '\t' ||
+               (volpot_table_has_fraction(cells, x + 1) && volpot_table_has_fraction(cells, y + 1));
     if (cells->count != 64 - __builtin_clzll(reader->numbers))
         return volpot_table_has_fraction(cells, x) && volpot_table_has_fraction(cells, y);
-    return volpot_table_has_fraction(cells, x) || !volpot_input_is_letter(*word->start) ||
-           volpot_cell_is_one_of(word, "inf infinity");
+    return volpot_table_has_fraction(cells, x) ||
+           !volpot_input_is_letter(*cells->items[word].start) ||
+           volpot_cell_is_one_of(cells->items + word, "inf infinity");
 }
 
 /* Whether the line in hand, which is no point but is next to one, may be a point gone wrong. */
@@ -400,5 +406,6 @@ volpot_status volpot_table_read(volpot_input *input, volpot_table *table)
     VOLPOT_TRY(volpot_table_find_header(&reader));
     if (!reader.named) VOLPOT_TRY(volpot_table_choose_columns(&reader));
     VOLPOT_TRY(volpot_table_find_decimal(&reader));
-    return volpot_table_read_rows(&reader, table);
+    VOLPOT_TRY(volpot_table_read_rows(&reader, table));
+    return table->count ? VOLPOT_OK : volpot_table_refuse_line(&reader, reader.first);
 }
