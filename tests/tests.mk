@@ -18,6 +18,6 @@ $(BUILD)/two_states: tests/system/two_states.c $(BUILD)/libvolpot-lua.a $(BUILD)
 c-tests: $(C_TESTS:%=$(BUILD)/%)
 
 test:
-	@$(MAKE) $(SUBMAKE) -s all $(BUILD)/minimal
+	@$(MAKE) $(SUBMAKE) -s all $(BUILD)/minimal $(BUILD)/paper-internals
 	@$(MAKE) $(SUBMAKE) -s SANITIZE=address BUILD=build/address c-tests
 	@bash tests/run.sh $(C_TESTS:%=build/address/%) $(LUA_TESTS) $(LUA_EXAMPLES) $(BUILD)/minimal

@@ -115,8 +115,11 @@ def orbits_of(rule: Any) -> tuple[Array, Array]:
     An orbit's nodes have the barycentric coordinates a, b and 1 - a - b in every order.
     """
     xi, eta = (rule.nodes + 1) / 2
-    sizes, orbits = [], []
-    for node, weight in zip(np.sort([xi, eta, 1 - xi - eta], axis=0).T, rule.weights / 4):
+    sizes: list[int] = []
+    orbits: list[tuple[Any, Any, Any]] = []
+    for node, weight in zip(
+        np.sort([xi, eta, 1 - xi - eta], axis=0).T, rule.weights / 4, strict=True
+    ):
         low, middle, high = node
         if middle - low < 1e-9 or high - middle < 1e-9:
             size, a = 1 if high - low < 1e-9 else 3, middle
@@ -155,7 +158,7 @@ def polish(degree: int, sizes: Array, orbits: Array) -> Array:
         ]
         jacobian = np.hstack([*slopes, moments]).astype(float)
         step = np.linalg.lstsq(jacobian, -residual.astype(float), rcond=1e-7)[0].reshape(3, -1)
-        for (da, db), length in zip(moves, step):
+        for (da, db), length in zip(moves, step, strict=True):
             a, b = a + da * length, b + db * length
         weights = weights + step[2]
     if not abs(residual).max() < 1e-17:
@@ -171,7 +174,7 @@ def write_triangle() -> None:
     for rule in [*rules, *nodes]:
         sizes, orbits = orbits_of(rule)
         lines.append(f"VOLPOT_RULE({first}, {sizes.sum()}, {rule.exact_to})")
-        for size, orbit in zip(sizes, polish(rule.exact_to, sizes, orbits)):
+        for size, orbit in zip(sizes, polish(rule.exact_to, sizes, orbits), strict=True):
             numbers = orbit[{1: [0, 3], 3: [0, 2, 3], 6: [0, 1, 2, 3]}[size]]
             lines.append(f"VOLPOT_O{size}({','.join(repr(float(x)) for x in numbers)})")
         first += sizes.sum()
@@ -193,19 +196,22 @@ def radial_rule(count: int) -> tuple[list[Any], list[Any]]:
 
     def residual(x: Any) -> Any:
         exact = [1 / mp.mpf(k + 1) for k in powers] + [-1 / mp.mpf(k + 1) ** 2 for k in powers]
-        return mp.matrix([sum(row) - moment for row, moment in zip(terms(x), exact)])
+        return mp.matrix([sum(row) - moment for row, moment in zip(terms(x), exact, strict=True)])
 
     gauss = modepy.JacobiGaussQuadrature(0, 2, count - 1, force_dim_axis=True)
     roots = (gauss.nodes[0] + 1) / 2
     x = mp.matrix([*np.log(roots**2), *np.log(gauss.weights / (4 * roots))])
     while mp.norm(residual(x)) > mp.mpf(10) ** -80:
         by_weight = terms(x)
-        by_node = [[k * term for term in row] for k, row in zip(powers, by_weight)]
+        by_node = [[k * term for term in row] for k, row in zip(powers, by_weight, strict=True)]
         by_node += [
-            [k * term + plain for term, plain in zip(by_weight[count + k - 1], by_weight[k - 1])]
+            [
+                k * term + plain
+                for term, plain in zip(by_weight[count + k - 1], by_weight[k - 1], strict=True)
+            ]
             for k in powers
         ]
-        jacobian = mp.matrix([a + b for a, b in zip(by_node, by_weight)])
+        jacobian = mp.matrix([a + b for a, b in zip(by_node, by_weight, strict=True)])
         step, length = mp.lu_solve(jacobian, residual(x)), mp.mpf(1)
         while mp.norm(mp.lu_solve(jacobian, residual(x - length * step))) > mp.norm(step):
             length /= 4

@@ -11,6 +11,8 @@
  * with this many points the mean is exact to rounding. */
 #define VOLPOT_EVALUATE_CLEARANCE 16
 #define VOLPOT_EVALUATE_CIRCLE 12
+/* Fewer targets than this are not worth each thread's scratch. */
+#define VOLPOT_EVALUATE_FEW 16
 
 /* What one pair adds to its target. */
 typedef struct volpot_evaluate_correction {
@@ -261,14 +263,17 @@ static volpot_status volpot_evaluate_correct(volpot_call *call, volpot_pool *poo
                                              volpot_field_stats *stats)
 {
     const double start = volpot_clock();
-    size_t pairs = 0;
+    size_t pairs = 0, done = n;
 
     VOLPOT_TRY(volpot_evaluate_prepare(call, pool, job));
     while (n > 0) {
         volpot_pool scratch = {NULL};
-        size_t done = n;
-        const volpot_status status = volpot_evaluate_batch(call, &scratch, job, &done, &pairs);
+        volpot_status status;
 
+        /* Targets that do not fit in a batch are searched again, so offer few more than last
+         * fitted. */
+        done = VOLPOT_MIN(n, 2 * done);
+        status = volpot_evaluate_batch(call, &scratch, job, &done, &pairs);
         volpot_pool_free(&scratch);
         VOLPOT_TRY(status);
         n -= done;
@@ -285,6 +290,7 @@ volpot_status volpot_quadrature_at_points(volpot_call *call, const volpot_term *
                                           volpot_field_stats *stats)
 {
     const double start = volpot_clock();
+    volpot_call own = *call;
     volpot_evaluation job;
     volpot_pool pool = {NULL};
     volpot_status status;
@@ -297,7 +303,8 @@ volpot_status volpot_quadrature_at_points(volpot_call *call, const volpot_term *
     VOLPOT_TRY(volpot_fmm_at_points(call, job.term->sum, n, xy, u, gradient));
     if (stats) stats->seconds_far += volpot_clock() - start;
     if (job.term->owner->settings.near_field == VOLPOT_NEAR_NONE) return VOLPOT_OK;
-    status = volpot_evaluate_correct(call, &pool, &job, n, stats);
+    if (n < VOLPOT_EVALUATE_FEW) own.threads = 1;
+    status = volpot_evaluate_correct(&own, &pool, &job, n, stats);
     volpot_pool_free(&pool);
     return status;
 }

@@ -50,8 +50,8 @@ static volpot_triangle_rule volpot_settings_far_rule(const volpot_options *optio
     int order = 0;
 
     if (options->far_rule != VOLPOT_RULE_VIOREANU_ROKHLIN) {
-        /* Where scripts/paper/offload.lua finds the least time, with room for a full density. */
-        const int degree = (int)ceil(-1.5 * log10(input->tol)) + input->basis->order;
+        /* Near the least time in scripts/paper/offload.lua, with room for a full density. */
+        const int degree = 5 * (int)ceil((input->basis->order - 2.01 - 2 * log10(input->tol)) / 5);
         return volpot_xiao_gimbutas(options->far_order ? options->far_order : degree);
     }
     if (!options->far_order) return input->basis->rule;
