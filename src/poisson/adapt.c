@@ -80,7 +80,9 @@ volpot_status volpot_problem_adapt(volpot_call *call, volpot_problem *problem)
         VOLPOT_TRY(volpot_adapt_resolve(call, problem, VOLPOT_JUDGE_KNOWN));
         VOLPOT_TRY(volpot_problem_balance(call, problem));
         VOLPOT_TRY(volpot_problem_solve(call, problem));
-        if (solves == VOLPOT_ADAPT_MAX_SOLVES) problem->max_panels = 0;
+        /* More panels do not help a system that is singular. */
+        if (solves == VOLPOT_ADAPT_MAX_SOLVES || problem->residual > 1e-3 * problem->verdict.size)
+            problem->max_panels = 0;
         VOLPOT_TRY(volpot_problem_refine(call, problem, VOLPOT_JUDGE_FOUND, &changed));
     }
     return VOLPOT_OK;

@@ -133,6 +133,31 @@ static double volpot_boundary_angle(const volpot_panel *before, const volpot_pan
     return fmax(VOLPOT_PI - turn, DBL_EPSILON);
 }
 
+/* Sets the corners' angles. Refuses a crack, whose two sides have the same equations. */
+static volpot_status volpot_boundary_find_corners(volpot_call *call, volpot_boundary *boundary)
+{
+    for (size_t i = 0; i < boundary->count; i++) {
+        volpot_panel *before = &boundary->panels[i];
+        volpot_panel *after = &boundary->panels[before->neighbour[1]];
+        const double angle = volpot_boundary_angle(before, after, &boundary->frame);
+        const bool coincide =
+            before->terms + after->terms == 0 ||
+            volpot_plane_distance(before->ends[0], after->ends[1]) <= 4 * boundary->frame.noise;
+        double place[2];
+
+        before->angle[1] = after->angle[0] = angle;
+        if (fabs(angle - VOLPOT_PI) < VOLPOT_PI - VOLPOT_BOUNDARY_LEAST_TURN || angle == 0 ||
+            !coincide)
+            continue;
+        volpot_frame_leave(&boundary->frame, 1, after->ends[0], place);
+        return VOLPOT_FAIL(call, VOLPOT_ERR_GEOMETRY,
+                           "the boundary turns back on itself at (%.9g, %.9g): for Poisson's "
+                           "equation, a crack needs some width",
+                           place[0], place[1]);
+    }
+    return VOLPOT_OK;
+}
+
 /* Marks the parts that have Neumann data alone, and in each the panel that reaches furthest to the
  * right, which is on its outer loop. */
 static volpot_status volpot_boundary_find_floating(volpot_call *call, volpot_pool *pool,
@@ -223,12 +248,7 @@ volpot_status volpot_boundary_create(volpot_call *call, volpot_pool *pool, const
     volpot_pool_drop(pool, traced);
 
     volpot_boundary_link(boundary);
-    for (size_t i = 0; i < boundary->count; i++) {
-        volpot_panel *before = &boundary->panels[i];
-        volpot_panel *after = &boundary->panels[before->neighbour[1]];
-
-        before->angle[1] = after->angle[0] = volpot_boundary_angle(before, after, &mesh->frame);
-    }
+    VOLPOT_TRY(volpot_boundary_find_corners(call, boundary));
     VOLPOT_TRY(volpot_boundary_find_floating(call, pool, boundary));
     return volpot_boundary_shorten(call, pool, boundary);
 }

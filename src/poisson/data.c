@@ -279,8 +279,9 @@ static volpot_status volpot_data_audit(volpot_call *call, const volpot_problem *
     const volpot_field *field = problem->field;
     /* What the promise allows a flux, and what an f or data that are not resolved can hide. */
     const double relative = fmax(100 * problem->tol, 1e-11) + 100 * frame->noise;
-    const double allowed = relative * account->traffic + 10 * problem->tol * field->scale +
-                           100 * (field->stats.error_estimate + problem->verdict.error);
+    const double allowed =
+        relative * account->traffic + 10 * problem->tol * field->scale +
+        100 * (field->stats.error_estimate + problem->verdict.error + problem->verdict.lost);
     double place[2];
 
     if (problem->model || fabs(account->net) <= allowed) return VOLPOT_OK;

@@ -12,6 +12,8 @@
 #define VOLPOT_JUDGE_CORNER_ZONE 1e-3
 /* Terms that fall only as a power, as for r^p at an end, sum to several times the last two. */
 #define VOLPOT_JUDGE_SLOW_SUM 5.0
+/* Unbounded Neumann data also lose flux between the corner and the outermost node. */
+#define VOLPOT_JUDGE_LOST_FLUX 4.0
 /* Terms this far below the allowed error are dropped, as are those that are only rounding. */
 #define VOLPOT_JUDGE_SLACK 40.0
 /* In units of rounding. Much shorter panels would zigzag. */
@@ -221,6 +223,22 @@ static void volpot_judge_joints(const volpot_boundary *boundary, const volpot_pa
     }
 }
 
+/* The solution on a panel cannot be smoother than the data on it and beside it. */
+static double volpot_judge_roughness(const volpot_boundary *boundary, const volpot_panel *panel)
+{
+    const volpot_panel *nearby[3] = {panel, &boundary->panels[panel->neighbour[0]],
+                                     &boundary->panels[panel->neighbour[1]]};
+    double sum = 0;
+
+    for (int i = 0; i < 3; i++) {
+        double series[VOLPOT_PANEL_NODES];
+
+        volpot_boundary_analyse(boundary, nearby[i]->given, series);
+        sum += volpot_judge_series(series, nearby[i]->neumann).size;
+    }
+    return sum;
+}
+
 static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const volpot_panel *panel,
                                            const volpot_judge_site *site, int depth)
 {
@@ -242,6 +260,7 @@ static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const 
             fmin(swirl, swirl / 30 + 8 * tail.size);
     /* Data may be steep across the boundary, which only the solution will show. */
     if (depth < VOLPOT_JUDGE_FOUND) noise += blur * site->surge * problem->verdict.size;
+    if (panel->neumann && tail.end >= 0 && tail.size > noise) tail.size *= VOLPOT_JUDGE_LOST_FLUX;
     volpot_judge_count(&judgement, tail.size, tail.end, noise);
     volpot_judge_probes(problem, panel, series, noise, &judgement);
     if (depth == VOLPOT_JUDGE_GIVEN) return judgement;
@@ -254,8 +273,19 @@ static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const 
 
     volpot_boundary_analyse(boundary, panel->found, series);
     tail = volpot_judge_series(series, !panel->neumann);
-    volpot_judge_count(&judgement, tail.size, tail.end, noise + problem->residual);
+    volpot_judge_count(&judgement, tail.size, tail.end,
+                       noise + problem->residual + volpot_judge_roughness(boundary, panel));
     return judgement;
+}
+
+/* The flux within rounding of a panel's corners, where no sample can be taken. */
+static double volpot_judge_lost(const volpot_boundary *boundary, const volpot_panel *panel)
+{
+    double width = 0;
+
+    for (int end = 0; end < 2 && panel->neumann; end++)
+        if (panel->angle[end] > 0) width += 4 * volpot_panel_blur(panel, &boundary->frame, end);
+    return width * volpot_judge_slope(panel, panel->given, true);
 }
 
 volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volpot_problem *problem,
@@ -268,7 +298,7 @@ volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volp
     VOLPOT_NEW_RAW(call, scratch, sites, boundary->count);
     volpot_judge_locate(boundary, sites);
     volpot_judge_scales(problem, depth, sites);
-    verdict->error = 0;
+    verdict->error = verdict->lost = 0;
     for (size_t p = 0; p < boundary->count; p++) {
         volpot_panel *panel = &boundary->panels[p];
         volpot_judgement *own = &judgements[p];
@@ -282,6 +312,7 @@ volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volp
         if (own->end >= 0 &&
             volpot_panel_length(panel) < 2 * volpot_problem_shortest(problem, panel, own->end))
             own->error = 0;
+        verdict->lost += volpot_judge_lost(boundary, panel);
         if (own->error <= verdict->error) continue;
         verdict->error = own->error;
         memcpy(verdict->place, panel->ends[own->end == 1], sizeof verdict->place);

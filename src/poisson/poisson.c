@@ -18,7 +18,8 @@ static void volpot_poisson_report(const volpot_problem *problem, volpot_field *f
     const double bound = volpot_problem_bound(problem) + problem->system->gain * verdict->noise;
     double place[2];
 
-    field->stats.error_estimate += verdict->error + problem->residual + verdict->noise;
+    field->stats.error_estimate +=
+        verdict->error + verdict->lost + problem->residual + verdict->noise;
     field->stats.boundary_unknowns = problem->boundary.count * VOLPOT_PANEL_NODES;
     field->stats.iterations = problem->iterations;
     volpot_frame_leave(&problem->boundary.frame, 1, verdict->place, place);

@@ -17,6 +17,7 @@ typedef struct volpot_verdict {
     double noise;    /* in values, from rounding */
     double error;    /* the largest on a panel, leaving out what rounding explains */
     double place[2]; /* of that panel */
+    double lost;     /* flux of unbounded Neumann data within the rounding of corners */
 } volpot_verdict;
 
 typedef struct volpot_problem {
