@@ -7,6 +7,7 @@
 #define VOLPOT_ADAPT_PANELS_EACH 100
 /* Grading reaches a corner's depth in a round or two, and bisection that of a gap in a dozen. */
 #define VOLPOT_ADAPT_MAX_SOLVES 40
+#define VOLPOT_ADAPT_ROUGH_SOLVES 4
 
 /* Makes corners of the smooth joints where Dirichlet data plainly jump. */
 static void volpot_adapt_mark_jumps(volpot_boundary *boundary)
@@ -63,6 +64,16 @@ volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem)
     return VOLPOT_OK;
 }
 
+/* Whether to stop refining after a solve. More panels do not help a singular system, nor much a
+ * problem whose data, by the last verdict, already put tol out of reach. */
+static bool volpot_adapt_is_futile(const volpot_problem *problem, int solves)
+{
+    const bool rough = problem->verdict.error > volpot_problem_bound(problem);
+
+    return solves >= (rough ? VOLPOT_ADAPT_ROUGH_SOLVES : VOLPOT_ADAPT_MAX_SOLVES) ||
+           problem->residual > 1e-3 * problem->verdict.size;
+}
+
 volpot_status volpot_problem_adapt(volpot_call *call, volpot_problem *problem)
 {
     volpot_boundary *boundary = &problem->boundary;
@@ -80,9 +91,7 @@ volpot_status volpot_problem_adapt(volpot_call *call, volpot_problem *problem)
         VOLPOT_TRY(volpot_adapt_resolve(call, problem, VOLPOT_JUDGE_KNOWN));
         VOLPOT_TRY(volpot_problem_balance(call, problem));
         VOLPOT_TRY(volpot_problem_solve(call, problem));
-        /* More panels do not help a system that is singular. */
-        if (solves == VOLPOT_ADAPT_MAX_SOLVES || problem->residual > 1e-3 * problem->verdict.size)
-            problem->max_panels = 0;
+        if (volpot_adapt_is_futile(problem, solves)) problem->max_panels = 0;
         VOLPOT_TRY(volpot_problem_refine(call, problem, VOLPOT_JUDGE_FOUND, &changed));
     }
     return VOLPOT_OK;

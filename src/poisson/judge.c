@@ -256,7 +256,7 @@ static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const 
      */
     volpot_boundary_analyse(boundary, panel->given, series);
     tail = volpot_judge_series(series, panel->neumann);
-    noise = problem->verdict.noise + blur * volpot_judge_panel_slope(panel, depth) +
+    noise = problem->verdict.noise + 3 * blur * volpot_judge_panel_slope(panel, depth) +
             fmin(swirl, swirl / 30 + 8 * tail.size);
     /* Data may be steep across the boundary, which only the solution will show. */
     if (depth < VOLPOT_JUDGE_FOUND) noise += blur * site->surge * problem->verdict.size;
