@@ -49,10 +49,10 @@ LUA_MODULE = $(BUILD)/volpot.so
 all: volpot-lua $(BUILD)/libcore.a $(BUILD)/libvolpot-lua.a $(SHARED_LIBRARY) $(LUA_MODULE)
 
 include lua/lua.mk
--include scripts/paper/paper.mk
--include scripts/bench/bench.mk
--include tests/soak/soak.mk
--include tests/fuzz/fuzz.mk
+include scripts/paper/paper.mk
+include scripts/bench/bench.mk
+include tests/soak/soak.mk
+include tests/fuzz/fuzz.mk
 include tests/tests.mk
 include scripts/tools/install.mk
 
