@@ -20,11 +20,11 @@ int volpot_expansion_cut(int order, const double *squares, double allowed, doubl
         dropped += squares[degree--];
     *miss = 0;
     if (top <= allowed) return degree;
-    if (order >= 6) {
-        /* The slower of the last two decays, so that one lucky drop does not pass for convergence.
-         */
+    if (order >= 4) {
+        /* The slower of the last two decays, so one lucky drop does not pass for convergence. */
         const double middle = volpot_expansion_pair(squares, order - 2);
-        const double low = volpot_expansion_pair(squares, order - 4);
+        const double low =
+            order >= 6 ? volpot_expansion_pair(squares, order - 4) : (double)INFINITY;
         if (top < middle && middle < low) decay = VOLPOT_MAX(top / middle, middle / low);
     }
     /* The next two degrees are about top * decay; aliasing and the rest triple that. */

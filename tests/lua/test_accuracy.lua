@@ -34,7 +34,8 @@ local function keeps_promise(field, form, xs, ys)
   check.close(worst, 0, (stats.tol + 2e-14) * form.scale, "the error at the nodes")
   for i, x in ipairs(xs) do
     local u, ux, uy = form.at(x, ys[i])
-    check.close(got[i], u, (stats.tol + 2e-14) * math.max(form.scale, math.abs(u)), ("u(%.17g, %.17g)"):format(x, ys[i]))
+    local bound = (stats.tol + 2e-14) * math.max(form.scale, math.abs(u))
+    check.close(got[i], u, bound, ("u(%.17g, %.17g)"):format(x, ys[i]))
     steepest, worst = math.max(steepest, math.sqrt(ux * ux + uy * uy)), math.max(worst, math.abs(got[i] - u))
   end
   for i, x in ipairs(xs) do

@@ -29,7 +29,8 @@ end)
 check.test("a small jump on a smooth density", function()
   local whole, part = forms.rectangle(-1, -1, 1, 1), forms.rectangle(0.123, -1, 1, 1)
   for _, height in ipairs { 1e-4, 1e-7, 1e-9 } do
-    local u = vp.potential(square(), function(x) return x > 0.123 and 1 + height or 1 end, { tol = 1e-12, max_nodes = 1e5 })
+    local function f(x) return x > 0.123 and 1 + height or 1 end
+    local u = vp.potential(square(), f, { tol = 1e-12, max_nodes = 1e5 })
     honest(u, u:error(function(x, y) return whole.at(x, y) + height * part.at(x, y) end), whole.scale)
   end
 end)
@@ -43,12 +44,12 @@ end)
 
 check.test("a mesh that may not be refined", function()
   local form = forms.bump(0.1, 0, 0.15)
-  for _, order in ipairs { 1, 2, 4, 7, 12, 20 } do
+  for _, order in ipairs { 1, 2, 4, 5, 7, 12, 20 } do
     local u = vp.potential(square(), form.f, { h = 0.3, order = order, tol = 1e-13 })
     honest(u, u:error(form.at), form.scale)
     check.equal(u:stats().converged, false)
   end
-  check.refused("refinement is off", vp.potential, square(), form.f, { h = 0.5, refine = false, order = 4, strict = true })
+  check.refused("refinement is off", vp.potential, square(), form.f, { h = 0.5, refine = false, strict = true })
 end)
 
 check.test("max_nodes too low to sample the density", function()
