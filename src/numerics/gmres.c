@@ -124,7 +124,8 @@ static volpot_status volpot_gmres_run(volpot_call *call, const volpot_gmres_prob
         VOLPOT_TRY(problem->apply(call, problem->context, x, residual));
         for (size_t i = 0; i < n; i++) residual[i] = b[i] - residual[i];
         norm = volpot_gmres_norm(n, residual);
-        if (!(norm < before / 2)) break;
+        /* What is left just above the target is the rounding of the product. */
+        if (!(norm < before / 2) || norm < 4 * target) break;
     }
     return VOLPOT_OK;
 }

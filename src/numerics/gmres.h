@@ -16,7 +16,7 @@ typedef struct volpot_gmres_problem {
     size_t max_iterations;
 } volpot_gmres_problem;
 
-/* Sets x to the solution of A x = b, and `residual` to b - A x computed afresh. Stops at the
+/* Sets x to the solution of A x = b, and `residual` to b - A x computed afresh. Stops near the
  * target, at max_iterations, or when a restart no longer helps, as at the level of rounding: the
  * caller judges the residual. Adds to *iterations. */
 VOLPOT_PRIVATE volpot_status volpot_gmres(volpot_call *call, const volpot_gmres_problem *problem,

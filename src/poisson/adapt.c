@@ -50,6 +50,10 @@ static volpot_status volpot_adapt_resolve(volpot_call *call, volpot_problem *pro
 
 volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem)
 {
+    double slack = INFINITY;
+
+    for (size_t p = 0; p < problem->boundary.count; p++)
+        slack = fmin(slack, problem->boundary.panels[p].slack);
     if (!problem->system) {
         volpot_system *system = NULL;
         const volpot_status status = volpot_system_create(call, &problem->boundary,
@@ -57,10 +61,11 @@ volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem)
         problem->system = system;
         VOLPOT_TRY(status);
     }
+    problem->gain = problem->system->gain;
     VOLPOT_TRY(volpot_system_solve(call, problem->system, &problem->boundary,
-                                   volpot_problem_negligible(problem) / problem->system->gain,
-                                   &problem->residual, &problem->iterations));
-    problem->residual *= problem->system->gain;
+                                   slack / (2 * problem->gain), &problem->residual,
+                                   &problem->iterations));
+    problem->residual *= problem->gain;
     return VOLPOT_OK;
 }
 

@@ -6,6 +6,8 @@
 #define VOLPOT_JUDGE_SHARE 0.1
 /* A solver's panels are made for an error this much smaller, so that they suit most data. */
 #define VOLPOT_JUDGE_MODEL_MARGIN 100.0
+/* A tail is rougher than the errors that the system's gain is measured on, and grows less. */
+#define VOLPOT_JUDGE_ROUGH_GAIN 0.1
 /* The first term left out has a slope of 136 at the ends, in t: 272 over the panel's length. */
 #define VOLPOT_JUDGE_STEEPNESS 400.0
 /* The gradient is promised beyond this many diagonals from a corner. */
@@ -50,8 +52,10 @@ double volpot_problem_allowed(const volpot_problem *problem, double length, doub
     const double lever = fmin(zone / 2, depth * depth * depth * length / VOLPOT_JUDGE_STEEPNESS);
     const double allowed = fmin(VOLPOT_JUDGE_SHARE * volpot_problem_bound(problem),
                                 lever * volpot_problem_slope_bound(problem));
+    const double margin = fmax(problem->model ? VOLPOT_JUDGE_MODEL_MARGIN : 1,
+                               VOLPOT_JUDGE_ROUGH_GAIN * problem->gain);
 
-    return fmax(allowed / (problem->model ? VOLPOT_JUDGE_MODEL_MARGIN : 1), problem->verdict.noise);
+    return fmax(allowed / margin, problem->verdict.noise);
 }
 
 /* The strength of an angle function for the difference of Dirichlet data across a corner. */
@@ -81,11 +85,12 @@ static void volpot_judge_locate(const volpot_boundary *boundary, volpot_judge_si
             do {
                 volpot_judge_site *site = &sites[panel - boundary->panels];
                 const double length = volpot_panel_length(panel);
+                /* The outermost node is three times nearer still, but has little weight. */
+                const double inner = distance + length / 60;
 
                 site->distance = fmin(site->distance, distance);
-                /* The outermost node is much nearer than a twentieth, but has little weight. */
-                site->swirl += leap / (distance + length / 20);
-                if (exponent < 1) site->surge += pow(distance + length / 20, exponent - 1);
+                site->swirl += leap / inner;
+                if (exponent < 1) site->surge += pow(inner, exponent - 1);
                 distance += length;
                 panel = &boundary->panels[panel->neighbour[1 - end]];
             } while (panel->angle[end] == 0);
@@ -239,7 +244,8 @@ static double volpot_judge_roughness(const volpot_boundary *boundary, const volp
     return sum;
 }
 
-static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const volpot_panel *panel,
+/* Also sets the panel's slack. */
+static volpot_judgement volpot_judge_panel(const volpot_problem *problem, volpot_panel *panel,
                                            const volpot_judge_site *site, int depth)
 {
     const volpot_boundary *boundary = &problem->boundary;
@@ -257,7 +263,8 @@ static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const 
     volpot_boundary_analyse(boundary, panel->given, series);
     tail = volpot_judge_series(series, panel->neumann);
     noise = problem->verdict.noise + 3 * blur * volpot_judge_panel_slope(panel, depth) +
-            fmin(swirl, swirl / 30 + 8 * tail.size);
+            fmin(swirl, swirl / 90 + 8 * tail.size);
+    panel->slack = fmax(judgement.allowed / VOLPOT_JUDGE_SLACK, noise / 6);
     /* Data may be steep across the boundary, which only the solution will show. */
     if (depth < VOLPOT_JUDGE_FOUND) noise += blur * site->surge * problem->verdict.size;
     if (panel->neumann && tail.end >= 0 && tail.size > noise) tail.size *= VOLPOT_JUDGE_LOST_FLUX;
@@ -304,7 +311,6 @@ volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volp
         volpot_judgement *own = &judgements[p];
 
         *own = volpot_judge_panel(problem, panel, &sites[p], depth);
-        panel->slack = fmax(own->allowed / VOLPOT_JUDGE_SLACK, verdict->noise / 6);
         if (own->end >= 0 && panel->angle[own->end] == 0) own->end = -1;
         /* A singularity that is resolved to the rounding of its corner's place is within the
          * promise.

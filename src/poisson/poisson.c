@@ -15,7 +15,7 @@ struct volpot_solver {
 static void volpot_poisson_report(const volpot_problem *problem, volpot_field *field)
 {
     const volpot_verdict *verdict = &problem->verdict;
-    const double bound = volpot_problem_bound(problem) + problem->system->gain * verdict->noise;
+    const double bound = volpot_problem_bound(problem) + problem->gain * verdict->noise;
     double place[2];
 
     field->stats.error_estimate +=

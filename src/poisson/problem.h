@@ -34,6 +34,7 @@ typedef struct volpot_problem {
     double level; /* the background's constant */
 
     volpot_verdict verdict;
+    double gain;     /* of the last system; 0 before the first */
     double residual; /* of the equations, as an error in h */
     size_t iterations;
 } volpot_problem;
@@ -48,17 +49,6 @@ static inline double volpot_problem_bound(const volpot_problem *problem)
 static inline double volpot_problem_slope_bound(const volpot_problem *problem)
 {
     return 10 * fmax(100 * problem->tol, 1e-11) * problem->verdict.slope;
-}
-
-/* An error in values so small that even the gradient, which feels it over the spacing of the nodes,
- * does not suffer. Rounding sets its floor. */
-static inline double volpot_problem_negligible(const volpot_problem *problem)
-{
-    const double spacing = 1e-7 * problem->boundary.frame.diagonal;
-
-    return fmax(
-        fmin(volpot_problem_bound(problem) / 1000, volpot_problem_slope_bound(problem) * spacing),
-        DBL_EPSILON * problem->verdict.size / 2);
 }
 
 /* The tolerance of sums over the boundary. Their errors are rough, and a gradient magnifies them by

@@ -81,8 +81,7 @@ static bool volpot_residue_find(const volpot_problem *problem, volpot_panel *pan
     flux = fabs(volpot_boundary_integral(boundary, panel->found));
     corner->nudge = flux;
     return fabs(corner->before) < flux * pow(length, corner->exponent) &&
-           fabs(corner->before) >
-               volpot_problem_negligible(problem) * pow(corner->nearest, corner->exponent);
+           fabs(corner->before) > panel->slack * pow(corner->nearest, corner->exponent);
 }
 
 static void volpot_residue_push(const volpot_boundary *boundary, const volpot_residue *corner)

@@ -13,6 +13,7 @@ typedef struct volpot_solution {
     const volpot_layer *layer;
     volpot_layer_sum *sum; /* Green's identity, but for `constant` */
     double constant, level;
+    double clearly; /* far above the sum's error anywhere */
     volpot_jumps jumps;
     volpot_jump_sum jump_sum;
 } volpot_solution;
@@ -31,6 +32,7 @@ static void volpot_solution_finish(void *self)
 typedef struct volpot_solution_query {
     const volpot_panel *panels;
     const double *z;
+    bool inside;        /* z is known to be, so only a panel that starts there matters */
     double distance, t; /* to the nearest panel so far, and where on it */
     int32_t nearest;
 } volpot_solution_query;
@@ -51,7 +53,9 @@ static bool volpot_solution_visit(void *context, int32_t p)
     const volpot_arc arc = volpot_panel_arc(&query->panels[p]);
     double distance, t;
 
-    if (volpot_solution_clearance(&arc, query->z) > 2 * query->distance) return true;
+    if (query->inside ? volpot_plane_distance(arc.a, query->z) > 0
+                      : volpot_solution_clearance(&arc, query->z) > 2 * query->distance)
+        return true;
     distance = volpot_arc_nearest(&arc, query->z, &t);
     if (distance < query->distance) {
         query->distance = distance;
@@ -83,7 +87,10 @@ static void volpot_solution_near(const volpot_solution *solution, const double z
     const volpot_boundary *boundary = &solution->boundary;
     const double reach = 2 * volpot_field_margin(&boundary->frame);
     const double box[4] = {z[0] - reach, z[1] - reach, z[0] + reach, z[1] + reach};
-    volpot_solution_query query = {boundary->panels, z, reach, 0, -1};
+    /* Outside, the sum is zero but for its error. A gradient on the boundary is better from a
+     * trace. */
+    const bool inside = !gradient && fabs(*u - solution->level) > solution->clearly;
+    volpot_solution_query query = {boundary->panels, z, inside, reach, 0, -1};
 
     volpot_quadtree_visit(solution->tree, box, volpot_solution_visit, &query);
     if (query.nearest < 0) return;
@@ -140,6 +147,7 @@ static volpot_status volpot_solution_at_points(volpot_call *call, const volpot_t
     volpot_pool scratch = {NULL};
     volpot_status status;
 
+    if (!u && !gradient) return VOLPOT_OK;
     VOLPOT_TRY(volpot_layer_at_points(call, solution->sum, n, xy, u, gradient));
     VOLPOT_TRY(volpot_parallel(call, NULL, n, 4096, volpot_solution_complete, &targets));
     status = volpot_jump_sum_add(call, &scratch, &solution->jump_sum, n, xy, u, gradient);
@@ -245,6 +253,8 @@ volpot_status volpot_solution_attach(volpot_call *call, const volpot_problem *pr
     solution->correction.term.at_points = volpot_solution_at_points;
     solution->correction.flux = volpot_solution_flux;
     solution->level = problem->level;
+    solution->clearly = 1e-3 * problem->verdict.size + 100 * volpot_problem_bound(problem) +
+                        10 * problem->verdict.error;
     solution->layer = problem->system->layer;
     volpot_retain(solution->layer);
     status = volpot_solution_build(call, &scratch, problem, solution);
