@@ -19,7 +19,8 @@ static void volpot_adapt_mark_jumps(volpot_boundary *boundary)
         const double nearby = fabs(before->probe[1] - before->given[VOLPOT_PANEL_NODES - 1]) +
                               fabs(after->probe[0] - after->given[0]);
 
-        if (!before->neumann && after->angle[0] == 0 && leap > 4 * nearby)
+        if (!before->neumann && after->angle[0] == 0 && leap > 4 * nearby &&
+            leap > VOLPOT_LEAST_STEP * fmax(fabs(before->probe[1]), fabs(after->probe[0])))
             before->angle[1] = after->angle[0] = VOLPOT_PI;
     }
 }

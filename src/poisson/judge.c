@@ -244,8 +244,7 @@ static double volpot_judge_roughness(const volpot_boundary *boundary, const volp
     return sum;
 }
 
-/* Also sets the panel's slack. */
-static volpot_judgement volpot_judge_panel(const volpot_problem *problem, volpot_panel *panel,
+static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const volpot_panel *panel,
                                            const volpot_judge_site *site, int depth)
 {
     const volpot_boundary *boundary = &problem->boundary;
@@ -264,7 +263,6 @@ static volpot_judgement volpot_judge_panel(const volpot_problem *problem, volpot
     tail = volpot_judge_series(series, panel->neumann);
     noise = problem->verdict.noise + 3 * blur * volpot_judge_panel_slope(panel, depth) +
             fmin(swirl, swirl / 90 + 8 * tail.size);
-    panel->slack = fmax(judgement.allowed / VOLPOT_JUDGE_SLACK, noise / 6);
     /* Data may be steep across the boundary, which only the solution will show. */
     if (depth < VOLPOT_JUDGE_FOUND) noise += blur * site->surge * problem->verdict.size;
     if (panel->neumann && tail.end >= 0 && tail.size > noise) tail.size *= VOLPOT_JUDGE_LOST_FLUX;
@@ -311,6 +309,7 @@ volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volp
         volpot_judgement *own = &judgements[p];
 
         *own = volpot_judge_panel(problem, panel, &sites[p], depth);
+        panel->slack = fmax(own->allowed / VOLPOT_JUDGE_SLACK, verdict->noise / 6);
         if (own->end >= 0 && panel->angle[own->end] == 0) own->end = -1;
         /* A singularity that is resolved to the rounding of its corner's place is within the
          * promise.

@@ -63,23 +63,30 @@ void volpot_boundary_analyse(const volpot_boundary *boundary, const double *valu
     memcpy(series, sums, sizeof sums);
 }
 
+/* The share of a gap in values that the first of two panels gives. */
+static double volpot_panel_share(const volpot_panel *panel, const double *series,
+                                 const volpot_panel *next, const double *next_series)
+{
+    const double tails = volpot_series_tail(series) + volpot_series_tail(next_series);
+    const double length = volpot_panel_length(panel);
+
+    if (tails > 0) return volpot_series_tail(series) / tails;
+    if (panel->neumann != next->neumann) return panel->neumann;
+    /* In proportion to length, the added slopes are least. */
+    return length / (length + volpot_panel_length(next));
+}
+
 void volpot_boundary_join(const volpot_boundary *boundary, bool dirichlet_only,
                           volpot_trace *traces)
 {
     for (size_t p = 0; p < boundary->count; p++) {
-        const int32_t next = boundary->panels[p].neighbour[1];
-        double *before = traces[p].value, *after = traces[next].value, gap, share;
+        const volpot_panel *panel = &boundary->panels[p];
+        const volpot_panel *next = &boundary->panels[panel->neighbour[1]];
+        double *before = traces[p].value, *after = traces[panel->neighbour[1]].value, gap, share;
 
-        if (dirichlet_only && (boundary->panels[p].neumann || boundary->panels[next].neumann))
-            continue;
+        if (dirichlet_only && (panel->neumann || next->neumann)) continue;
         gap = volpot_series_end(after, 0) - volpot_series_end(before, 1);
-        /* Where both are exact, the longer panel takes the gentler slope. */
-        share = volpot_panel_length(&boundary->panels[p]) /
-                (volpot_panel_length(&boundary->panels[p]) +
-                 volpot_panel_length(&boundary->panels[next]));
-        if (volpot_series_tail(before) + volpot_series_tail(after) > 0)
-            share = volpot_series_tail(before) /
-                    (volpot_series_tail(before) + volpot_series_tail(after));
+        share = volpot_panel_share(panel, before, next, after);
         before[0] += share * gap / 2;
         before[1] += share * gap / 2;
         after[0] -= (1 - share) * gap / 2;

@@ -7,6 +7,10 @@
 #include "poisson/jumps.h"
 #include "poisson/system.h"
 
+/* Rounding makes a staircase of any data, so steps below this share of their size are not sought.
+ */
+#define VOLPOT_LEAST_STEP 1e-8
+
 /* What a judgement of the panels looks at. Each includes those before it. */
 enum { VOLPOT_JUDGE_GIVEN, VOLPOT_JUDGE_KNOWN, VOLPOT_JUDGE_FOUND };
 

@@ -10,8 +10,6 @@
 #define VOLPOT_REFINE_MOST_STALLS 4
 #define VOLPOT_REFINE_ROUGH 1e-4
 
-/* Rounding makes a staircase of any data, so smaller steps are not looked for. */
-#define VOLPOT_REFINE_LEAST_STEP 1e-8
 /* Another solve is costly. So a panel must fail by this factor to call for one, and then all that
  * come within it of failing are split too. */
 #define VOLPOT_REFINE_LEEWAY 2.5
@@ -97,6 +95,20 @@ static int volpot_refine_stalls(const volpot_refiner *refiner, size_t p)
     return 8 * refiner->judgements[p].error < panel->parent_error ? 0 : panel->stalls + 1;
 }
 
+/* The tip of a jump's cut can pass for a singularity at the corner. Grading would then go deep, to
+ * where data that wind round the jump are noisy. */
+static bool volpot_refine_is_by_cut(const volpot_refiner *refiner, const volpot_panel *panel,
+                                    int end)
+{
+    const volpot_jumps *jumps = &refiner->problem->jumps;
+
+    for (size_t j = 0; j < jumps->count && refiner->depth == VOLPOT_JUDGE_KNOWN; j++)
+        if (volpot_plane_distance(jumps->list[j].at, panel->ends[end]) == 0)
+            return volpot_plane_distance(jumps->list[j].tip, panel->ends[end]) <
+                   2 * volpot_panel_length(panel);
+    return false;
+}
+
 static volpot_status volpot_refine_panel(volpot_refiner *refiner, size_t p)
 {
     const volpot_problem *problem = refiner->problem;
@@ -116,13 +128,12 @@ static volpot_status volpot_refine_panel(volpot_refiner *refiner, size_t p)
         refiner->count + (problem->boundary.count - p) >= problem->max_panels ||
         (stalls >= most_stalls && error < VOLPOT_REFINE_ROUGH * problem->verdict.size))
         return volpot_refiner_append(refiner, panel);
-    if (refiner->depth == VOLPOT_JUDGE_GIVEN &&
-        error > VOLPOT_REFINE_LEAST_STEP * problem->verdict.size)
+    if (refiner->depth == VOLPOT_JUDGE_GIVEN && error > VOLPOT_LEAST_STEP * problem->verdict.size)
         VOLPOT_TRY(volpot_problem_find_step(refiner->call, problem, panel, &step));
     if ((1 - fabs(step)) * length > 2 * shortest) {
         volpot_panel_cut(panel, step, halves, halves + 1);
         halves[0].angle[1] = halves[1].angle[0] = VOLPOT_PI;
-    } else if (judgement->end >= 0) {
+    } else if (judgement->end >= 0 && !volpot_refine_is_by_cut(refiner, panel, judgement->end)) {
         return volpot_refine_grade(refiner, panel, judgement);
     } else if (length > 2 * shortest) {
         volpot_panel_cut(panel, 0, halves, halves + 1);
