@@ -3,8 +3,8 @@
 #include "numerics/gmres.h"
 
 #define VOLPOT_GMRES_RESTART 60
-/* One cycle cannot truly reduce a residual by more than about this. */
-#define VOLPOT_GMRES_CYCLE_GAIN 1e-15
+/* Rounding stalls a cycle not far past this gain, and a restart gets over that. */
+#define VOLPOT_GMRES_CYCLE_GAIN 1e-12
 
 typedef struct volpot_gmres_space {
     volpot_pool pool;
