@@ -7,6 +7,9 @@
 enum { MOST = 1500, STRIDE = VOLPOT_LAYER_MAX_TERMS, TARGETS = 4000 };
 enum { BOTH = VOLPOT_LAYER_VALUE | VOLPOT_LAYER_GRADIENT };
 
+/* Ten roundings for each of the two methods. */
+#define ROUNDING (20 * DBL_EPSILON)
+
 static size_t count, target_count;
 static volpot_arc arcs[MOST];
 static double bends[MOST][2 * VOLPOT_MAX_BEND], mu[MOST][2 * STRIDE];
@@ -86,13 +89,14 @@ static double log_distance(const double z[2], const double w[2])
 }
 
 /* Adds panel i's u, u_x and u_y to `want`, and the sizes of their terms to `size`. A size counts
- * P_k 1 + k times, for its slope turns the target's own rounding into that many. The target is the
- * panel's own w(t) if t is inside (-1, 1). */
+ * P_k many times, since its slope magnifies the target's own rounding. The target is the panel's
+ * own w(t) if t is inside (-1, 1). */
 static void add_by_moments(size_t i, const volpot_arc *arc, const double z[2], double t,
                            double want[3], double size[2])
 {
     const double log_a = log_distance(z, arc->a), log_b = log_distance(z, arc->b);
     const double logs = 1 + fmax(fabs(log_a), fabs(log_b));
+    const double half_chord = hypot(arc->b[0] - arc->a[0], arc->b[1] - arc->a[1]) / 2;
     double dw[2 * STRIDE], dt[2 * STRIDE], largest = 0;
 
     if (!terms[i]) return;
@@ -101,6 +105,9 @@ static void add_by_moments(size_t i, const volpot_arc *arc, const double z[2], d
     else
         reference_moments(arc, z, terms[i], dw, dt);
     for (int k = 0; k < terms[i]; k++) largest = fmax(largest, hypot(dt[2 * k], dt[2 * k + 1]));
+    /* Where two chords of a curved panel meet, each rounds a logarithm of up to 69. */
+    if (arc->terms && largest * half_chord > 1)
+        largest += 2 * 69 * DBL_EPSILON / ROUNDING / half_chord;
     for (int k = 0; k < terms[i]; k++) {
         const double re = mu[i][2 * k], im = mu[i][2 * k + 1];
         want[0] += re * dw[2 * k] - im * dw[2 * k + 1] + re * (log_b - (k % 2 ? -log_a : log_a));
@@ -108,7 +115,7 @@ static void add_by_moments(size_t i, const volpot_arc *arc, const double z[2], d
         for (int j = k - 1; j >= 0; j -= 2) {
             want[1] += (2 * j + 1) * (re * dt[2 * j] - im * dt[2 * j + 1]);
             want[2] -= (2 * j + 1) * (re * dt[2 * j + 1] + im * dt[2 * j]);
-            size[1] += (1 + j) * (2 * j + 1) * hypot(re, im) * largest;
+            size[1] += (1 + j * (j + 1) / 2.0) * (2 * j + 1) * hypot(re, im) * largest;
         }
     }
 }
@@ -156,9 +163,6 @@ static void check_nodes(double tol, double allowed, int nodes, size_t every)
         check_result(j, want, size, allowed);
     }
 }
-
-/* Ten roundings for each of the two methods. */
-#define ROUNDING (20 * DBL_EPSILON)
 
 static void one_panel(int bend_terms, double size, double bend_decay, int trials)
 {
@@ -297,9 +301,22 @@ static void cauchy_formula_holds_up_to_the_curve(void)
         /* The data's own rounding meets a logarithm of up to 69 at a vertex, and for the gradient
          * also the slope of the last term over a half chord, which is 800. */
         CHECK_CLOSE(u[j], turn * (z[0] * z[0] - z[1] * z[1]), 3e-14);
-        CHECK_CLOSE(gradient[2 * j], turn * 2 * z[0], 800 * 69 * 4 * DBL_EPSILON);
-        CHECK_CLOSE(gradient[2 * j + 1], -turn * 2 * z[1], 800 * 69 * 4 * DBL_EPSILON);
+        CHECK_CLOSE(gradient[2 * j], turn * 2 * z[0], 800 * 69 * ROUNDING / 2);
+        CHECK_CLOSE(gradient[2 * j + 1], -turn * 2 * z[1], 800 * 69 * ROUNDING / 2);
     }
+}
+
+/* Every disc holds the hub, so the lists of pending cells overflow. */
+static void a_fan_of_slivers(void)
+{
+    count = target_count = 0;
+    while (count < MOST) {
+        const double angle = 2 * VOLPOT_PI * (double)count / MOST;
+        draw_density(count, 4, 0.3);
+        add_arc(0, 0, cos(angle), sin(angle), 0, 0, 0);
+    }
+    while (target_count < 150) add_hard_target(arcs + (size_t)uniform(0, MOST));
+    check_targets(1e-13, 1e-13, 15);
 }
 
 static void threads_give_the_same_bits(void)
@@ -333,6 +350,7 @@ int main(void)
     RUN(few_and_distant_targets);
     RUN(graded_wedges_and_slits);
     RUN(cauchy_formula_holds_up_to_the_curve);
+    RUN(a_fan_of_slivers);
     RUN(threads_give_the_same_bits);
     RUN(bad_panels_are_refused);
     return finish();
