@@ -87,11 +87,18 @@ static volpot_mesh *make_mesh(void)
     return mesh;
 }
 
-static void report_mesh(const volpot_mesh *mesh)
+static volpot_mesh_stats mesh_stats(const volpot_mesh *mesh)
 {
     volpot_mesh_stats stats = VOLPOT_INIT(volpot_mesh_stats);
 
     volpot_mesh_get_stats(mesh, &stats);
+    return stats;
+}
+
+static void report_mesh(const volpot_mesh *mesh)
+{
+    const volpot_mesh_stats stats = mesh_stats(mesh);
+
     report("triangles", (double)stats.triangles);
     report("min_angle", stats.min_angle);
     report("area", stats.area);
@@ -166,11 +173,9 @@ static void job_points(void)
         degree ? volpot_xiao_gimbutas(degree) : volpot_vioreanu_rokhlin(20);
     const size_t each = (size_t)rule.count;
     volpot_mesh *mesh = make_mesh();
-    volpot_mesh_stats stats = VOLPOT_INIT(volpot_mesh_stats);
-    double *xy;
+    const volpot_mesh_stats stats = mesh_stats(mesh);
+    double *xy = doubles(2 * each * stats.triangles);
 
-    volpot_mesh_get_stats(mesh, &stats);
-    xy = doubles(2 * each * stats.triangles);
     for (size_t e = 0; e < stats.triangles; e++)
         volpot_mesh_map(mesh, e, each, rule.nodes, xy + 2 * each * e);
     save("out", xy, 2 * each * stats.triangles);
@@ -196,6 +201,27 @@ static void job_mesh(void)
     volpot_mesh_free(mesh);
 }
 
+/* Replaces a mesh by its straight triangles. */
+static volpot_mesh *straighten(volpot_mesh *mesh)
+{
+    const volpot_mesh_stats stats = mesh_stats(mesh);
+    double *points = doubles(2 * stats.points);
+    int32_t *triangles = calloc(3 * stats.triangles, sizeof *triangles);
+    const volpot_mesh_arrays arrays = {.size = sizeof arrays,
+                                       .point_count = stats.points,
+                                       .points = points,
+                                       .triangle_count = stats.triangles,
+                                       .triangles = triangles};
+
+    expect(triangles != NULL, "calloc");
+    volpot_mesh_get_arrays(mesh, points, triangles, NULL);
+    volpot_mesh_free(mesh);
+    REQUIRE(volpot_mesh_from_arrays(&arrays, NULL, &mesh, &error));
+    free(points);
+    free(triangles);
+    return mesh;
+}
+
 /* Writes a Gmsh file, and times reading it. */
 static void job_read(void)
 {
@@ -203,6 +229,8 @@ static void job_read(void)
     volpot_mesh *mesh = make_mesh();
     double best = INFINITY;
 
+    if (number("straight", "0") != 0) mesh = straighten(mesh);
+    report("written_area", mesh_stats(mesh).area);
     REQUIRE(volpot_mesh_write(mesh, text("file", ""), &options, &error));
     for (int run = 0; run < repeats(); run++) {
         volpot_mesh_free(mesh);

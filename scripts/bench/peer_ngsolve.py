@@ -13,11 +13,12 @@ from problems import HOLE_RADIUS, HOLE_X, HOLE_Y, Array, Problem
 
 ORDERS = (8, 10, 12, 16, 20)
 SIZES = (1, 0.7, 0.5, 0.35, 0.25, 0.18, 0.125, 0.09, 0.065, 0.045)
+PER_RADIUS = {"disk": (1, 2, 4), "wobbly": (6, 16, 32), "starfish": (8, 16)}
 # The splines' own error must stay below the solution's, or high orders of geometry cannot converge.
 SPLINE_POINTS = 2000
 # The meshes of one setting stop shrinking at this error, near NGSolve's rounding, or at this time.
 FLOOR = 1e-13
-PATIENCE = 1.2
+PATIENCE = 1.5
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ def sweep(
     ngsolve.SetNumThreads(1)
     ngsolve.SetHeapSize(200_000_000)
     geometry = outline(problem, SPLINE_POINTS // 10 if quadratic else SPLINE_POINTS)
-    safeties = (2,) if quadratic or not problem.ripple else (6, 16)
+    safeties = (2,) if quadratic else PER_RADIUS[problem.name]
     sizes = [h for h in SIZES if h <= problem.coarsest]
     runs: list[Run] = []
     for order, per_radius in itertools.product(ORDERS, safeties):
@@ -107,7 +108,7 @@ def sweep(
             seconds, values = try_setting(problem, geometry, setting, xy)
             runs.append(Run(seconds, error_of(values), str(setting)))
             # Where the boundary's elements set the error, a smaller h only costs time.
-            stalled = per_radius > 2 and 0.7 * last < runs[-1].error < 1.4 * last
+            stalled = per_radius > 4 and 0.7 * last < runs[-1].error < 1.4 * last
             if runs[-1].error < FLOOR or seconds > PATIENCE or stalled:
                 break
             last = runs[-1].error

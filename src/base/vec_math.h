@@ -111,7 +111,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     /* The bits of 1, of sqrt(1/2) and of 2^52. */
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =

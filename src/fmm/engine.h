@@ -100,7 +100,7 @@ static inline double volpot_fmm_rough_log2(double x)
     int64_t bits;
 
     memcpy(&bits, &x, sizeof bits);
-    return (double)bits * 0x1p-52 - 1023;
+    return (double)bits * DBL_EPSILON - 1023;
 }
 
 /* How many terms a series needs if they fall by sqrt(square) or more, with square at least 4. Two

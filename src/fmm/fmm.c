@@ -4,15 +4,12 @@
 
 /* Points in a leaf of sources, by measurement. It must not pass VOLPOT_FMM_BATCH. */
 #define VOLPOT_FMM_SOURCE_LEAF 48
+/* Term k of a dipole's gradient is about k times what the engine's geometric series allows for. */
+#define VOLPOT_FMM_MARGIN 32
 
 struct volpot_fmm {
     volpot_object object;
     volpot_fmm_engine engine;
-};
-
-struct volpot_fmm_targets {
-    volpot_object object;
-    volpot_tree tree;
 };
 
 struct volpot_fmm_sum {
@@ -40,26 +37,9 @@ volpot_status volpot_fmm_create(volpot_call *call, size_t n, const double *xy, d
     *fmm = NULL;
     VOLPOT_NEW_OBJECT(call, made, NULL);
     status = volpot_fmm_engine_build(call, &made->object.pool, n, xy, NULL, VOLPOT_FMM_SOURCE_LEAF,
-                                     tol, &made->engine);
+                                     tol / VOLPOT_FMM_MARGIN, &made->engine);
     if (status == VOLPOT_OK)
         *fmm = made;
-    else
-        volpot_release(made);
-    return status;
-}
-
-volpot_status volpot_fmm_aim(volpot_call *call, const volpot_fmm *fmm, size_t n, const double *xy,
-                             volpot_fmm_targets **targets)
-{
-    volpot_fmm_targets *made;
-    volpot_status status;
-
-    (void)fmm;
-    *targets = NULL;
-    VOLPOT_NEW_OBJECT(call, made, NULL);
-    status = volpot_fmm_sort_targets(call, &made->object.pool, n, xy, &made->tree);
-    if (status == VOLPOT_OK)
-        *targets = made;
     else
         volpot_release(made);
     return status;
@@ -145,12 +125,14 @@ volpot_status volpot_fmm_load(volpot_call *call, const volpot_fmm *fmm, const do
     return status;
 }
 
-static volpot_status volpot_fmm_at_tree(volpot_call *call, const volpot_fmm_sum *sum,
-                                        const volpot_tree *targets, double *u, double *gradient)
+volpot_status volpot_fmm_at_points(volpot_call *call, const volpot_fmm_sum *sum, size_t n,
+                                   const double *xy, double *u, double *gradient)
 {
+    volpot_pool pool = {NULL};
+    volpot_tree targets;
     const volpot_fmm_pass pass = {&sum->fmm->engine,
                                   sum->multipoles,
-                                  targets,
+                                  &targets,
                                   1,
                                   NULL,
                                   VOLPOT_DISPATCH(call->simd, volpot_fmm_direct),
@@ -158,24 +140,9 @@ static volpot_status volpot_fmm_at_tree(volpot_call *call, const volpot_fmm_sum 
                                   call->simd,
                                   u,
                                   gradient};
-
-    return volpot_fmm_downward(call, &pass);
-}
-
-volpot_status volpot_fmm_at_targets(volpot_call *call, const volpot_fmm_sum *sum,
-                                    const volpot_fmm_targets *targets, double *u, double *gradient)
-{
-    return volpot_fmm_at_tree(call, sum, &targets->tree, u, gradient);
-}
-
-volpot_status volpot_fmm_at_points(volpot_call *call, const volpot_fmm_sum *sum, size_t n,
-                                   const double *xy, double *u, double *gradient)
-{
-    volpot_pool pool = {NULL};
-    volpot_tree targets;
     volpot_status status = volpot_fmm_sort_targets(call, &pool, n, xy, &targets);
 
-    if (status == VOLPOT_OK) status = volpot_fmm_at_tree(call, sum, &targets, u, gradient);
+    if (status == VOLPOT_OK) status = volpot_fmm_downward(call, &pass);
     volpot_pool_free(&pool);
     return status;
 }

@@ -64,7 +64,7 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fmm_plan_shift)(
                                      (child->centre[1] - parent->centre[1]) / parent->radius);
     VOLPOT_CVEC power = VOLPOT_CSPLAT(1, 0);
     VOLPOT_VEC ratio = VOLPOT_VSPLAT(child->radius / parent->radius), scale = VOLPOT_VSPLAT(1);
-    const VOLPOT_MASK lane = (VOLPOT_MASK)(VOLPOT_VLOAD(lane_numbers) + 0x1p52);
+    const VOLPOT_MASK lane = (VOLPOT_MASK)(VOLPOT_VLOAD(lane_numbers) + 1 / DBL_EPSILON);
 
     /* Each lane reaches its own power by repeated squaring. */
     VOLPOT_UNROLL

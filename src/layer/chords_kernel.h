@@ -48,7 +48,7 @@ VOLPOT_KERNEL_FN bool VOLPOT_KERNEL(volpot_layer_find_samples)(const volpot_arc 
                          start = t0 + (t1 - t0) * share;
         const VOLPOT_CVEC goal =
             VOLPOT_CMAKE(chord->from[0] + span.re * share, chord->from[1] + span.im * share);
-        VOLPOT_CVEC t = VOLPOT_CMAKE(start, VOLPOT_VSPLAT(0)), w, speed, slowness = t;
+        VOLPOT_CVEC t = VOLPOT_CMAKE(start, VOLPOT_VSPLAT(0)), w, speed, slowness;
         bool settled = false;
 
         for (int round = 0;; round++) {

@@ -51,10 +51,11 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_layer_square)(VOLPOT_CVEC s
 /* A step's direction, scaled so that products of two neither overflow nor vanish. */
 VOLPOT_KERNEL_INLINE VOLPOT_CVEC VOLPOT_KERNEL(volpot_layer_direction)(VOLPOT_CVEC step)
 {
+    const double scale = 1 / (DBL_EPSILON * DBL_EPSILON * DBL_EPSILON * DBL_EPSILON); /* exact */
     const VOLPOT_MASK none = VOLPOT_VABS(step.re) + VOLPOT_VABS(step.im) == 0.0;
 
-    return VOLPOT_CMAKE(VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_X), step.re * 0x1p300),
-                        VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_Y), step.im * 0x1p300));
+    return VOLPOT_CMAKE(VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_X), step.re * scale),
+                        VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_Y), step.im * scale));
 }
 
 /* The integral of dw / (z - w) over the chord's part of the panel. */

@@ -184,29 +184,22 @@ static void bad_sources_are_refused(void)
     CHECK_REFUSED(run(&call, 10, 0, 1e-10, ALL), VOLPOT_ERR_ARGUMENT, "source");
 }
 
-static void ready_targets_and_threads_give_the_same_bits(void)
+static void threads_give_the_same_bits(void)
 {
-    static double again[MOST], gradient_again[2 * MOST];
+    static double first[MOST], first_gradient[2 * MOST];
     volpot_call call = test_call();
-    volpot_fmm *fmm;
-    volpot_fmm_targets *ready;
-    volpot_fmm_sum *sum;
 
     draw_square(sources, MOST, -1, 1);
     draw_graded(targets, MOST, 0, 2);
     draw_strengths(MOST);
     call.threads = 1;
     CHECK_OK(run(&call, MOST, MOST, 1e-12, ALL));
+    memcpy(first, u, sizeof u);
+    memcpy(first_gradient, gradient, sizeof gradient);
     call.threads = 3;
-    CHECK_OK(volpot_fmm_create(&call, MOST, sources, 1e-12, &fmm));
-    CHECK_OK(volpot_fmm_aim(&call, fmm, MOST, targets, &ready));
-    CHECK_OK(volpot_fmm_load(&call, fmm, charges, dipoles, &sum));
-    CHECK_OK(volpot_fmm_at_targets(&call, sum, ready, again, gradient_again));
-    volpot_release(fmm);
-    volpot_release(ready);
-    volpot_release(sum);
-    for (size_t i = 0; i < MOST; i++) CHECK(u[i] == again[i]);
-    for (size_t i = 0; i < 2 * (size_t)MOST; i++) CHECK(gradient[i] == gradient_again[i]);
+    CHECK_OK(run(&call, MOST, MOST, 1e-12, ALL));
+    for (size_t i = 0; i < MOST; i++) CHECK(u[i] == first[i]);
+    for (size_t i = 0; i < 2 * (size_t)MOST; i++) CHECK(gradient[i] == first_gradient[i]);
 }
 
 int main(void)
@@ -220,6 +213,6 @@ int main(void)
     RUN(empty_and_lopsided_sets);
     RUN(distant_targets);
     RUN(bad_sources_are_refused);
-    RUN(ready_targets_and_threads_give_the_same_bits);
+    RUN(threads_give_the_same_bits);
     return finish();
 }
