@@ -6,6 +6,7 @@ import numpy as np
 from harness import Harness, Table, duration, factor, verdict
 from matplotlib import rcParams
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 from peer_ngsolve import Run, sweep
 from problems import DISK, STARFISH, WOBBLY, Array, Problem
 
@@ -61,6 +62,8 @@ def draw(races: dict[Problem, list[list[Run]]], path: Path) -> None:
                 [run.seconds for run in shown], [run.error for run in shown], style, label=label
             )
         axes.set(title=problem.title, xlabel="seconds", ylim=(1e-16, 1e-2))
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.xaxis.set_major_formatter("{x:g}")
         axes.tick_params(which="minor", labelbottom=False)
         axes.grid(alpha=0.3)
     panels[0].set_ylabel("error")
