@@ -10,25 +10,33 @@ static double volpot_expansion_pair(const double *squares, int top)
     return sqrt(squares[top] + (top > 1 ? squares[top - 1] : 0));
 }
 
+/* The size of the degree or two that would come next, from how the last ones fall. */
+static double volpot_expansion_next(int order, const double *squares)
+{
+    /* Orders 2 and 3 have too few degrees to pair, and order 1 has no fall to see. */
+    const int width = order < 4 ? 1 : 2, known = VOLPOT_MIN(3, order / width);
+    double size[3] = {0, 0, 0}, decay = 0;
+
+    for (int i = 0; i < known; i++)
+        size[i] =
+            width == 1 ? sqrt(squares[order - i]) : volpot_expansion_pair(squares, order - 2 * i);
+    /* The slower of the last two falls, so that one lucky drop does not pass for convergence. */
+    for (int i = 1; i < known; i++)
+        decay = VOLPOT_MAX(decay, size[i - 1] < size[i] ? size[i - 1] / size[i] : 1);
+    return known > 1 ? size[0] * decay : size[0];
+}
+
 int volpot_expansion_cut(int order, const double *squares, double allowed, double *miss)
 {
-    const double top = volpot_expansion_pair(squares, order);
-    double dropped = 0, decay = 1;
+    double dropped = 0;
     int degree = order;
 
     while (degree >= 0 && dropped + squares[degree] <= allowed * allowed)
         dropped += squares[degree--];
-    *miss = 0;
-    if (top <= allowed) return degree;
-    if (order >= 4) {
-        /* The slower of the last two decays, so one lucky drop does not pass for convergence. */
-        const double middle = volpot_expansion_pair(squares, order - 2);
-        const double low =
-            order >= 6 ? volpot_expansion_pair(squares, order - 4) : (double)INFINITY;
-        if (top < middle && middle < low) decay = VOLPOT_MAX(top / middle, middle / low);
-    }
-    /* The next two degrees are about top * decay; aliasing and the rest triple that. */
-    *miss = 3 * top * decay;
+    /* Aliasing and the later degrees triple what the next ones leave out. */
+    *miss = volpot_expansion_pair(squares, order) > allowed
+                ? 3 * volpot_expansion_next(order, squares)
+                : 0;
     return degree;
 }
 

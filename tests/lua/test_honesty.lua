@@ -44,12 +44,20 @@ end)
 
 check.test("a mesh that may not be refined", function()
   local form = forms.bump(0.1, 0, 0.15)
-  for _, order in ipairs { 1, 2, 4, 5, 7, 12, 20 } do
+  for _, order in ipairs { 1, 2, 3, 4, 5, 7, 12, 20 } do
     local u = vp.potential(square(), form.f, { h = 0.3, order = order, tol = 1e-13 })
     honest(u, u:error(form.at), form.scale)
     check.equal(u:stats().converged, false)
   end
   check.refused("refinement is off", vp.potential, square(), form.f, { h = 0.5, refine = false, strict = true })
+end)
+
+check.test("low orders converge on a smooth density", function()
+  local form = forms.disk_mode(7, 3)
+  for order = 2, 4 do
+    local u = vp.potential(disk(), form.f, { order = order, tol = 1e-3, max_nodes = 1e6, strict = true })
+    honest(u, u:error(form.at), form.scale)
+  end
 end)
 
 check.test("max_nodes too low to sample the density", function()
