@@ -188,6 +188,7 @@ static void volpot_resolver_explain(const volpot_resolver *resolver)
     const volpot_samples *samples = &resolver->samples;
     const double centre[2] = {1.0 / 3, 1.0 / 3};
     double xy[2], most = -1;
+    int32_t worst = 0;
 
     if (volpot_survey_passes(&resolver->survey)) {
         volpot_field_fall_short(resolver->field,
@@ -200,8 +201,9 @@ static void volpot_resolver_explain(const volpot_resolver *resolver)
             fmax(samples->miss[e], samples->elements[e].hidden) * samples->elements[e].size;
         if (error <= most) continue;
         most = error;
-        volpot_element_map(samples->mesh, e, 1, centre, xy, NULL);
+        worst = e;
     }
+    volpot_element_map(samples->mesh, worst, 1, centre, xy, NULL);
     volpot_frame_leave(&samples->mesh->frame, 1, xy, xy);
     volpot_field_fall_short(
         resolver->field, "the density is not resolved%s near (%.6g, %.6g), and %s",

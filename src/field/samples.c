@@ -110,7 +110,7 @@ static volpot_status volpot_sampler_call(volpot_call *call, volpot_sampler *samp
         const size_t e = (size_t)sampler->batch[i];
         const double *values = sampler->values + points * i;
         memcpy(sampler->samples->values + count * e, values, count * sizeof *values);
-        if (points > count) memcpy(sampler->probes + 3 * e, values + count, 3 * sizeof *values);
+        if (sampler->probes) memcpy(sampler->probes + 3 * e, values + count, 3 * sizeof *values);
     }
     return VOLPOT_OK;
 }
@@ -169,7 +169,6 @@ static void volpot_sampler_measure(const volpot_sampler *sampler, size_t e)
     const bool called = volpot_sampler_must_call(sampler, part), curved = mesh->elements[e].curved;
     const double *ready = volpot_sampler_ready(sampler, part);
     double *values = samples->values + e * rule->count;
-    const double *from = called ? values : ready ? ready + e * rule->count : NULL;
     double xy[2 * VOLPOT_TERMS(VOLPOT_MAX_ORDER)], jacobians[VOLPOT_TERMS(VOLPOT_MAX_ORDER)];
     double total = 0, mass = 0, low = INFINITY, high = -INFINITY;
     volpot_sample *sample = &samples->elements[e];
@@ -178,7 +177,8 @@ static void volpot_sampler_measure(const volpot_sampler *sampler, size_t e)
     sample->size = volpot_element_size(mesh, (int32_t)e);
     if (curved) volpot_element_map(mesh, (int32_t)e, rule->count, rule->nodes, xy, jacobians);
     for (int i = 0; i < rule->count; i++) {
-        const double f = (from ? from[i] : part->constant) * sampler->factor;
+        const double raw = called ? values[i] : ready ? ready[e * rule->count + i] : part->constant;
+        const double f = raw * sampler->factor;
         const double share = f * rule->weights[i] * (curved ? jacobians[i] : 2 * sample->area);
         values[i] = f;
         total += share;

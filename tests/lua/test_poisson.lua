@@ -116,7 +116,8 @@ end)
 check.test("a thin slit and a thin insulated strip", function()
   local slit = { { -1, -1 }, { 1, -1 }, { 1, -1e-4 }, { 0, -1e-4 }, { 0, 1e-4 }, { 1, 1e-4 }, { 1, 1 }, { -1, 1 } }
   compare(vp.poisson(vp.domain { vp.polygon(slit) }, smooth.f, smooth.u), smooth, 1e-10)
-  local strip = vp.polygon({ { 0, 0 }, { 2, 0 }, { 2, 2e-3 }, { 0, 2e-3 } }, { names = { "side", "cap", "side", "cap" } })
+  local strip = vp.polygon({ { 0, 0 }, { 2, 0 }, { 2, 2e-3 }, { 0, 2e-3 } },
+    { names = { "side", "cap", "side", "cap" } })
   local data = { side = outward(smooth), cap = { dirichlet = smooth.u } }
   compare(vp.poisson(vp.domain { strip }, smooth.f, data), smooth, 1e-10)
 end)
