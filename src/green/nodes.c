@@ -173,7 +173,7 @@ static bool volpot_green_fill_element(const volpot_green_fill *fill, int32_t e)
         y[i] = (s[i] + 1) * axes.along[1] + (t[i] + 1.0 / 3) * axes.across[1];
     }
     for (int i = count; i < padded; i++) {
-        x[i] = x[0];
+        x[i] = x[0]; /* NOLINT(clang-analyzer-core.uninitialized.Assign): count is at least 3. */
         y[i] = y[0];
     }
     if (!volpot_green_cauchy(fill->simd, &contour, count, x, y, values)) return false;
