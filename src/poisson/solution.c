@@ -89,7 +89,7 @@ static void volpot_solution_near(const volpot_solution *solution, const double z
     const double box[4] = {z[0] - reach, z[1] - reach, z[0] + reach, z[1] + reach};
     /* Outside, the sum is zero but for its error. A gradient on the boundary is better from a
      * trace. */
-    const bool inside = !gradient && fabs(*u - solution->level) > solution->clearly;
+    const bool inside = u && !gradient && fabs(*u - solution->level) > solution->clearly;
     volpot_solution_query query = {boundary->panels, z, inside, reach, 0, -1};
 
     volpot_quadtree_visit(solution->tree, box, volpot_solution_visit, &query);
@@ -147,7 +147,6 @@ static volpot_status volpot_solution_at_points(volpot_call *call, const volpot_t
     volpot_pool scratch = {NULL};
     volpot_status status;
 
-    if (!u && !gradient) return VOLPOT_OK;
     VOLPOT_TRY(volpot_layer_at_points(call, solution->sum, n, xy, u, gradient));
     VOLPOT_TRY(volpot_parallel(call, NULL, n, 4096, volpot_solution_complete, &targets));
     status = volpot_jump_sum_add(call, &scratch, &solution->jump_sum, n, xy, u, gradient);

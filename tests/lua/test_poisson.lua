@@ -116,8 +116,8 @@ end)
 check.test("a thin slit and a thin insulated strip", function()
   local slit = { { -1, -1 }, { 1, -1 }, { 1, -1e-4 }, { 0, -1e-4 }, { 0, 1e-4 }, { 1, 1e-4 }, { 1, 1 }, { -1, 1 } }
   compare(vp.poisson(vp.domain { vp.polygon(slit) }, smooth.f, smooth.u), smooth, 1e-10)
-  local strip = vp.polygon({ { 0, 0 }, { 2, 0 }, { 2, 2e-3 }, { 0, 2e-3 } },
-    { names = { "side", "cap", "side", "cap" } })
+  local corners = { { 0, 0 }, { 2, 0 }, { 2, 2e-3 }, { 0, 2e-3 } }
+  local strip = vp.polygon(corners, { names = { "side", "cap", "side", "cap" } })
   local data = { side = outward(smooth), cap = { dirichlet = smooth.u } }
   compare(vp.poisson(vp.domain { strip }, smooth.f, data), smooth, 1e-10)
 end)
@@ -230,6 +230,14 @@ check.test("parts of a mesh that touch at a vertex", function()
   check.close(phi(-1e-3, -5e-4), 2, 2e-9)
 end)
 
+check.test("a crack of no width is refused", function()
+  local mesh = vp.mesh_from {
+    points = { { 0, 0 }, { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 }, { 1, 0 } },
+    triangles = { { 1, 2, 3 }, { 1, 3, 4 }, { 1, 4, 5 }, { 1, 5, 6 } },
+  }
+  check.refused("crack", vp.poisson, mesh, 1, 0)
+end)
+
 check.test("microns and map coordinates", function()
   for _, place in ipairs { { 0, 0, 1e-6 }, { 5e5, 4e6, 100 } } do
     local x, y, radius = table.unpack(place)
@@ -256,6 +264,8 @@ check.test("a plan's solver serves many data, also some that its panels do not r
   local function sharp(x, y) return log((x - 1.001) ^ 2 + y * y) end
   compare(plan:poisson(0, sharp), { u = sharp }, 1e-10)
   compare(plan:poisson(smooth.f, smooth.u), smooth, 1e-10)
+  local free = { neumann = 1 }
+  check.close(plan:poisson(2, { a = free, b = free })(0, 0), -1 / 3, 3e-8, "(x^2 + y^2) / 2 less its mean")
 end)
 
 check.test("callbacks see only the boundary and its outward normals", function()
