@@ -31,12 +31,17 @@ check.test("each density is its solution's Laplacian", function()
   end
 end)
 
-local first = 40 * ((math.tointeger(os.getenv "VOLPOT_SEED") or 1) - 1)
-for seed = first + 1, first + 40 do
+local function soak(seed)
   check.test("soak seed=" .. seed, function()
     local result = run_case(seed)
     assert(not result.failure, ("%s: %s"):format(result.title, result.failure))
   end)
 end
+
+local first = 40 * ((math.tointeger(os.getenv "VOLPOT_SEED") or 1) - 1)
+for seed = first + 1, first + 40 do soak(seed) end
+
+-- Flux lost by a panel leaves through a thin insulated corridor, and grows by its length over its width.
+for _, seed in ipairs { 1111, 5966 } do soak(seed) end
 
 check.finish()

@@ -80,6 +80,7 @@ end
 -- Two rooms and a thin corridor.
 function shapes.dumbbell(sketch)
   local width, x = draw.magnitude(2e-4, 0.1), draw.uniform(0.05, 0.5)
+  sketch.neck = width < 0.01
   sketch:polygon({
     { -1, 0 }, { 1, 0 }, { 1, 0.6 }, { x, 0.6 }, { x, width }, { -x, width }, { -x, 0.8 }, { -1, 0.8 },
   }, 1)

@@ -22,6 +22,7 @@ local cos, sin, pi, sqrt = math.cos, math.sin, math.pi, math.sqrt
 ---@field angle number
 ---@field sharpest number the least radius of curvature of its ellipses, or 1
 ---@field mesh volpot.Mesh? drawn by hand, in place of the pieces
+---@field neck boolean? whether a thin corridor is all that joins two parts
 ---@field opening number? of a corner at the origin, whose first side runs along the x axis
 local Sketch = {}
 Sketch.__index = Sketch
