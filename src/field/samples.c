@@ -2,6 +2,8 @@
  * thread. */
 #include "field/samples.h"
 
+#include "geometry/plane.h"
+
 /* Points in one batch. A function's should stay in cache; a field's are summed, so more is faster.
  */
 #define VOLPOT_FUNCTION_BATCH 8192
@@ -160,6 +162,27 @@ static double volpot_sampler_hidden(const volpot_sampler *sampler, size_t e)
     return worst > 2 * reach * samples->noise[e] ? worst / reach : 0;
 }
 
+/* The slope across a sliver, of the plane that best fits its values. Their range hides it. */
+static double volpot_sampler_cross_slope(const volpot_mesh *mesh, int32_t e,
+                                         const volpot_triangle_rule *rule, const double *values)
+{
+    const int32_t *vertex = mesh->elements[e].vertex;
+    const double *a = volpot_mesh_point(mesh, vertex[0]), *b = volpot_mesh_point(mesh, vertex[1]);
+    const double *c = volpot_mesh_point(mesh, vertex[2]);
+    const double base[2] = {b[0] - a[0], b[1] - a[1]}, rise[2] = {c[0] - a[0], c[1] - a[1]};
+    const double square = volpot_plane_dot(base, base),
+                 foot = volpot_plane_dot(base, rise) / square;
+    double by_xi = 0, by_eta = 0;
+
+    /* The weights are those of the linear functions dual to xi and eta. */
+    for (int i = 0; i < rule->count; i++) {
+        const double *node = rule->nodes + 2 * (size_t)i, share = 24 * rule->weights[i] * values[i];
+        by_xi += share * (2 * node[0] + node[1] - 1);
+        by_eta += share * (node[0] + 2 * node[1] - 1);
+    }
+    return fabs(by_eta - foot * by_xi) * sqrt(square) / volpot_plane_cross(base, rise);
+}
+
 static void volpot_sampler_measure(const volpot_sampler *sampler, size_t e)
 {
     const volpot_samples *samples = sampler->samples;
@@ -170,7 +193,7 @@ static void volpot_sampler_measure(const volpot_sampler *sampler, size_t e)
     const double *ready = volpot_sampler_ready(sampler, part);
     double *values = samples->values + e * rule->count;
     double xy[2 * VOLPOT_TERMS(VOLPOT_MAX_ORDER)], jacobians[VOLPOT_TERMS(VOLPOT_MAX_ORDER)];
-    double total = 0, mass = 0, low = INFINITY, high = -INFINITY;
+    double total = 0, mass = 0, low = INFINITY, high = -INFINITY, slope;
     volpot_sample *sample = &samples->elements[e];
 
     sample->area = volpot_element_area(mesh, (int32_t)e);
@@ -191,8 +214,10 @@ static void volpot_sampler_measure(const volpot_sampler *sampler, size_t e)
     sample->peak = isfinite(mass) ? VOLPOT_MAX(high, -low) : (double)NAN;
     /* f is rounded, and so is the point where it is taken. Over one element a resolved f climbs at
      * most about four times its range. */
-    samples->noise[e] =
-        4 * DBL_EPSILON * sample->peak + 4 * (high - low) / sample->size * mesh->frame.noise;
+    slope = (high - low) / sample->size;
+    if (slope > 0 && 8 * sample->area < sample->size * sample->size)
+        slope = fmax(slope, volpot_sampler_cross_slope(mesh, (int32_t)e, rule, values));
+    samples->noise[e] = 4 * DBL_EPSILON * sample->peak + 4 * slope * mesh->frame.noise;
     sample->hidden = called && sampler->probes && volpot_sampler_can_probe(mesh, (int32_t)e)
                          ? volpot_sampler_hidden(sampler, e)
                          : 0;

@@ -65,16 +65,25 @@ static bool volpot_solution_visit(void *context, int32_t p)
     return true;
 }
 
-/* Whether a point is inside, given the way to it from the nearest point of the boundary. */
+/* Whether z is inside, given the way to it from the nearest point of the boundary. */
 static bool volpot_solution_inside(const volpot_boundary *boundary, const volpot_panel *panel,
-                                   double t, const double tangent[2], const double way[2])
+                                   double t, const double tangent[2], const double way[2],
+                                   const double z[2])
 {
+    const int end = t > 0;
+    const bool sharp = panel->angle[end] > 0 && panel->angle[end] < VOLPOT_PI / 2;
     double side = volpot_plane_cross(tangent, way) / volpot_plane_norm(tangent[0], tangent[1]);
 
-    if (fabs(t) == 1) {
+    if (fabs(t) == 1 || sharp) {
         double offset[2], other[2];
 
-        volpot_panel_place(&boundary->panels[panel->neighbour[t > 0]], -t, offset, other);
+        volpot_panel_place(&boundary->panels[panel->neighbour[end]], end ? -1 : 1, offset, other);
+        /* At a sharp tip rounding decides which side is nearer, so the point must be within both.
+         */
+        if (sharp) {
+            const double from_tip[2] = {z[0] - panel->ends[end][0], z[1] - panel->ends[end][1]};
+            return side > 0 && volpot_plane_cross(other, from_tip) > 0;
+        }
         side += volpot_plane_cross(other, way) / volpot_plane_norm(other[0], other[1]);
     }
     return side > 0;
@@ -104,7 +113,7 @@ static void volpot_solution_near(const volpot_solution *solution, const double z
     for (int axis = 0; axis < 2; axis++) way[axis] = (z[axis] - origin[axis]) - way[axis];
     blur = DBL_EPSILON * fmax(volpot_panel_length(panel), fmax(fabs(z[0]), fabs(z[1])));
     if (distance > VOLPOT_SOLUTION_SKIN * blur &&
-        volpot_solution_inside(boundary, panel, t, tangent, way))
+        volpot_solution_inside(boundary, panel, t, tangent, way, z))
         return;
 
     value = volpot_series_at(solution->traces[p].value, t, &along);

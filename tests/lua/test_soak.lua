@@ -2,7 +2,7 @@
 local check = dofile "tests/lua/check.lua"
 package.path = "tests/soak/?.lua;" .. package.path
 local Reference, Sketch, solutions = require "reference", require "sketch", require "solutions"
-local run_case = require "case"
+local vp, run_case = require "volpot", require "case"
 
 check.test("the reference agrees with a disc's closed form", function()
   local rim = { at = Sketch.ellipse_path(0, 0, 1, 1), from = 0, to = 2 * math.pi, panels = 8, sense = 1 }
@@ -43,5 +43,24 @@ for seed = first + 1, first + 40 do soak(seed) end
 
 -- Flux lost by a panel leaves through a thin insulated corridor, and grows by its length over its width.
 for _, seed in ipairs { 1111, 5966 } do soak(seed) end
+
+check.test("a point a hair beside a sharp tip is on the boundary", function()
+  local tip, along = { 0.29674427090746, 0.8 }, { 0.1, -0.99 }
+  local spike = vp.domain { vp.polygon { { 0.372, 0 }, { 0.39, 0 }, tip } }
+  local function g(x, y) return x * x - y * y + x end
+  local phi = vp.poisson(spike, 0, g, { tol = 1e-12 })
+  for _ = 1, 3000 do
+    local depth, side = check.uniform(0, 3e-15), check.uniform(-1e-13, 1e-13)
+    local x, y = tip[1] + depth * along[1] - side * along[2], tip[2] + depth * along[2] + side * along[1]
+    check.close(phi(x, y), g(x, y), 5e-12)
+  end
+end)
+
+check.test("rounded coordinates are not taken for detail across a sliver", function()
+  local points = { { 1e5, 1e5 }, { 1e5 + 1, 1e5 + 1 }, { 1e5 + 0.5, 1e5 + 0.501 } }
+  local sliver = vp.mesh_from { points = points, triangles = { { 1, 2, 3 } } }
+  local stats = vp.potential(sliver, function(x, y) return y - x end, { tol = 1e-13, max_nodes = 2e5 }):stats()
+  assert(stats.converged and stats.triangles < 500, stats.triangles .. " triangles")
+end)
 
 check.finish()

@@ -330,8 +330,8 @@ local function run(case, result)
   else
     check_potential(case, field, targets, result)
   end
-  -- An insulated neck magnifies rounding by its length over its width, which the last digits cannot bear.
-  local out_of_reach = case.sketch.neck and (case.problem == "neumann" or case.problem == "mixed")
+  -- A thin insulated part magnifies rounding by its length over its width, which the last digits cannot bear.
+  local out_of_reach = case.sketch.thin and (case.problem == "neumann" or case.problem == "mixed")
     and case.options.tol < 1e-12
   if not (result.converged or case.coarse or out_of_reach or result.failure) then
     result.failure = ("not converged: the estimate is %.1e"):format(field:stats().error_estimate)

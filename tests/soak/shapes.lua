@@ -80,7 +80,7 @@ end
 -- Two rooms and a thin corridor.
 function shapes.dumbbell(sketch)
   local width, x = draw.magnitude(2e-4, 0.1), draw.uniform(0.05, 0.5)
-  sketch.neck = width < 0.01
+  sketch.thin = width < 0.02
   sketch:polygon({
     { -1, 0 }, { 1, 0 }, { 1, 0.6 }, { x, 0.6 }, { x, width }, { -x, width }, { -x, 0.8 }, { -1, 0.8 },
   }, 1)
@@ -100,6 +100,7 @@ end
 function shapes.crescent(sketch)
   local upper = draw.uniform(0.3, 2)
   local lower = upper - draw.magnitude(0.03, 2.2)
+  sketch.thin = upper - lower < 0.25
   for i, half in ipairs { upper, math.abs(lower) < 0.1 and -0.1 or lower } do
     local radius = 1 / sin(half)
     sketch:curve(function(t)
@@ -126,6 +127,7 @@ end
 function shapes.ring(sketch)
   local gap = draw.magnitude(2e-3, 0.3)
   local shift, slit = gap * draw.uniform(0, 0.4), draw.chance(0.5)
+  sketch.thin = not slit and gap < 0.1
   if slit then sketch:ellipse(0, 0, 1.4, 1.2, 1) end
   sketch:ellipse(0, 0, 1, 1, slit and -1 or 1)
   sketch:ellipse(shift, 0, 1 - gap, 1 - gap, slit and 1 or -1)

@@ -22,7 +22,7 @@ local cos, sin, pi, sqrt = math.cos, math.sin, math.pi, math.sqrt
 ---@field angle number
 ---@field sharpest number the least radius of curvature of its ellipses, or 1
 ---@field mesh volpot.Mesh? drawn by hand, in place of the pieces
----@field neck boolean? whether a thin corridor is all that joins two parts
+---@field thin boolean? whether it has a part some twenty times longer than wide, or more
 ---@field opening number? of a corner at the origin, whose first side runs along the x axis
 local Sketch = {}
 Sketch.__index = Sketch
@@ -121,6 +121,7 @@ end
 ---@param sense number -1 for a hole
 function Sketch:ellipse(x, y, a, b, sense)
   local name, px, py = name_for(sense, true), self:place(x, y)
+  self.thin = self.thin or b < 0.05 * a
   self.sharpest = math.min(self.sharpest, b * b / a)
   add_side(self, Sketch.ellipse_path(x, y, a, b), 0, 2 * pi, 8, sense, name)
   table.insert(self.pieces, vp.ellipse(px, py, a * self.scale, b * self.scale, { angle = self.angle, name = name }))
