@@ -1,6 +1,8 @@
 /* Traces a mesh's boundary into loops of panels, and finds its corners and parts. */
 #include "poisson/boundary.h"
 
+#include <stdlib.h>
+
 /* The longest first panel, in diagonals. It puts the first samples of the data d/100 apart. */
 #define VOLPOT_BOUNDARY_LONGEST 0.1
 /* Edges in line are joined, but not so many that the data are sampled more coarsely than f. */
@@ -158,8 +160,65 @@ static volpot_status volpot_boundary_find_corners(volpot_call *call, volpot_boun
     return VOLPOT_OK;
 }
 
-/* Marks the parts that have Neumann data alone, and in each the panel that reaches furthest to the
- * right, which is on its outer loop. */
+/* The middle of a boundary edge, with its place along a direction that no common edge is normal to.
+ */
+typedef struct volpot_boundary_middle {
+    double key, xy[2];
+} volpot_boundary_middle;
+
+static int volpot_boundary_compare(const void *first, const void *second)
+{
+    const double a = ((const volpot_boundary_middle *)first)->key;
+    const double b = ((const volpot_boundary_middle *)second)->key;
+
+    return (a > b) - (a < b);
+}
+
+/* Refuses two boundary edges in one place, as when neighbouring surfaces were meshed apart. */
+static volpot_status volpot_boundary_refuse_seams(volpot_call *call, volpot_pool *pool,
+                                                  const volpot_mesh *mesh, size_t edges)
+{
+    volpot_boundary_middle *middles, *next;
+    double place[2];
+
+    VOLPOT_NEW_RAW(call, pool, middles, edges);
+    next = middles;
+    for (int32_t edge = 0; edge < mesh->edge_count; edge++) {
+        if (mesh->edges[edge].element[1] >= 0) continue;
+        const volpot_arc arc = volpot_mesh_arc(mesh, edge);
+        volpot_arc_eval(&arc, 0, next->xy, NULL, NULL);
+        next->key = cos(1) * next->xy[0] + sin(1) * next->xy[1];
+        next++;
+    }
+    qsort(middles, edges, sizeof *middles, volpot_boundary_compare);
+    for (size_t i = 1; i < edges; i++) {
+        if (middles[i - 1].xy[0] != middles[i].xy[0] || middles[i - 1].xy[1] != middles[i].xy[1])
+            continue;
+        volpot_frame_leave(&mesh->frame, 1, middles[i].xy, place);
+        return VOLPOT_FAIL(call, VOLPOT_ERR_GEOMETRY,
+                           "two boundary edges coincide at (%.9g, %.9g): for Poisson's equation, "
+                           "merge the mesh's repeated points, or give the crack some width",
+                           place[0], place[1]);
+    }
+    volpot_pool_drop(pool, middles);
+    return VOLPOT_OK;
+}
+
+/* Marks the panels that face right and lie about as near the rightmost point as they are long. A
+ * pin is as firm as the share of the far field that reaches its panel, so it needs an exposed one,
+ * and the panel at that very point may be tiny. */
+static void volpot_boundary_anchor(volpot_boundary *boundary, volpot_panel *rightmost)
+{
+    rightmost->anchor = true;
+    for (int end = 0; end < 2; end++)
+        for (volpot_panel *panel = &boundary->panels[rightmost->neighbour[end]];
+             panel != rightmost && panel->ends[1][1] >= panel->ends[0][1];
+             panel = &boundary->panels[panel->neighbour[end]])
+            panel->anchor |=
+                rightmost->ends[1][0] - panel->ends[1 - end][0] <= 2 * volpot_panel_length(panel);
+}
+
+/* Marks the parts that have Neumann data alone, and the anchors on the outer loop of each. */
 static volpot_status volpot_boundary_find_floating(volpot_call *call, volpot_pool *pool,
                                                    volpot_boundary *boundary)
 {
@@ -185,8 +244,11 @@ static volpot_status volpot_boundary_find_floating(volpot_call *call, volpot_poo
         }
         if (area > 0) rightmost[best->part] = best;
     }
-    for (int32_t part = 0; part < boundary->part_count; part++)
-        if (boundary->floating[part] && rightmost[part]) any = rightmost[part]->anchor = true;
+    for (int32_t part = 0; part < boundary->part_count; part++) {
+        if (!boundary->floating[part] || !rightmost[part]) continue;
+        volpot_boundary_anchor(boundary, rightmost[part]);
+        any = true;
+    }
     volpot_pool_drop(pool, (void *)rightmost);
     if (!any) {
         volpot_pool_drop(pool, boundary->part_of);
@@ -240,6 +302,7 @@ volpot_status volpot_boundary_create(volpot_call *call, volpot_pool *pool, const
 
     for (int32_t edge = 0; edge < mesh->edge_count; edge++)
         edges += mesh->edges[edge].element[1] < 0;
+    VOLPOT_TRY(volpot_boundary_refuse_seams(call, pool, mesh, edges));
     VOLPOT_NEW(call, pool, boundary->panels, edges);
     VOLPOT_NEW(call, pool, traced, (size_t)mesh->edge_count);
     for (int32_t edge = 0; edge < mesh->edge_count; edge++)

@@ -277,11 +277,14 @@ static volpot_status volpot_data_audit(volpot_call *call, const volpot_problem *
 {
     const volpot_frame *frame = &problem->boundary.frame;
     const volpot_field *field = problem->field;
-    /* What the promise allows a flux, and what an f or data that are not resolved can hide. */
-    const double relative = fmax(100 * problem->tol, 1e-11) + 100 * frame->noise;
-    const double allowed =
-        relative * account->traffic + 10 * problem->tol * field->scale +
-        100 * (field->stats.error_estimate + problem->verdict.error + problem->verdict.lost);
+    const volpot_verdict *verdict = &problem->verdict;
+    /* An imbalance moves the solution by about its own size, so it gets the bound on values. An f
+     * or data that are not resolved can hide more. */
+    const double relative = fmax(10 * problem->tol, 1e-11) + 100 * frame->noise;
+    const double unresolved = (field->stats.converged ? 0 : field->stats.error_estimate) +
+                              (verdict->error > volpot_problem_bound(problem) ? verdict->error : 0);
+    const double allowed = relative * account->traffic + 10 * problem->tol * field->scale +
+                           100 * (unresolved + verdict->lost);
     double place[2];
 
     if (problem->model || fabs(account->net) <= allowed) return VOLPOT_OK;

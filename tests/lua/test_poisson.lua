@@ -218,6 +218,22 @@ check.test("Neumann data alone give the mean zero in each part", function()
   check.contains(message, "3.14159")
 end)
 
+check.test("an imbalance is refused at a loose tol too", function()
+  for _, tol in ipairs { 1e-3, 1e-6, 1e-10 } do
+    check.refused("imbalance", vp.poisson, disc(), 1, { wall = { neumann = 0.5 * (1 + 30 * tol) } }, { tol = tol })
+  end
+end)
+
+check.test("Neumann data alone, with tiny edges at the rightmost point", function()
+  local function squircle(t)
+    local r = (math.abs(cos(t)) ^ 2.5 + math.abs(sin(t)) ^ 2.5) ^ -0.4
+    return r * cos(t), r * sin(t)
+  end
+  local phi = vp.poisson(vp.domain { vp.curve(squircle, { name = "wall" }) }, smooth.f, { wall = outward(smooth) })
+  assert(phi:stats().converged)
+  check.close(phi(0.9, 0.1) - phi(0, 0), smooth.u(0.9, 0.1) - smooth.u(0, 0), 2e-9)
+end)
+
 check.test("parts of a mesh that touch at a vertex", function()
   local mesh = vp.mesh_from {
     points = { { 0, 0 }, { 1, 0 }, { 1, 1 }, { -1, 0 }, { -1, -1 } },
@@ -236,6 +252,11 @@ check.test("a crack of no width is refused", function()
     triangles = { { 1, 2, 3 }, { 1, 3, 4 }, { 1, 4, 5 }, { 1, 5, 6 } },
   }
   check.refused("crack", vp.poisson, mesh, 1, 0)
+  local unmerged = vp.mesh_from {
+    points = { { 0, 0 }, { 1, 0 }, { 1, 1 }, { 0, 0 }, { 1, 1 }, { 0, 1 } },
+    triangles = { { 1, 2, 3 }, { 4, 5, 6 } },
+  }
+  check.refused("repeated points", vp.poisson, unmerged, 1, 0)
 end)
 
 check.test("microns and map coordinates", function()
