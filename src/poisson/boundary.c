@@ -204,18 +204,26 @@ static volpot_status volpot_boundary_refuse_seams(volpot_call *call, volpot_pool
     return VOLPOT_OK;
 }
 
-/* Marks the panels that face right and lie about as near the rightmost point as they are long. A
- * pin is as firm as the share of the far field that reaches its panel, so it needs an exposed one,
- * and the panel at that very point may be tiny. */
-static void volpot_boundary_anchor(volpot_boundary *boundary, volpot_panel *rightmost)
+/* The x of the outward normal to a panel's chord. */
+static double volpot_boundary_facing(const volpot_panel *panel)
 {
-    rightmost->anchor = true;
+    return (panel->ends[1][1] - panel->ends[0][1]) /
+           volpot_plane_distance(panel->ends[0], panel->ends[1]);
+}
+
+/* Marks the panels that face right and lie about as near the rightmost point as they are long. A
+ * pin is as firm as the share of the far field that reaches its panel, so one in a notch is of no
+ * use, and those that meet at the point itself may be tiny. */
+static void volpot_boundary_anchor(volpot_boundary *boundary, volpot_panel *arriving)
+{
+    volpot_panel *sides[2] = {arriving, &boundary->panels[arriving->neighbour[1]]};
+
+    sides[volpot_boundary_facing(sides[1]) > volpot_boundary_facing(sides[0])]->anchor = true;
     for (int end = 0; end < 2; end++)
-        for (volpot_panel *panel = &boundary->panels[rightmost->neighbour[end]];
-             panel != rightmost && panel->ends[1][1] >= panel->ends[0][1];
+        for (volpot_panel *panel = sides[end]; volpot_boundary_facing(panel) > 0.5;
              panel = &boundary->panels[panel->neighbour[end]])
             panel->anchor |=
-                rightmost->ends[1][0] - panel->ends[1 - end][0] <= 2 * volpot_panel_length(panel);
+                arriving->ends[1][0] - panel->ends[1 - end][0] <= 2 * volpot_panel_length(panel);
 }
 
 /* Marks the parts that have Neumann data alone, and the anchors on the outer loop of each. */

@@ -234,6 +234,13 @@ check.test("Neumann data alone, with tiny edges at the rightmost point", functio
   check.close(phi(0.9, 0.1) - phi(0, 0), smooth.u(0.9, 0.1) - smooth.u(0, 0), 2e-9)
 end)
 
+check.test("Neumann data alone, with a notch at the rightmost point", function()
+  local points = { { -1, -1 }, { 0.99, -1 }, { 0.99, -0.01 }, { 0, 0 }, { 1, 0.01 }, { 0.98, 1 }, { -1, 1 } }
+  local phi = vp.poisson(vp.domain { vp.polygon(points, { name = "wall" }) }, smooth.f, { wall = outward(smooth) })
+  assert(phi:stats().converged)
+  check.close(phi(0.9, 0.1) - phi(0, 0), smooth.u(0.9, 0.1) - smooth.u(0, 0), 2e-9)
+end)
+
 check.test("parts of a mesh that touch at a vertex", function()
   local mesh = vp.mesh_from {
     points = { { 0, 0 }, { 1, 0 }, { 1, 1 }, { -1, 0 }, { -1, -1 } },
