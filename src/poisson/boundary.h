@@ -83,8 +83,7 @@ static inline double volpot_panel_length(const volpot_panel *panel)
     return volpot_plane_distance(panel->ends[0], panel->ends[1]);
 }
 
-/* The least p > 0 for which r^p solves the problem with zero data at the corner at a panel's end.
- */
+/* The least p > 0 for which r^p has zero data at the corner at a panel's end. */
 static inline double volpot_boundary_exponent(const volpot_boundary *boundary,
                                               const volpot_panel *panel, int end)
 {
@@ -108,8 +107,7 @@ VOLPOT_PRIVATE double volpot_panel_blur(const volpot_panel *panel, const volpot_
 VOLPOT_PRIVATE void volpot_boundary_analyse(const volpot_boundary *boundary, const double *values,
                                             double *series);
 /* Makes the traces' values continuous by adding a linear function on each panel; the less accurate
- * side of a joint gives way the more. With `dirichlet_only`, leaves Neumann panels' joints alone.
- */
+ * side of a joint gives way the more. `dirichlet_only` skips Neumann panels' joints. */
 VOLPOT_PRIVATE void volpot_boundary_join(const volpot_boundary *boundary, bool dirichlet_only,
                                          volpot_trace *traces);
 /* Zeroes the last terms of a trace while each changes h by less than `least`. On a small panel they

@@ -1,5 +1,4 @@
-/* Estimates each panel's error from the tails of its Legendre series, and tells it from rounding.
- */
+/* Estimates each panel's error from the tails of its series, and tells it from rounding. */
 #include "poisson/problem.h"
 
 /* The share of the promised error that one panel may take. */
@@ -257,8 +256,7 @@ static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const 
     double series[VOLPOT_PANEL_NODES], noise;
     volpot_judge_tail tail;
 
-    /* Data that wind round a jump feel the rounding of the nodes; others only that of the panels.
-     */
+    /* Data that wind round a jump feel the nodes' rounding; others only the panels'. */
     volpot_boundary_analyse(boundary, panel->given, series);
     tail = volpot_judge_series(series, panel->neumann);
     noise = problem->verdict.noise + 3 * blur * volpot_judge_panel_slope(panel, depth) +
@@ -311,9 +309,7 @@ volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volp
         *own = volpot_judge_panel(problem, panel, &sites[p], depth);
         panel->slack = fmax(own->allowed / VOLPOT_JUDGE_SLACK, verdict->noise / 6);
         if (own->end >= 0 && panel->angle[own->end] == 0) own->end = -1;
-        /* A singularity that is resolved to the rounding of its corner's place is within the
-         * promise.
-         */
+        /* A singularity resolved to its corner's rounding is within the promise. */
         if (own->end >= 0 &&
             volpot_panel_length(panel) < 2 * volpot_problem_shortest(problem, panel, own->end))
             own->error = 0;

@@ -1,8 +1,7 @@
 /* Finds jumps in Dirichlet data, places their cuts, and sums their angle functions. */
 #include "poisson/jumps.h"
 
-/* A series is wrong at its ends by up to about ten times its tail, even where data are continuous.
- */
+/* Even continuous data leave a gap of up to about ten times their series' tails. */
 #define VOLPOT_JUMPS_CLEAR 100
 /* Of the room that there is. Under a half, so that two cuts cannot meet. */
 #define VOLPOT_JUMPS_CUT 0.45

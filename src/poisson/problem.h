@@ -7,8 +7,7 @@
 #include "poisson/jumps.h"
 #include "poisson/system.h"
 
-/* Rounding makes a staircase of any data, so steps below this share of their size are not sought.
- */
+/* Rounding makes a staircase of any data, so no step below this share of them is sought. */
 #define VOLPOT_LEAST_STEP 1e-8
 
 /* What a judgement of the panels looks at. Each includes those before it. */

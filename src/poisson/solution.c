@@ -96,8 +96,7 @@ static void volpot_solution_near(const volpot_solution *solution, const double z
     const volpot_boundary *boundary = &solution->boundary;
     const double reach = 2 * volpot_field_margin(&boundary->frame);
     const double box[4] = {z[0] - reach, z[1] - reach, z[0] + reach, z[1] + reach};
-    /* Outside, the sum is zero but for its error. A gradient on the boundary is better from a
-     * trace. */
+    /* Outside, the sum is nearly zero. A gradient on the boundary is better from a trace. */
     const bool inside = u && !gradient && fabs(*u - solution->level) > solution->clearly;
     volpot_solution_query query = {boundary->panels, z, inside, reach, 0, -1};
 
@@ -120,8 +119,7 @@ static void volpot_solution_near(const volpot_solution *solution, const double z
     across = volpot_series_at(solution->traces[p].charge, t, NULL);
     slope[0] = (along * tangent[0] + across * tangent[1]) / volpot_plane_dot(tangent, tangent);
     slope[1] = (along * tangent[1] - across * tangent[0]) / volpot_plane_dot(tangent, tangent);
-    /* The potential is taken at z itself, so h goes on to z too, unless that is beyond its scale.
-     */
+    /* The potential is taken at z itself, so h goes on to z, unless the panel is tiny. */
     if (distance < 1e-3 * volpot_panel_length(panel)) value += volpot_plane_dot(slope, way);
     if (u) *u = solution->level + value;
     if (gradient) memcpy(gradient, slope, sizeof slope);

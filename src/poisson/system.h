@@ -31,8 +31,7 @@ VOLPOT_PRIVATE volpot_status volpot_system_create(volpot_call *call,
 VOLPOT_PRIVATE volpot_status volpot_system_solve(volpot_call *call, const volpot_system *system,
                                                  volpot_boundary *boundary, double target,
                                                  double *residual, size_t *iterations);
-/* Makes the layer sum of Green's identity from each panel's trace. *constant must be added to it.
- */
+/* Makes the layer sum of Green's identity from the traces. *constant must be added to it. */
 VOLPOT_PRIVATE volpot_status volpot_system_load(volpot_call *call, const volpot_layer *layer,
                                                 size_t count, const volpot_trace *traces,
                                                 int wanted, volpot_layer_sum **sum,
