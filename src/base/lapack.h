@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #define VOLPOT_QUOTE(text) #text
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): the two strings must stand side by side. */
 #define VOLPOT_SYMBOL_WITH(prefix, name) __asm__(VOLPOT_QUOTE(prefix) #name)
 #define VOLPOT_SYMBOL(name) VOLPOT_SYMBOL_WITH(__USER_LABEL_PREFIX__, name)
 

@@ -1,6 +1,6 @@
 #!/bin/bash
 # The embedding examples, built from the two files alone: with gcc and clang, with and without
-# OpenMP, as C11 and as C++, and with warnings as errors.
+# OpenMP, as C11 and as C++, and with warnings as errors. Some are not optimised, to save minutes.
 . tests/system/check.sh
 
 strict=(-Wall -Wextra -Wshadow -Werror)
@@ -25,9 +25,9 @@ as_the_readme_says() {
 # Each takes a compiler and its flags.
 from_c_python_and_lua() {
     enter_new_folder
-    "$@" -std=c11 -O2 -fPIC "${strict[@]}" -c volpot.c
+    "$@" -std=c11 -fPIC "${strict[@]}" -c volpot.c
     exports_only_the_header volpot.o
-    "$@" -std=c11 -O2 "${strict[@]}" minimal.c volpot.o -lopenblas -lm -o minimal
+    "$@" -std=c11 "${strict[@]}" minimal.c volpot.o -lopenblas -lm -o minimal
     ./minimal
     "$@" -shared volpot.o -lopenblas -lm -o libvolpot.so
     "${PYTHON:-python3}" numpy_ctypes.py ./libvolpot.so
@@ -45,7 +45,7 @@ from_cpp() {
 with_cmake() {
     enter_new_folder
     cp -r "$root/examples/embedding/cmake" .
-    cmake -S cmake -B build -DVOLPOT_DIR="$PWD" -DCMAKE_C_COMPILER="$1" "${@:2}"
+    cmake -S cmake -B build -DVOLPOT_DIR="$PWD" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_COMPILER="$1" "${@:2}"
     cmake --build build
     build/pipe
 }
@@ -53,9 +53,9 @@ with_cmake() {
 check "the binding" build build/release/libvolpot-lua.a
 check "minimal.c" as_the_readme_says
 for compiler in gcc clang; do
-    check "C, Python and Lua, $compiler" from_c_python_and_lua $compiler
-    check "C, Python and Lua, $compiler, OpenMP" from_c_python_and_lua $compiler -fopenmp
-    check "CMake, $compiler" with_cmake $compiler -DCMAKE_DISABLE_FIND_PACKAGE_OpenMP=ON -DCMAKE_BUILD_TYPE=Debug
+    check "C, Python and Lua, $compiler" from_c_python_and_lua $compiler -O0
+    check "C, Python and Lua, $compiler, OpenMP" from_c_python_and_lua $compiler -O2 -fopenmp
+    check "CMake, $compiler" with_cmake $compiler -DCMAKE_DISABLE_FIND_PACKAGE_OpenMP=ON
     check "CMake, $compiler, OpenMP" with_cmake $compiler
 done
 for compiler in g++ clang++; do
