@@ -43,6 +43,8 @@ for seed = first + 1, first + 40 do soak(seed) end
 
 -- Flux lost by a panel leaves through a thin insulated corridor, and grows by its length over its width.
 for _, seed in ipairs { 1111, 5966 } do soak(seed) end
+-- A cone that is left unresolved, where the error estimate is at its weakest.
+soak(3004)
 
 check.test("a point a hair beside a sharp tip is on the boundary", function()
   local tip, along = { 0.29674427090746, 0.8 }, { 0.1, -0.99 }
@@ -61,6 +63,15 @@ check.test("rounded coordinates are not taken for detail across a sliver", funct
   local sliver = vp.mesh_from { points = points, triangles = { { 1, 2, 3 } } }
   local stats = vp.potential(sliver, function(x, y) return y - x end, { tol = 1e-13, max_nodes = 2e5 }):stats()
   assert(stats.converged and stats.triangles < 500, stats.triangles .. " triangles")
+end)
+
+check.test("a low order keeps the whole mass of curved elements, at any scale", function()
+  local radius = 1e-3
+  local mesh = vp.mesh(vp.domain { vp.circle(0, 0, radius) }, { h = radius })
+  for order = 2, 6 do
+    local want = radius ^ 2 / 2 * math.log(5 * radius)
+    check.close(vp.potential(mesh, 1, { order = order, tol = 1e-13 })(5 * radius, 0), want, 1e-13 * -want)
+  end
 end)
 
 check.finish()

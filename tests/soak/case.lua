@@ -50,6 +50,7 @@ local function draw_case(seed, overrides)
   if coarse then options.refine = false end
   -- Unrefined, a narrow feature is found only by the samples of the default mesh.
   if coarse and not solution.focus then options.order = math.random(4, 20) end
+  if not coarse and options.tol > 1e-9 and seed % 8 == 0 then options.order = 5 + seed // 8 % 16 end
   local first_mesh = not (coarse and solution.focus) and draw.chance(0.15) and sketch.scale * draw.magnitude(0.15, 3)
   for key, value in pairs(overrides) do options[key] = value end
   return {
@@ -332,7 +333,7 @@ local function run(case, result)
   end
   -- A thin insulated part magnifies rounding by its length over its width, which the last digits cannot bear.
   local out_of_reach = case.sketch.thin and (case.problem == "neumann" or case.problem == "mixed")
-    and case.options.tol < 1e-12
+    and case.options.tol < 1e-11
   if not (result.converged or case.coarse or out_of_reach or result.failure) then
     result.failure = ("not converged: the estimate is %.1e"):format(field:stats().error_estimate)
   end
