@@ -47,7 +47,7 @@ local function draw_case(seed, overrides)
     threads = 1,
   }
   local coarse = problem == "potential" and draw.chance(0.1)
-  if coarse then options.refine = false end
+  options.refine = not coarse
   -- Unrefined, a narrow feature is found only by the samples of the default mesh.
   if coarse and not solution.focus then options.order = math.random(4, 20) end
   if not coarse and options.tol > 1e-9 and seed % 8 == 0 then options.order = 5 + seed // 8 % 16 end
