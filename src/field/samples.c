@@ -218,9 +218,8 @@ static void volpot_sampler_measure(const volpot_sampler *sampler, size_t e)
     if (slope > 0 && 8 * sample->area < sample->size * sample->size)
         slope = fmax(slope, volpot_sampler_cross_slope(mesh, (int32_t)e, rule, values));
     samples->noise[e] = 4 * DBL_EPSILON * sample->peak + 4 * slope * mesh->frame.noise;
-    sample->hidden = called && sampler->probes && volpot_sampler_can_probe(mesh, (int32_t)e)
-                         ? volpot_sampler_hidden(sampler, e)
-                         : 0;
+    sample->probed = called && sampler->probes && volpot_sampler_can_probe(mesh, (int32_t)e);
+    sample->hidden = sample->probed ? volpot_sampler_hidden(sampler, e) : 0;
 }
 
 static void volpot_sampler_task(void *context, size_t first, size_t last, int worker)

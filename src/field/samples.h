@@ -21,6 +21,7 @@ typedef struct volpot_sample {
     double peak;        /* the largest |f|; NaN if a value is not finite */
     double area, size;  /* of the element */
     double hidden;      /* the miss that probes at its vertices reveal */
+    bool probed;        /* whether `hidden` was measured */
 } volpot_sample;
 
 typedef struct volpot_samples {

@@ -15,7 +15,12 @@ static double volpot_survey_logarithm(const volpot_frame *frame)
 
 static double volpot_survey_miss(const volpot_samples *samples, int32_t e)
 {
-    return VOLPOT_MAX(samples->miss[e], samples->elements[e].hidden) / samples->basis->order;
+    const volpot_sample *sample = &samples->elements[e];
+
+    /* A series of order 1 has no tail, so its miss is f's whole slope. Three probes measure the
+     * three terms of degree 2, and doubling them gives a miss's usual margin. */
+    if (samples->basis->order == 1 && sample->probed) return 2 * sample->hidden;
+    return VOLPOT_MAX(samples->miss[e], sample->hidden) / samples->basis->order;
 }
 
 static double volpot_survey_value_error(const volpot_samples *samples, int32_t e, double logarithm)

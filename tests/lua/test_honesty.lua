@@ -60,6 +60,15 @@ check.test("low orders converge on a smooth density", function()
   end
 end)
 
+check.test("order 1 converges, and still owns up to a jump", function()
+  local strip = vp.domain { vp.polygon { { 0, 0 }, { 1, 0 }, { 1, 0.02 }, { 0, 0.02 } } }
+  local options = { order = 1, tol = 1e-4, max_nodes = 3e4 }
+  local u, finer = vp.potential(strip, math.exp, options), vp.potential(strip, math.exp)
+  assert(u:stats().converged)
+  check.close(u(0.3, 0.01), finer(0.3, 0.01), u:stats().error_estimate)
+  check.equal(vp.potential(strip, function(x) return x < 0.3 and 1 or 0 end, options):stats().converged, false)
+end)
+
 check.test("max_nodes too low to sample the density", function()
   local u = vp.potential(disk(), function() return 1 end, { max_nodes = 8000 })
   check.equal(u:stats().converged, false)
