@@ -22,12 +22,20 @@ static double volpot_gmres_dot(size_t n, const double *x, const double *y)
     return sum;
 }
 
+static double volpot_gmres_largest(size_t n, const double *x)
+{
+    double largest = DBL_MIN;
+
+    for (size_t i = 0; i < n; i++) largest = VOLPOT_MAX(largest, fabs(x[i]));
+    return largest;
+}
+
 /* Scaled, so that no square leaves the range of doubles. */
 static double volpot_gmres_norm(size_t n, const double *x)
 {
-    double largest = DBL_MIN, sum = 0;
+    const double largest = volpot_gmres_largest(n, x);
+    double sum = 0;
 
-    for (size_t i = 0; i < n; i++) largest = VOLPOT_MAX(largest, fabs(x[i]));
     for (size_t i = 0; i < n; i++) sum += (x[i] / largest) * (x[i] / largest);
     return largest * sqrt(sum);
 }
@@ -104,8 +112,9 @@ static volpot_status volpot_gmres_run(volpot_call *call, const volpot_gmres_prob
     VOLPOT_NEW_RAW(call, &space->pool, space->basis[0], n);
     memset(x, 0, n * sizeof *x);
     memcpy(residual, b, n * sizeof *b);
-    while (norm > target && *iterations < last) {
-        const double before = norm, goal = fmax(target / 2, VOLPOT_GMRES_CYCLE_GAIN * norm);
+    for (bool settled = norm <= target; !settled && *iterations < last;) {
+        const double before = norm,
+                     goal = fmax(fmin(target / 2, norm / 8), VOLPOT_GMRES_CYCLE_GAIN * norm);
         int count = 0;
 
         for (size_t i = 0; i < n; i++) space->basis[0][i] = residual[i] / norm;
@@ -124,8 +133,11 @@ static volpot_status volpot_gmres_run(volpot_call *call, const volpot_gmres_prob
         VOLPOT_TRY(problem->apply(call, problem->context, x, residual));
         for (size_t i = 0; i < n; i++) residual[i] = b[i] - residual[i];
         norm = volpot_gmres_norm(n, residual);
-        /* What is left just above the target is the rounding of the product. */
-        if (!(norm < before / 2) || norm < 4 * target) break;
+        /* What is left just above the target is the rounding of the product, unless it is gathered
+         * in a few entries. */
+        settled = !(norm < before / 2) ||
+                  (norm < 4 * target &&
+                   volpot_gmres_largest(n, residual) * sqrt((double)n) < 12 * target);
     }
     return VOLPOT_OK;
 }

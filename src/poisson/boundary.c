@@ -3,8 +3,9 @@
 
 #include <stdlib.h>
 
-/* The longest first panel, in diagonals. It puts the first samples of the data d/100 apart. */
-#define VOLPOT_BOUNDARY_LONGEST 0.1
+/* The longest first panel, in diagonals: that of a first mesh's edges at order 20, which then need
+ * no halving. It puts the first samples of the data at most d/80 apart. */
+#define VOLPOT_BOUNDARY_LONGEST 0.13
 /* Edges in line are joined, but not so many that the data are sampled more coarsely than f. */
 #define VOLPOT_BOUNDARY_MOST_JOINED 8
 /* A smaller turn, in radians, is an error of a curve's fit. Refinement finds it if it matters. */
