@@ -64,7 +64,7 @@ volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem)
     }
     problem->gain = problem->system->gain;
     VOLPOT_TRY(volpot_system_solve(call, problem->system, &problem->boundary,
-                                   slack / (2 * problem->gain), &problem->residual,
+                                   slack / (2 * problem->gain), &problem->residual, &problem->pin,
                                    &problem->iterations));
     problem->residual *= problem->gain;
     return VOLPOT_OK;

@@ -17,6 +17,8 @@
 #define VOLPOT_JUDGE_LOST_FLUX 4.0
 /* Terms this far below the allowed error are dropped, as are those that are only rounding. */
 #define VOLPOT_JUDGE_SLACK 40.0
+/* A pin's bump is smooth, so it leaves a tail far below its height. */
+#define VOLPOT_JUDGE_PIN_TAIL 1e-3
 /* In units of rounding. Much shorter panels would zigzag. */
 #define VOLPOT_JUDGE_SHORTEST 64.0
 
@@ -277,7 +279,8 @@ static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const 
     volpot_boundary_analyse(boundary, panel->found, series);
     tail = volpot_judge_series(series, !panel->neumann);
     volpot_judge_count(&judgement, tail.size, tail.end,
-                       noise + problem->residual + volpot_judge_roughness(boundary, panel));
+                       noise + problem->residual + VOLPOT_JUDGE_PIN_TAIL * problem->pin +
+                           volpot_judge_roughness(boundary, panel));
     return judgement;
 }
 

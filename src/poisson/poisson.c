@@ -19,11 +19,11 @@ static void volpot_poisson_report(const volpot_problem *problem, volpot_field *f
     double place[2];
 
     field->stats.error_estimate +=
-        verdict->error + verdict->lost + problem->residual + verdict->noise;
+        verdict->error + verdict->lost + problem->residual + problem->pin + verdict->noise;
     field->stats.boundary_unknowns = problem->boundary.count * VOLPOT_PANEL_NODES;
     field->stats.iterations = problem->iterations;
     volpot_frame_leave(&problem->boundary.frame, 1, verdict->place, place);
-    if (problem->residual > bound)
+    if (problem->residual + problem->pin > bound)
         volpot_field_fall_short(field, "the boundary system did not converge in %zu iterations",
                                 problem->iterations);
     else if (verdict->error > bound)

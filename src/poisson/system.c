@@ -168,10 +168,20 @@ static void volpot_system_precondition(void *context, double *x)
     volpot_inverse_apply(&state->system->inverse, x, state->work);
 }
 
+/* The error in h from what a pin adds to its panel's equations: twice that on the panel, and
+ * elsewhere the gain times the panel's harmonic measure, which Beurling's square root bounds. */
+static double volpot_system_pin_error(const volpot_system *system, const volpot_boundary *boundary,
+                                      const volpot_panel *panel, const double *x)
+{
+    const double measure = sqrt(volpot_panel_length(panel) / boundary->frame.diagonal);
+
+    return fabs(volpot_boundary_integral(boundary, x)) * fmax(2, system->gain * measure);
+}
+
 static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *scratch,
                                               const volpot_system *system,
                                               volpot_boundary *boundary, double target,
-                                              double *residual, size_t *iterations)
+                                              double *residual, double *pin, size_t *iterations)
 {
     const size_t n = boundary->count * VOLPOT_PANEL_NODES;
     volpot_system_state state = {system, boundary, NULL, NULL};
@@ -202,27 +212,27 @@ static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *sc
     for (size_t i = 0; i < n; i++) right[i] = -right[i];
     VOLPOT_TRY(volpot_gmres(call, &problem, right, x, left, iterations));
 
-    *residual = 0;
+    *residual = *pin = 0;
     for (size_t p = 0; p < boundary->count; p++) {
         volpot_panel *panel = &boundary->panels[p];
         const size_t first = p * VOLPOT_PANEL_NODES;
-        /* What the pin adds is not in Green's identity, so it counts as residual. */
-        const double pin = system->pinned[p] ? volpot_boundary_integral(boundary, x + first) : 0;
 
+        if (system->pinned[p])
+            *pin = fmax(*pin, volpot_system_pin_error(system, boundary, panel, x + first));
         volpot_system_unpack(boundary, p, x, panel->found);
         for (size_t i = first; i < first + VOLPOT_PANEL_NODES; i++)
-            *residual = fmax(*residual, isnan(left[i]) ? INFINITY : fabs(left[i]) + fabs(pin));
+            *residual = fmax(*residual, isnan(left[i]) ? INFINITY : fabs(left[i]));
     }
     return VOLPOT_OK;
 }
 
 volpot_status volpot_system_solve(volpot_call *call, const volpot_system *system,
                                   volpot_boundary *boundary, double target, double *residual,
-                                  size_t *iterations)
+                                  double *pin, size_t *iterations)
 {
     volpot_pool scratch = {NULL};
-    const volpot_status status =
-        volpot_system_solve_with(call, &scratch, system, boundary, target, residual, iterations);
+    const volpot_status status = volpot_system_solve_with(call, &scratch, system, boundary, target,
+                                                          residual, pin, iterations);
 
     volpot_pool_free(&scratch);
     return status;

@@ -27,10 +27,10 @@ VOLPOT_PRIVATE volpot_status volpot_system_create(volpot_call *call,
                                                   const volpot_boundary *boundary, double tol,
                                                   volpot_system **system);
 /* Sets each panel's `found` from its `known`, aiming at a residual of `target`. Sets *residual to
- * the largest that is left, and adds to *iterations. */
+ * the largest that is left and *pin to the error in h that pins cause, and adds to *iterations. */
 VOLPOT_PRIVATE volpot_status volpot_system_solve(volpot_call *call, const volpot_system *system,
                                                  volpot_boundary *boundary, double target,
-                                                 double *residual, size_t *iterations);
+                                                 double *residual, double *pin, size_t *iterations);
 /* Makes the layer sum of Green's identity from the traces. *constant must be added to it. */
 VOLPOT_PRIVATE volpot_status volpot_system_load(volpot_call *call, const volpot_layer *layer,
                                                 size_t count, const volpot_trace *traces,

@@ -241,6 +241,20 @@ check.test("Neumann data alone, with a notch at the rightmost point", function()
   check.close(phi(0.9, 0.1) - phi(0, 0), smooth.u(0.9, 0.1) - smooth.u(0, 0), 2e-9)
 end)
 
+check.test("Neumann data alone, unbounded on one side of a corner", function()
+  local box = vp.domain { vp.polygon({ { 0, 0 }, { 1, 0 }, { 1, 1 }, { 0, 1 } }, { names = { "a", "b", "c", "b" } }) }
+  local data = { a = { neumann = function(x) return 0.5 / sqrt(x) end }, b = { neumann = 0 }, c = { neumann = -1 } }
+  for _, tol in ipairs { 1e-6, 1e-12 } do
+    -- phi is 1/2 - y plus cosines in x, which the midpoint rule cancels.
+    local phi = vp.poisson(box, 0, data, { tol = tol, strict = true })
+    local mean = 0
+    for i = 1, 40 do
+      mean = mean + phi((i - 0.5) / 40, 0.75) / 40
+    end
+    check.close(mean, -0.25, 10 * tol)
+  end
+end)
+
 check.test("parts of a mesh that touch at a vertex", function()
   local mesh = vp.mesh_from {
     points = { { 0, 0 }, { 1, 0 }, { 1, 1 }, { -1, 0 }, { -1, -1 } },
