@@ -18,13 +18,13 @@
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-/* (log(1 + r) - r) / r^2, for |r| to 1 / 32. */
-static const double volpot_vec_log1p_series[8] = {
+/* (log(1 + r) - r) / r^2, for |r| to 1 / 32. Only AVX-512 uses this and the next table. */
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
 /* Numbers c near 24/32, ..., 31/32, 16/16, ..., 23/16, as 1 / c and log c. Following Gal, each is
  * chosen among its neighbours so that log c is a multiple of 2^-42, give or take 1e-19. */
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
