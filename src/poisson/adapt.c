@@ -62,7 +62,8 @@ volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem)
         problem->system = system;
         VOLPOT_TRY(status);
     }
-    problem->gain = problem->system->gain;
+    /* One system's probe can cancel by chance, so the largest is kept. */
+    problem->gain = fmax(problem->gain, problem->system->gain);
     VOLPOT_TRY(volpot_system_solve(call, problem->system, &problem->boundary,
                                    slack / (2 * problem->gain), &problem->residual, &problem->pin,
                                    &problem->iterations));

@@ -18,8 +18,9 @@ static void volpot_poisson_report(const volpot_problem *problem, volpot_field *f
     const double bound = volpot_problem_bound(problem) + problem->gain * verdict->noise;
     double place[2];
 
-    field->stats.error_estimate +=
-        verdict->error + verdict->lost + problem->residual + problem->pin + verdict->noise;
+    /* A thin insulated part magnifies rounding too. A plain domain's gain is up to about 5. */
+    field->stats.error_estimate += verdict->error + verdict->lost + problem->residual +
+                                   problem->pin + fmax(1, problem->gain / 5) * verdict->noise;
     field->stats.boundary_unknowns = problem->boundary.count * VOLPOT_PANEL_NODES;
     field->stats.iterations = problem->iterations;
     volpot_frame_leave(&problem->boundary.frame, 1, verdict->place, place);

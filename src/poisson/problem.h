@@ -37,7 +37,7 @@ typedef struct volpot_problem {
     double level; /* the background's constant */
 
     volpot_verdict verdict;
-    double gain;     /* of the last system; 0 before the first */
+    double gain;     /* the largest of its systems'; 0 before the first */
     double residual; /* of the equations, as an error in h */
     double pin;      /* the error in h from pins, which falls as panels are refined */
     size_t iterations;
