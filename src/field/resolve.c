@@ -83,7 +83,7 @@ static volpot_status volpot_resolver_sample(volpot_call *call, volpot_resolver *
 
     memset(&resolver->samples, 0, sizeof resolver->samples);
     status = volpot_samples_take(call, &resolver->source, mesh, &field->nodes->basis, &old, same,
-                                 field->settings.refine, &resolver->samples);
+                                 &resolver->samples);
     volpot_samples_free(&old);
     if (status == VOLPOT_OK) volpot_survey_totals(&resolver->samples, &resolver->survey);
     field->stats.seconds_density += volpot_clock() - start;

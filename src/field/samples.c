@@ -259,7 +259,7 @@ static volpot_status volpot_samples_refuse(volpot_call *call, const volpot_sampl
 }
 
 static volpot_status volpot_sampler_run(volpot_call *call, volpot_pool *scratch,
-                                        volpot_sampler *sampler, bool probe)
+                                        volpot_sampler *sampler)
 {
     volpot_samples *samples = sampler->samples;
     const size_t elements = (size_t)samples->mesh->element_count;
@@ -269,7 +269,7 @@ static volpot_status volpot_sampler_run(volpot_call *call, volpot_pool *scratch,
     VOLPOT_NEW_RAW(call, &samples->pool, samples->noise, elements);
     VOLPOT_NEW(call, &samples->pool, samples->miss, elements);
     VOLPOT_NEW(call, &samples->pool, samples->flat, elements);
-    if (probe && sampler->source->varies) {
+    if (sampler->source->varies) {
         VOLPOT_NEW_RAW(call, scratch, sampler->probes, 3 * elements);
         volpot_sampler_aim_probes(sampler);
     }
@@ -286,7 +286,7 @@ static volpot_status volpot_sampler_run(volpot_call *call, volpot_pool *scratch,
 
 volpot_status volpot_samples_take(volpot_call *call, const volpot_source *source,
                                   const volpot_mesh *mesh, const volpot_basis *basis,
-                                  const volpot_samples *old, const int32_t *same, bool probe,
+                                  const volpot_samples *old, const int32_t *same,
                                   volpot_samples *samples)
 {
     volpot_pool scratch = {NULL};
@@ -304,7 +304,7 @@ volpot_status volpot_samples_take(volpot_call *call, const volpot_source *source
     sampler.factor = mesh->frame.scale * mesh->frame.scale;
     sampler.points = (size_t)basis->count;
     memcpy(sampler.reference, basis->rule.nodes, 2 * sampler.points * sizeof(double));
-    status = volpot_sampler_run(call, &scratch, &sampler, probe);
+    status = volpot_sampler_run(call, &scratch, &sampler);
     volpot_pool_free(&scratch);
     return status;
 }

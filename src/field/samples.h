@@ -52,12 +52,12 @@ VOLPOT_PRIVATE volpot_status volpot_source_read(volpot_call *call, volpot_pool *
 /* ---- samples.c ---- */
 
 /* Fills zeroed samples, all but their misses. Element e is copied from `old` if same[e] is not -1;
- * both may be NULL. With `probe`, f is also sampled beside each vertex. Free them on failure too.
+ * both may be NULL. A function is also sampled beside each vertex. Free them on failure too.
  */
 VOLPOT_PRIVATE volpot_status volpot_samples_take(volpot_call *call, const volpot_source *source,
                                                  const volpot_mesh *mesh, const volpot_basis *basis,
                                                  const volpot_samples *old, const int32_t *same,
-                                                 bool probe, volpot_samples *samples);
+                                                 volpot_samples *samples);
 VOLPOT_PRIVATE void volpot_samples_free(volpot_samples *samples);
 
 /* ---- survey.c ---- */

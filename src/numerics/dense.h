@@ -20,13 +20,14 @@ VOLPOT_PRIVATE void volpot_lu_solve(const volpot_lu *lu, double *b);
 /* Replaces each of `count` rows b by the x of x A = b. */
 VOLPOT_PRIVATE void volpot_lu_solve_rows(const volpot_lu *lu, int count, double *b);
 
-/* An interpolative decomposition of a matrix with n columns, from their n-by-n inner products.
+/* An interpolative decomposition of a matrix with n columns, from their n-by-n inner products,
+ * of which it reads the upper triangle and overwrites all.
  * Returns the rank k, and orders the columns so that the first k are the chosen ones. Column j is
  * then, to `tolerance` in length, the sum over i < k of weights[i * stride + j] times column
  * order[i]. Inner products hide what is below 1e-8 of a column's length, so the tolerance must be
- * above that. Rows of both arrays are `stride` long and padded with zeros; `weights` has room for n
- * + 1. */
-VOLPOT_PRIVATE int volpot_dense_choose_columns(int simd, int n, size_t stride, const double *gram,
+ * above that. Rows of both arrays are `stride` long and padded with zeros; `weights` has room for
+ * one more than n. */
+VOLPOT_PRIVATE int volpot_dense_choose_columns(int simd, int n, size_t stride, double *gram,
                                                double tolerance, int *order, double *weights);
 
 #endif

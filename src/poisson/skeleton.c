@@ -186,10 +186,8 @@ volpot_status volpot_cluster_skeleton(volpot_call *call, volpot_pool *pool,
     volpot_skeleton_visit(&view, &clusters->list[0]);
     if (view.waiting) volpot_skeleton_add_near(&view);
     for (size_t i = 0; i < n; i++)
-        for (size_t j = i + 1; j < n; j++) {
+        for (size_t j = i + 1; j < n; j++)
             if (view.masks[0][i] != view.masks[0][j]) view.gram[i * stride + j] = 0;
-            view.gram[j * stride + i] = view.gram[i * stride + j];
-        }
     skeleton->rank =
         volpot_dense_choose_columns(call->simd, (int)n, stride, view.gram,
                                     VOLPOT_SKELETON_TOLERANCE, skeleton->order, skeleton->weights);

@@ -26,6 +26,13 @@ check.test("a jump anywhere, even between an edge and the nodes next to it", fun
   end
 end)
 
+check.test("a plan notices a jump between the wall and its nodes", function()
+  local form = forms.rectangle(-1 + 1e-5, -1, 1, 1)
+  local u = vp.plan(vp.mesh(square(), { h = 0.5 })):potential(function(x) return x > -1 + 1e-5 and 1 or 0 end)
+  honest(u, u:error(form.at), form.scale)
+  check.equal(u:stats().converged, false)
+end)
+
 check.test("a small jump on a smooth density", function()
   local whole, part = forms.rectangle(-1, -1, 1, 1), forms.rectangle(0.123, -1, 1, 1)
   for _, height in ipairs { 1e-4, 1e-7, 1e-9 } do
