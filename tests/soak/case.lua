@@ -124,6 +124,7 @@ local function measure(case, field)
   local diagonal = norm(box[3] - box[1], box[4] - box[2])
   local norms = { diagonal = diagonal, scale = total / pi * max(1, abs(log(diagonal))), value = 0, slope = 0 }
   local values, ux, uy = field:eval(xs, ys), field:grad(xs, ys)
+  norms.area = mesh:area()
   for i = 1, #xs do
     -- A Poisson solution's gradient has no bound at a corner, and would excuse anything.
     if case.problem == "potential" then norms.slope = max(norms.slope, norm(ux[i], uy[i])) end
@@ -294,6 +295,10 @@ local function check_poisson(case, field, posed, targets, result)
     local phi, gx, gy = table.unpack(target.exact)
     local miss = abs(target.error - (case.problem == "neumann" and (low + high) / 2 or 0))
     local excused = norms.shift * 2 * norms.slope
+    -- With no value held, moving the boundary changes the solution in the proportion that it changes the area.
+    if case.problem == "neumann" then
+      excused = excused + norms.shift * case.reference.length * sketch.scale / norms.area * norms.value
+    end
     -- By a corner the solution can go as the fourth root of the distance.
     for _, step in ipairs(target.smooth and {} or { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } }) do
       local change = abs(exact(target[1] + step[1] * norms.shift, target[2] + step[2] * norms.shift) - phi)
