@@ -693,10 +693,28 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_gemm_all)(size_t m, size_t n, size_t 
 #undef VOLPOT_ISA
 #endif
 
+/* A block of `a` this size stays in the second-level cache while `b` goes by. */
+#define VOLPOT_GEMM_ROWS 128
+#define VOLPOT_GEMM_DEPTH 256
+
 void volpot_gemm(int simd, size_t m, size_t n, size_t k, const double *a, size_t lda,
                  const double *b, size_t ldb, double *c, size_t ldc, bool add)
 {
-    VOLPOT_DISPATCH(simd, volpot_gemm_all)(m, n, k, a, lda, b, ldb, c, ldc, add);
+    size_t done = 0;
+
+    do {
+        const size_t depth = VOLPOT_MIN(k - done, (size_t)VOLPOT_GEMM_DEPTH);
+        size_t first = 0;
+
+        do {
+            const size_t rows = VOLPOT_MIN(m - first, (size_t)VOLPOT_GEMM_ROWS);
+            VOLPOT_DISPATCH(simd, volpot_gemm_all)(rows, n, depth, a + first * lda + done, lda,
+                                                   b + done * ldb, ldb, c + first * ldc, ldc,
+                                                   add || done > 0);
+            first += rows;
+        } while (first < m);
+        done += depth;
+    } while (done < k);
 }
 
 /* ==== src/base/memory.c ======================================================================= */
@@ -1020,13 +1038,14 @@ VOLPOT_PRIVATE void volpot_lu_solve(const volpot_lu *lu, double *b);
 /* Replaces each of `count` rows b by the x of x A = b. */
 VOLPOT_PRIVATE void volpot_lu_solve_rows(const volpot_lu *lu, int count, double *b);
 
-/* An interpolative decomposition of a matrix with n columns, from their n-by-n inner products.
+/* An interpolative decomposition of a matrix with n columns, from their n-by-n inner products,
+ * of which it reads the upper triangle and overwrites all.
  * Returns the rank k, and orders the columns so that the first k are the chosen ones. Column j is
  * then, to `tolerance` in length, the sum over i < k of weights[i * stride + j] times column
  * order[i]. Inner products hide what is below 1e-8 of a column's length, so the tolerance must be
- * above that. Rows of both arrays are `stride` long and padded with zeros; `weights` has room for n
- * + 1. */
-VOLPOT_PRIVATE int volpot_dense_choose_columns(int simd, int n, size_t stride, const double *gram,
+ * above that. Rows of both arrays are `stride` long and padded with zeros; `weights` has room for
+ * one more than n. */
+VOLPOT_PRIVATE int volpot_dense_choose_columns(int simd, int n, size_t stride, double *gram,
                                                double tolerance, int *order, double *weights);
 
 /* ==== src/base/lapack.h ======================================================================= */
@@ -1036,7 +1055,8 @@ VOLPOT_PRIVATE int volpot_dense_choose_columns(int simd, int n, size_t stride, c
 #include <stddef.h>
 
 #define VOLPOT_QUOTE(text) #text
-#define VOLPOT_SYMBOL_WITH(prefix, name) __asm__(VOLPOT_QUOTE(prefix) name)
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): the two strings must stand side by side. */
+#define VOLPOT_SYMBOL_WITH(prefix, name) __asm__(VOLPOT_QUOTE(prefix) #name)
 #define VOLPOT_SYMBOL(name) VOLPOT_SYMBOL_WITH(__USER_LABEL_PREFIX__, name)
 
 #ifdef __cplusplus
@@ -1044,11 +1064,11 @@ extern "C" {
 #endif
 
 void volpot_dgetrf(const int *rows, const int *columns, double *a, const int *lda, int *pivots,
-                   int *info) VOLPOT_SYMBOL("dgetrf_");
+                   int *info) VOLPOT_SYMBOL(dgetrf_);
 /* Fortran passes the length of each string after the other arguments. */
 void volpot_dgetrs(const char *transpose, const int *n, const int *count, const double *a,
                    const int *lda, const int *pivots, double *b, const int *ldb, int *info,
-                   size_t transpose_length) VOLPOT_SYMBOL("dgetrs_");
+                   size_t transpose_length) VOLPOT_SYMBOL(dgetrs_);
 
 #ifdef __cplusplus
 }
@@ -1092,10 +1112,30 @@ void volpot_lu_solve_rows(const volpot_lu *lu, int count, double *b)
     volpot_lu_substitute(lu, "N", count, b);
 }
 
+/* Rows that are eliminated one by one before a matrix product applies them to all the rest. */
+#define VOLPOT_DENSE_BLOCK 48
+
+/* gram -= U^T U on and above the diagonal, for a block of U's rows. */
+static void volpot_dense_downdate(int simd, size_t n, size_t stride, const double *block,
+                                  double *gram)
+{
+    double factors[VOLPOT_DENSE_BLOCK * VOLPOT_DENSE_BLOCK];
+
+    for (size_t first = 0; first < n; first += VOLPOT_DENSE_BLOCK) {
+        const size_t rows = VOLPOT_MIN(n - first, (size_t)VOLPOT_DENSE_BLOCK);
+
+        for (size_t i = 0; i < VOLPOT_DENSE_BLOCK; i++)
+            for (size_t j = 0; j < rows; j++)
+                factors[j * VOLPOT_DENSE_BLOCK + i] = -block[i * stride + first + j];
+        volpot_gemm(simd, rows, stride - first, VOLPOT_DENSE_BLOCK, factors, VOLPOT_DENSE_BLOCK,
+                    block + first, stride, gram + first * stride + first, stride, true);
+    }
+}
+
 /* Cholesky's factorisation with pivoting, stopped early: gram = U^T U but for the tolerance. The
  * columns of U stay in their first order. */
-static int volpot_dense_cholesky(int simd, size_t n, size_t stride, const double *gram,
-                                 double tolerance, int *order, double *upper)
+static int volpot_dense_cholesky(int simd, size_t n, size_t stride, double *gram, double tolerance,
+                                 int *order, double *upper)
 {
     double *remainder = upper + n * stride;
 
@@ -1104,7 +1144,9 @@ static int volpot_dense_cholesky(int simd, size_t n, size_t stride, const double
         remainder[j] = gram[j * stride + j];
     }
     for (size_t k = 0; k < n; k++) {
-        double *row = upper + k * stride, *factors = row + stride, inverse;
+        const size_t fresh = k % VOLPOT_DENSE_BLOCK;
+        double *row = upper + k * stride, factors[VOLPOT_DENSE_BLOCK], inverse;
+        const double *block = row - fresh * stride;
         size_t best = k, pivot;
 
         for (size_t j = k + 1; j < n; j++)
@@ -1115,10 +1157,12 @@ static int volpot_dense_cholesky(int simd, size_t n, size_t stride, const double
         order[k] = (int)pivot;
         inverse = 1 / sqrt(remainder[pivot]);
 
-        /* The next row is free until its turn, and after the last `remainder` is. */
-        for (size_t i = 0; i < k; i++) factors[i] = -upper[i * stride + pivot];
-        memcpy(row, gram + pivot * stride, stride * sizeof *row);
-        volpot_gemm(simd, 1, stride, k, factors, k, upper, stride, row, stride, true);
+        if (k > 0 && fresh == 0)
+            volpot_dense_downdate(simd, n, stride, row - VOLPOT_DENSE_BLOCK * stride, gram);
+        for (size_t j = 0; j < pivot; j++) row[j] = gram[j * stride + pivot];
+        memcpy(row + pivot, gram + pivot * stride + pivot, (stride - pivot) * sizeof *row);
+        for (size_t i = 0; i < fresh; i++) factors[i] = -block[i * stride + pivot];
+        volpot_gemm(simd, 1, stride, fresh, factors, fresh, block, stride, row, stride, true);
         for (size_t j = 0; j < n; j++) {
             row[j] *= inverse;
             remainder[j] -= row[j] * row[j];
@@ -1127,25 +1171,47 @@ static int volpot_dense_cholesky(int simd, size_t n, size_t stride, const double
     return (int)n;
 }
 
-int volpot_dense_choose_columns(int simd, int n, size_t stride, const double *gram,
-                                double tolerance, int *order, double *weights)
+/* Subtracts from rows `first` to `last` - 1 of U their shares of the solved rows `from` to `to`
+ * - 1. The shares are read from the chosen columns before any of those changes. */
+static void volpot_dense_substitute(int simd, size_t stride, const int *order, size_t first,
+                                    size_t last, size_t from, size_t to, double *factors,
+                                    double *upper)
 {
-    const int rank =
-        volpot_dense_cholesky(simd, (size_t)n, stride, gram, tolerance, order, weights);
-    double *factors = weights + (size_t)n * stride;
+    const size_t depth = to - from;
 
-    /* Back substitution with the triangle that the chosen columns form. */
-    for (int i = rank - 1; i >= 0; i--) {
-        const size_t below = (size_t)(rank - 1 - i);
-        double *row = weights + (size_t)i * stride;
-        const double inverse = 1 / row[order[i]];
+    for (size_t i = first; i < last; i++)
+        for (size_t j = 0; j < depth; j++)
+            factors[(i - first) * depth + j] = -upper[i * stride + (size_t)order[from + j]];
+    volpot_gemm(simd, last - first, stride, depth, factors, depth, upper + from * stride, stride,
+                upper + first * stride, stride, true);
+}
 
-        for (size_t j = 0; j < below; j++) factors[j] = -row[order[(size_t)i + 1 + j]];
-        volpot_gemm(simd, 1, stride, below, factors, below, row + stride, stride, row, stride,
-                    true);
-        for (size_t j = 0; j < stride; j++) row[j] *= inverse;
+int volpot_dense_choose_columns(int simd, int n, size_t stride, double *gram, double tolerance,
+                                int *order, double *weights)
+{
+    const size_t rank =
+        (size_t)volpot_dense_cholesky(simd, (size_t)n, stride, gram, tolerance, order, weights);
+
+    /* Back substitution with the triangle that the chosen columns form. A solved row is zero in the
+     * other chosen columns, so subtracting it leaves the shares still to be read as they are. */
+    for (size_t last = rank; last > 0;) {
+        const size_t first = last - VOLPOT_MIN(last, (size_t)VOLPOT_DENSE_BLOCK);
+
+        for (size_t i = last; i-- > first;) {
+            double *row = weights + i * stride;
+            const double inverse = 1 / row[order[i]];
+
+            volpot_dense_substitute(simd, stride, order, i, i + 1, i + 1, last, gram, weights);
+            for (size_t j = 0; j < stride; j++) row[j] *= inverse;
+            for (size_t j = 0; j < i; j++) row[order[j]] = 0;
+        }
+        for (size_t above = 0; above < first; above += VOLPOT_DENSE_BLOCK)
+            volpot_dense_substitute(simd, stride, order, above,
+                                    VOLPOT_MIN(first, above + VOLPOT_DENSE_BLOCK), first, last,
+                                    gram, weights);
+        last = first;
     }
-    return rank;
+    return (int)rank;
 }
 
 /* ==== src/numerics/gmres.c ==================================================================== */
@@ -1167,7 +1233,7 @@ typedef struct volpot_gmres_problem {
     size_t max_iterations;
 } volpot_gmres_problem;
 
-/* Sets x to the solution of A x = b, and `residual` to b - A x computed afresh. Stops at the
+/* Sets x to the solution of A x = b, and `residual` to b - A x computed afresh. Stops near the
  * target, at max_iterations, or when a restart no longer helps, as at the level of rounding: the
  * caller judges the residual. Adds to *iterations. */
 VOLPOT_PRIVATE volpot_status volpot_gmres(volpot_call *call, const volpot_gmres_problem *problem,
@@ -1175,8 +1241,8 @@ VOLPOT_PRIVATE volpot_status volpot_gmres(volpot_call *call, const volpot_gmres_
                                           size_t *iterations);
 
 #define VOLPOT_GMRES_RESTART 60
-/* One cycle cannot truly reduce a residual by more than about this. */
-#define VOLPOT_GMRES_CYCLE_GAIN 1e-15
+/* Rounding stalls a cycle not far past this gain, and a restart gets over that. */
+#define VOLPOT_GMRES_CYCLE_GAIN 1e-12
 
 typedef struct volpot_gmres_space {
     volpot_pool pool;
@@ -1194,12 +1260,20 @@ static double volpot_gmres_dot(size_t n, const double *x, const double *y)
     return sum;
 }
 
+static double volpot_gmres_largest(size_t n, const double *x)
+{
+    double largest = DBL_MIN;
+
+    for (size_t i = 0; i < n; i++) largest = VOLPOT_MAX(largest, fabs(x[i]));
+    return largest;
+}
+
 /* Scaled, so that no square leaves the range of doubles. */
 static double volpot_gmres_norm(size_t n, const double *x)
 {
-    double largest = DBL_MIN, sum = 0;
+    const double largest = volpot_gmres_largest(n, x);
+    double sum = 0;
 
-    for (size_t i = 0; i < n; i++) largest = VOLPOT_MAX(largest, fabs(x[i]));
     for (size_t i = 0; i < n; i++) sum += (x[i] / largest) * (x[i] / largest);
     return largest * sqrt(sum);
 }
@@ -1276,8 +1350,9 @@ static volpot_status volpot_gmres_run(volpot_call *call, const volpot_gmres_prob
     VOLPOT_NEW_RAW(call, &space->pool, space->basis[0], n);
     memset(x, 0, n * sizeof *x);
     memcpy(residual, b, n * sizeof *b);
-    while (norm > target && *iterations < last) {
-        const double before = norm, goal = fmax(target / 2, VOLPOT_GMRES_CYCLE_GAIN * norm);
+    for (bool settled = norm <= target; !settled && *iterations < last;) {
+        const double before = norm,
+                     goal = fmax(fmin(target / 2, norm / 8), VOLPOT_GMRES_CYCLE_GAIN * norm);
         int count = 0;
 
         for (size_t i = 0; i < n; i++) space->basis[0][i] = residual[i] / norm;
@@ -1296,7 +1371,11 @@ static volpot_status volpot_gmres_run(volpot_call *call, const volpot_gmres_prob
         VOLPOT_TRY(problem->apply(call, problem->context, x, residual));
         for (size_t i = 0; i < n; i++) residual[i] = b[i] - residual[i];
         norm = volpot_gmres_norm(n, residual);
-        if (!(norm < before / 2)) break;
+        /* What is left just above the target is the rounding of the product, unless it is gathered
+         * in a few entries. */
+        settled = !(norm < before / 2) ||
+                  (norm < 4 * target &&
+                   volpot_gmres_largest(n, residual) * sqrt((double)n) < 12 * target);
     }
     return VOLPOT_OK;
 }
@@ -9004,6 +9083,12 @@ static volpot_status volpot_spline_draw_chord(volpot_sketch *sketch, const volpo
     return volpot_sketch_add_gently(sketch, &arc, row->length, VOLPOT_JOINT_CORNER);
 }
 
+/* An index of up to 2n, round a loop of n points. */
+static size_t volpot_spline_wrap(size_t index, size_t n)
+{
+    return index < n ? index : index < 2 * n ? index - n : 0;
+}
+
 volpot_status volpot_spline_draw(volpot_sketch *sketch, size_t n, const double *xy,
                                  const bool *corners)
 {
@@ -9012,14 +9097,14 @@ volpot_status volpot_spline_draw(volpot_sketch *sketch, size_t n, const double *
 
     while (start < n && !corners[start]) start++;
     VOLPOT_NEW(sketch->call, &sketch->pool, rows, n + 1);
-    for (size_t i = 0; i <= n; i++) rows[i].point = xy + 2 * ((start + i) % n);
+    for (size_t i = 0; i <= n; i++) rows[i].point = xy + 2 * volpot_spline_wrap(start + i, n);
     for (size_t i = 0; i < n; i++) {
         rows[i].length = volpot_plane_distance(rows[i].point, rows[i + 1].point);
         for (int k = 0; k < 2; k++)
             rows[i].direction[k] = (rows[i + 1].point[k] - rows[i].point[k]) / rows[i].length;
     }
     for (size_t first = 0, last = 1; first < n; first = last++) {
-        while (last < n && !corners[(start + last) % n]) last++;
+        while (last < n && !corners[volpot_spline_wrap(start + last, n)]) last++;
         if (start == n)
             volpot_spline_periodic(rows, n);
         else
@@ -13307,7 +13392,7 @@ static inline double volpot_fmm_rough_log2(double x)
     int64_t bits;
 
     memcpy(&bits, &x, sizeof bits);
-    return (double)bits * 0x1p-52 - 1023;
+    return (double)bits * DBL_EPSILON - 1023;
 }
 
 /* How many terms a series needs if they fall by sqrt(square) or more, with square at least 4. Two
@@ -13393,13 +13478,13 @@ static inline int volpot_fmm_terms(const volpot_fmm_engine *engine, double squar
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-/* (log(1 + r) - r) / r^2, for |r| to 1 / 32. */
-static const double volpot_vec_log1p_series[8] = {
+/* (log(1 + r) - r) / r^2, for |r| to 1 / 32. Only AVX-512 uses this and the next table. */
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
 /* Numbers c near 24/32, ..., 31/32, 16/16, ..., 23/16, as 1 / c and log c. Following Gal, each is
  * chosen among its neighbours so that log c is a multiple of 2^-42, give or take 1e-19. */
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -13486,7 +13571,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     /* The bits of 1, of sqrt(1/2) and of 2^52. */
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -13699,10 +13784,10 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fmm_add_slope)(volpot_fmm_block *
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -13772,7 +13857,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -13963,10 +14048,10 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fmm_add_slope)(volpot_fmm_block *
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -14036,7 +14121,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -15467,41 +15552,32 @@ volpot_status volpot_fmm_sort_targets(volpot_call *call, volpot_pool *pool, size
  *
  *     u(z) = sum over j of q_j log|z - w_j| + Re(d_j / (z - w_j)),
  *
- * and a source that coincides with the target is left out. Gradients are u_x, u_y. The error is
- * about tol times the sum of the terms' sizes. All three types are objects: release them. */
+ * and a source within 1e-100 of the target is left out. Gradients are u_x, u_y. The error is
+ * about tol times the sum of the terms' sizes. Both types are objects: release them. */
 
-typedef struct volpot_fmm volpot_fmm;                 /* the sources' places and their tree */
-typedef struct volpot_fmm_targets volpot_fmm_targets; /* targets, and which cells reach which */
-typedef struct volpot_fmm_sum volpot_fmm_sum;         /* strengths and their multipoles */
+typedef struct volpot_fmm volpot_fmm;         /* the sources' places and their tree */
+typedef struct volpot_fmm_sum volpot_fmm_sum; /* strengths and their multipoles */
 
 VOLPOT_PRIVATE volpot_status volpot_fmm_create(volpot_call *call, size_t n, const double *xy,
                                                double tol, volpot_fmm **fmm);
-VOLPOT_PRIVATE volpot_status volpot_fmm_aim(volpot_call *call, const volpot_fmm *fmm, size_t n,
-                                            const double *xy, volpot_fmm_targets **targets);
 /* The upward pass. Dipoles are Re d, Im d. Either array may be NULL; both are copied. */
 VOLPOT_PRIVATE volpot_status volpot_fmm_load(volpot_call *call, const volpot_fmm *fmm,
                                              const double *charges, const double *dipoles,
                                              volpot_fmm_sum **sum);
-/* Sets u and the gradient at ready targets. Either may be NULL. */
-VOLPOT_PRIVATE volpot_status volpot_fmm_at_targets(volpot_call *call, const volpot_fmm_sum *sum,
-                                                   const volpot_fmm_targets *targets, double *u,
-                                                   double *gradient);
-/* The same at any points. One point costs a walk down the tree, never a pass over the sources. */
+/* Sets u and the gradient at any points; either may be NULL. One point costs a walk down the tree,
+ * never a pass over the sources. */
 VOLPOT_PRIVATE volpot_status volpot_fmm_at_points(volpot_call *call, const volpot_fmm_sum *sum,
                                                   size_t n, const double *xy, double *u,
                                                   double *gradient);
 
 /* Points in a leaf of sources, by measurement. It must not pass VOLPOT_FMM_BATCH. */
 #define VOLPOT_FMM_SOURCE_LEAF 48
+/* Term k of a dipole's gradient is about k times what the engine's geometric series allows for. */
+#define VOLPOT_FMM_MARGIN 32
 
 struct volpot_fmm {
     volpot_object object;
     volpot_fmm_engine engine;
-};
-
-struct volpot_fmm_targets {
-    volpot_object object;
-    volpot_tree tree;
 };
 
 struct volpot_fmm_sum {
@@ -15851,26 +15927,9 @@ volpot_status volpot_fmm_create(volpot_call *call, size_t n, const double *xy, d
     *fmm = NULL;
     VOLPOT_NEW_OBJECT(call, made, NULL);
     status = volpot_fmm_engine_build(call, &made->object.pool, n, xy, NULL, VOLPOT_FMM_SOURCE_LEAF,
-                                     tol, &made->engine);
+                                     tol / VOLPOT_FMM_MARGIN, &made->engine);
     if (status == VOLPOT_OK)
         *fmm = made;
-    else
-        volpot_release(made);
-    return status;
-}
-
-volpot_status volpot_fmm_aim(volpot_call *call, const volpot_fmm *fmm, size_t n, const double *xy,
-                             volpot_fmm_targets **targets)
-{
-    volpot_fmm_targets *made;
-    volpot_status status;
-
-    (void)fmm;
-    *targets = NULL;
-    VOLPOT_NEW_OBJECT(call, made, NULL);
-    status = volpot_fmm_sort_targets(call, &made->object.pool, n, xy, &made->tree);
-    if (status == VOLPOT_OK)
-        *targets = made;
     else
         volpot_release(made);
     return status;
@@ -15956,12 +16015,14 @@ volpot_status volpot_fmm_load(volpot_call *call, const volpot_fmm *fmm, const do
     return status;
 }
 
-static volpot_status volpot_fmm_at_tree(volpot_call *call, const volpot_fmm_sum *sum,
-                                        const volpot_tree *targets, double *u, double *gradient)
+volpot_status volpot_fmm_at_points(volpot_call *call, const volpot_fmm_sum *sum, size_t n,
+                                   const double *xy, double *u, double *gradient)
 {
+    volpot_pool pool = {NULL};
+    volpot_tree targets;
     const volpot_fmm_pass pass = {&sum->fmm->engine,
                                   sum->multipoles,
-                                  targets,
+                                  &targets,
                                   1,
                                   NULL,
                                   VOLPOT_DISPATCH(call->simd, volpot_fmm_direct),
@@ -15969,24 +16030,9 @@ static volpot_status volpot_fmm_at_tree(volpot_call *call, const volpot_fmm_sum 
                                   call->simd,
                                   u,
                                   gradient};
-
-    return volpot_fmm_downward(call, &pass);
-}
-
-volpot_status volpot_fmm_at_targets(volpot_call *call, const volpot_fmm_sum *sum,
-                                    const volpot_fmm_targets *targets, double *u, double *gradient)
-{
-    return volpot_fmm_at_tree(call, sum, &targets->tree, u, gradient);
-}
-
-volpot_status volpot_fmm_at_points(volpot_call *call, const volpot_fmm_sum *sum, size_t n,
-                                   const double *xy, double *u, double *gradient)
-{
-    volpot_pool pool = {NULL};
-    volpot_tree targets;
     volpot_status status = volpot_fmm_sort_targets(call, &pool, n, xy, &targets);
 
-    if (status == VOLPOT_OK) status = volpot_fmm_at_tree(call, sum, &targets, u, gradient);
+    if (status == VOLPOT_OK) status = volpot_fmm_downward(call, &pass);
     volpot_pool_free(&pool);
     return status;
 }
@@ -16344,7 +16390,7 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fmm_plan_shift)(
                                      (child->centre[1] - parent->centre[1]) / parent->radius);
     VOLPOT_CVEC power = VOLPOT_CSPLAT(1, 0);
     VOLPOT_VEC ratio = VOLPOT_VSPLAT(child->radius / parent->radius), scale = VOLPOT_VSPLAT(1);
-    const VOLPOT_MASK lane = (VOLPOT_MASK)(VOLPOT_VLOAD(lane_numbers) + 0x1p52);
+    const VOLPOT_MASK lane = (VOLPOT_MASK)(VOLPOT_VLOAD(lane_numbers) + 1 / DBL_EPSILON);
 
     /* Each lane reaches its own power by repeated squaring. */
     VOLPOT_UNROLL
@@ -16527,7 +16573,7 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fmm_plan_shift)(
                                      (child->centre[1] - parent->centre[1]) / parent->radius);
     VOLPOT_CVEC power = VOLPOT_CSPLAT(1, 0);
     VOLPOT_VEC ratio = VOLPOT_VSPLAT(child->radius / parent->radius), scale = VOLPOT_VSPLAT(1);
-    const VOLPOT_MASK lane = (VOLPOT_MASK)(VOLPOT_VLOAD(lane_numbers) + 0x1p52);
+    const VOLPOT_MASK lane = (VOLPOT_MASK)(VOLPOT_VLOAD(lane_numbers) + 1 / DBL_EPSILON);
     VOLPOT_UNROLL
     for (int bit = 1; bit < VOLPOT_LANES; bit *= 2) {
         const VOLPOT_MASK set = (lane & bit) != 0;
@@ -16700,7 +16746,7 @@ VOLPOT_KERNEL_INLINE void VOLPOT_KERNEL(volpot_fmm_plan_shift)(
                                      (child->centre[1] - parent->centre[1]) / parent->radius);
     VOLPOT_CVEC power = VOLPOT_CSPLAT(1, 0);
     VOLPOT_VEC ratio = VOLPOT_VSPLAT(child->radius / parent->radius), scale = VOLPOT_VSPLAT(1);
-    const VOLPOT_MASK lane = (VOLPOT_MASK)(VOLPOT_VLOAD(lane_numbers) + 0x1p52);
+    const VOLPOT_MASK lane = (VOLPOT_MASK)(VOLPOT_VLOAD(lane_numbers) + 1 / DBL_EPSILON);
     VOLPOT_UNROLL
     for (int bit = 1; bit < VOLPOT_LANES; bit *= 2) {
         const VOLPOT_MASK set = (lane & bit) != 0;
@@ -17121,7 +17167,7 @@ VOLPOT_KERNEL_FN bool VOLPOT_KERNEL(volpot_layer_find_samples)(const volpot_arc 
                          start = t0 + (t1 - t0) * share;
         const VOLPOT_CVEC goal =
             VOLPOT_CMAKE(chord->from[0] + span.re * share, chord->from[1] + span.im * share);
-        VOLPOT_CVEC t = VOLPOT_CMAKE(start, VOLPOT_VSPLAT(0)), w, speed, slowness = t;
+        VOLPOT_CVEC t = VOLPOT_CMAKE(start, VOLPOT_VSPLAT(0)), w, speed, slowness;
         bool settled = false;
 
         for (int round = 0;; round++) {
@@ -17267,7 +17313,7 @@ VOLPOT_KERNEL_FN bool VOLPOT_KERNEL(volpot_layer_find_samples)(const volpot_arc 
                          start = t0 + (t1 - t0) * share;
         const VOLPOT_CVEC goal =
             VOLPOT_CMAKE(chord->from[0] + span.re * share, chord->from[1] + span.im * share);
-        VOLPOT_CVEC t = VOLPOT_CMAKE(start, VOLPOT_VSPLAT(0)), w, speed, slowness = t;
+        VOLPOT_CVEC t = VOLPOT_CMAKE(start, VOLPOT_VSPLAT(0)), w, speed, slowness;
         bool settled = false;
         for (int round = 0;; round++) {
             VOLPOT_KERNEL(volpot_layer_trace)(arc, t, &w, &speed);
@@ -17405,7 +17451,7 @@ VOLPOT_KERNEL_FN bool VOLPOT_KERNEL(volpot_layer_find_samples)(const volpot_arc 
                          start = t0 + (t1 - t0) * share;
         const VOLPOT_CVEC goal =
             VOLPOT_CMAKE(chord->from[0] + span.re * share, chord->from[1] + span.im * share);
-        VOLPOT_CVEC t = VOLPOT_CMAKE(start, VOLPOT_VSPLAT(0)), w, speed, slowness = t;
+        VOLPOT_CVEC t = VOLPOT_CMAKE(start, VOLPOT_VSPLAT(0)), w, speed, slowness;
         bool settled = false;
         for (int round = 0;; round++) {
             VOLPOT_KERNEL(volpot_layer_trace)(arc, t, &w, &speed);
@@ -17720,10 +17766,11 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_layer_square)(VOLPOT_CVEC s
 /* A step's direction, scaled so that products of two neither overflow nor vanish. */
 VOLPOT_KERNEL_INLINE VOLPOT_CVEC VOLPOT_KERNEL(volpot_layer_direction)(VOLPOT_CVEC step)
 {
+    const double scale = 1 / (DBL_EPSILON * DBL_EPSILON * DBL_EPSILON * DBL_EPSILON); /* exact */
     const VOLPOT_MASK none = VOLPOT_VABS(step.re) + VOLPOT_VABS(step.im) == 0.0;
 
-    return VOLPOT_CMAKE(VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_X), step.re * 0x1p300),
-                        VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_Y), step.im * 0x1p300));
+    return VOLPOT_CMAKE(VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_X), step.re * scale),
+                        VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_Y), step.im * scale));
 }
 
 /* The integral of dw / (z - w) over the chord's part of the panel. */
@@ -18075,9 +18122,10 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_layer_square)(VOLPOT_CVEC s
 }
 VOLPOT_KERNEL_INLINE VOLPOT_CVEC VOLPOT_KERNEL(volpot_layer_direction)(VOLPOT_CVEC step)
 {
+    const double scale = 1 / (DBL_EPSILON * DBL_EPSILON * DBL_EPSILON * DBL_EPSILON);
     const VOLPOT_MASK none = VOLPOT_VABS(step.re) + VOLPOT_VABS(step.im) == 0.0;
-    return VOLPOT_CMAKE(VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_X), step.re * 0x1p300),
-                        VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_Y), step.im * 0x1p300));
+    return VOLPOT_CMAKE(VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_X), step.re * scale),
+                        VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_Y), step.im * scale));
 }
 VOLPOT_KERNEL_INLINE
 VOLPOT_CVEC VOLPOT_KERNEL(volpot_layer_logarithm)(const volpot_layer_near *near_by, int first,
@@ -18393,9 +18441,10 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_layer_square)(VOLPOT_CVEC s
 }
 VOLPOT_KERNEL_INLINE VOLPOT_CVEC VOLPOT_KERNEL(volpot_layer_direction)(VOLPOT_CVEC step)
 {
+    const double scale = 1 / (DBL_EPSILON * DBL_EPSILON * DBL_EPSILON * DBL_EPSILON);
     const VOLPOT_MASK none = VOLPOT_VABS(step.re) + VOLPOT_VABS(step.im) == 0.0;
-    return VOLPOT_CMAKE(VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_X), step.re * 0x1p300),
-                        VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_Y), step.im * 0x1p300));
+    return VOLPOT_CMAKE(VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_X), step.re * scale),
+                        VOLPOT_VSELECT(none, VOLPOT_VSPLAT(VOLPOT_NUDGE_Y), step.im * scale));
 }
 VOLPOT_KERNEL_INLINE
 VOLPOT_CVEC VOLPOT_KERNEL(volpot_layer_logarithm)(const volpot_layer_near *near_by, int first,
@@ -19384,25 +19433,33 @@ static double volpot_expansion_pair(const double *squares, int top)
     return sqrt(squares[top] + (top > 1 ? squares[top - 1] : 0));
 }
 
+/* The size of the degree or two that would come next, from how the last ones fall. */
+static double volpot_expansion_next(int order, const double *squares)
+{
+    /* Orders 2 and 3 have too few degrees to pair, and order 1 has no fall to see. */
+    const int width = order < 4 ? 1 : 2, known = VOLPOT_MIN(3, order / width);
+    double size[3] = {0, 0, 0}, decay = 0;
+
+    for (int i = 0; i < known; i++)
+        size[i] =
+            width == 1 ? sqrt(squares[order - i]) : volpot_expansion_pair(squares, order - 2 * i);
+    /* The slower of the last two falls, so that one lucky drop does not pass for convergence. */
+    for (int i = 1; i < known; i++)
+        decay = VOLPOT_MAX(decay, size[i - 1] < size[i] ? size[i - 1] / size[i] : 1);
+    return known > 1 ? size[0] * decay : size[0];
+}
+
 int volpot_expansion_cut(int order, const double *squares, double allowed, double *miss)
 {
-    const double top = volpot_expansion_pair(squares, order);
-    double dropped = 0, decay = 1;
+    double dropped = 0;
     int degree = order;
 
     while (degree >= 0 && dropped + squares[degree] <= allowed * allowed)
         dropped += squares[degree--];
-    *miss = 0;
-    if (top <= allowed) return degree;
-    if (order >= 6) {
-        /* The slower of the last two decays, so that one lucky drop does not pass for convergence.
-         */
-        const double middle = volpot_expansion_pair(squares, order - 2);
-        const double low = volpot_expansion_pair(squares, order - 4);
-        if (top < middle && middle < low) decay = VOLPOT_MAX(top / middle, middle / low);
-    }
-    /* The next two degrees are about top * decay; aliasing and the rest triple that. */
-    *miss = 3 * top * decay;
+    /* Aliasing and the later degrees triple what the next ones leave out. */
+    *miss = volpot_expansion_pair(squares, order) > allowed
+                ? 3 * volpot_expansion_next(order, squares)
+                : 0;
     return degree;
 }
 
@@ -20114,6 +20171,8 @@ VOLPOT_PRIVATE volpot_status volpot_quadrature_at_points(volpot_call *call, cons
  * with this many points the mean is exact to rounding. */
 #define VOLPOT_EVALUATE_CLEARANCE 16
 #define VOLPOT_EVALUATE_CIRCLE 12
+/* Fewer targets than this are not worth each thread's scratch. */
+#define VOLPOT_EVALUATE_FEW 16
 
 /* What one pair adds to its target. */
 typedef struct volpot_evaluate_correction {
@@ -20364,14 +20423,17 @@ static volpot_status volpot_evaluate_correct(volpot_call *call, volpot_pool *poo
                                              volpot_field_stats *stats)
 {
     const double start = volpot_clock();
-    size_t pairs = 0;
+    size_t pairs = 0, done = n;
 
     VOLPOT_TRY(volpot_evaluate_prepare(call, pool, job));
     while (n > 0) {
         volpot_pool scratch = {NULL};
-        size_t done = n;
-        const volpot_status status = volpot_evaluate_batch(call, &scratch, job, &done, &pairs);
+        volpot_status status;
 
+        /* Targets that do not fit in a batch are searched again, so offer few more than last
+         * fitted. */
+        done = VOLPOT_MIN(n, 2 * done);
+        status = volpot_evaluate_batch(call, &scratch, job, &done, &pairs);
         volpot_pool_free(&scratch);
         VOLPOT_TRY(status);
         n -= done;
@@ -20388,6 +20450,7 @@ volpot_status volpot_quadrature_at_points(volpot_call *call, const volpot_term *
                                           volpot_field_stats *stats)
 {
     const double start = volpot_clock();
+    volpot_call own = *call;
     volpot_evaluation job;
     volpot_pool pool = {NULL};
     volpot_status status;
@@ -20400,7 +20463,8 @@ volpot_status volpot_quadrature_at_points(volpot_call *call, const volpot_term *
     VOLPOT_TRY(volpot_fmm_at_points(call, job.term->sum, n, xy, u, gradient));
     if (stats) stats->seconds_far += volpot_clock() - start;
     if (job.term->owner->settings.near_field == VOLPOT_NEAR_NONE) return VOLPOT_OK;
-    status = volpot_evaluate_correct(call, &pool, &job, n, stats);
+    if (n < VOLPOT_EVALUATE_FEW) own.threads = 1;
+    status = volpot_evaluate_correct(&own, &pool, &job, n, stats);
     volpot_pool_free(&pool);
     return status;
 }
@@ -21446,10 +21510,10 @@ typedef struct volpot_self_job {
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -21519,7 +21583,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -21877,10 +21941,10 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_self_all)(const volpot_self_job *job,
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -21950,7 +22014,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -22260,10 +22324,10 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_self_all)(const volpot_self_job *job,
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -22333,7 +22397,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -22672,8 +22736,8 @@ static volpot_triangle_rule volpot_settings_far_rule(const volpot_options *optio
     int order = 0;
 
     if (options->far_rule != VOLPOT_RULE_VIOREANU_ROKHLIN) {
-        /* Where scripts/paper/offload.lua finds the least time, with room for a full density. */
-        const int degree = (int)ceil(-1.5 * log10(input->tol)) + input->basis->order;
+        /* Near the least time in scripts/paper/offload.lua, with room for a full density. */
+        const int degree = 5 * (int)ceil((input->basis->order - 2.01 - 2 * log10(input->tol)) / 5);
         return volpot_xiao_gimbutas(options->far_order ? options->far_order : degree);
     }
     if (!options->far_order) return input->basis->rule;
@@ -23142,10 +23206,10 @@ void volpot_group_subdivide(volpot_group *group, size_t n, volpot_target **targe
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -23215,7 +23279,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -23342,10 +23406,10 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_sum_all)(bool gradient, size_t count,
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -23415,7 +23479,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -23537,10 +23601,10 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_sum_all)(bool gradient, size_t count,
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -23610,7 +23674,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -24379,10 +24443,10 @@ volpot_status volpot_green_create(volpot_call *call, const volpot_method_input *
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -24452,7 +24516,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -24724,10 +24788,10 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_green_multiply)(size_t n, const doubl
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -24797,7 +24861,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -25050,10 +25114,10 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_green_multiply)(size_t n, const doubl
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -25123,7 +25187,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -25543,7 +25607,7 @@ static bool volpot_green_fill_element(const volpot_green_fill *fill, int32_t e)
         y[i] = (s[i] + 1) * axes.along[1] + (t[i] + 1.0 / 3) * axes.across[1];
     }
     for (int i = count; i < padded; i++) {
-        x[i] = x[0];
+        x[i] = x[0]; /* NOLINT(clang-analyzer-core.uninitialized.Assign): count is at least 3. */
         y[i] = y[0];
     }
     if (!volpot_green_cauchy(fill->simd, &contour, count, x, y, values)) return false;
@@ -26037,6 +26101,7 @@ typedef struct volpot_sample {
     double peak;        /* the largest |f|; NaN if a value is not finite */
     double area, size;  /* of the element */
     double hidden;      /* the miss that probes at its vertices reveal */
+    bool probed;        /* whether `hidden` was measured */
 } volpot_sample;
 
 typedef struct volpot_samples {
@@ -26067,12 +26132,12 @@ VOLPOT_PRIVATE volpot_status volpot_source_read(volpot_call *call, volpot_pool *
 /* ---- samples.c ---- */
 
 /* Fills zeroed samples, all but their misses. Element e is copied from `old` if same[e] is not -1;
- * both may be NULL. With `probe`, f is also sampled beside each vertex. Free them on failure too.
+ * both may be NULL. A function is also sampled beside each vertex. Free them on failure too.
  */
 VOLPOT_PRIVATE volpot_status volpot_samples_take(volpot_call *call, const volpot_source *source,
                                                  const volpot_mesh *mesh, const volpot_basis *basis,
                                                  const volpot_samples *old, const int32_t *same,
-                                                 bool probe, volpot_samples *samples);
+                                                 volpot_samples *samples);
 VOLPOT_PRIVATE void volpot_samples_free(volpot_samples *samples);
 
 /* ---- survey.c ---- */
@@ -27227,6 +27292,9 @@ volpot_status volpot_plan_potential(const volpot_plan *plan, const volpot_densit
 #define VOLPOT_NEED_RANGE 1e-9
 /* Splitting one element adds three, and about as many again keep the mesh conforming. */
 #define VOLPOT_ADDED_BY_SPLIT 6
+/* A miss at a cone or a kink cancels less than the survey's model of it: by up to 3.4, as measured.
+ */
+#define VOLPOT_UNRESOLVED_MARGIN 3
 
 typedef struct volpot_resolver {
     volpot_pool pool;
@@ -27237,6 +27305,21 @@ typedef struct volpot_resolver {
     double floor;        /* the term's */
     const char *stopped; /* why no more can be split; NULL while some can */
 } volpot_resolver;
+
+/* Sets the integral of f. On a curved element a low order's nodes do not integrate the Jacobian, so
+ * the integral is read off the term, from so far that its logarithm is all that is left. */
+static volpot_status volpot_resolver_weigh(volpot_call *call, const volpot_resolver *resolver)
+{
+    const double far[2] = {1e17, 0};
+    volpot_field *field = resolver->field;
+    double u;
+
+    field->total = resolver->survey.total;
+    if (!resolver->samples.mesh->curved_count) return VOLPOT_OK;
+    VOLPOT_TRY(field->potential->at_points(call, field->potential, 1, far, &u, NULL, NULL));
+    field->total = 2 * VOLPOT_PI * (u / log(far[0]));
+    return VOLPOT_OK;
+}
 
 static volpot_status volpot_resolver_load(volpot_call *call, volpot_resolver *resolver,
                                           const volpot_method *method)
@@ -27258,7 +27341,7 @@ static volpot_status volpot_resolver_load(volpot_call *call, volpot_resolver *re
     field->stats.sources = method->sources;
     resolver->floor = term->floor;
     volpot_survey_errors(samples, field->settings.tol, &resolver->survey);
-    return VOLPOT_OK;
+    return volpot_resolver_weigh(call, resolver);
 }
 
 static volpot_status volpot_resolver_sum(volpot_call *call, volpot_resolver *resolver)
@@ -27287,7 +27370,7 @@ static volpot_status volpot_resolver_sample(volpot_call *call, volpot_resolver *
 
     memset(&resolver->samples, 0, sizeof resolver->samples);
     status = volpot_samples_take(call, &resolver->source, mesh, &field->nodes->basis, &old, same,
-                                 field->settings.refine, &resolver->samples);
+                                 &resolver->samples);
     volpot_samples_free(&old);
     if (status == VOLPOT_OK) volpot_survey_totals(&resolver->samples, &resolver->survey);
     field->stats.seconds_density += volpot_clock() - start;
@@ -27410,6 +27493,7 @@ static void volpot_resolver_explain(const volpot_resolver *resolver)
     const volpot_samples *samples = &resolver->samples;
     const double centre[2] = {1.0 / 3, 1.0 / 3};
     double xy[2], most = -1;
+    int32_t worst = 0;
 
     if (volpot_survey_passes(&resolver->survey)) {
         volpot_field_fall_short(resolver->field,
@@ -27422,8 +27506,9 @@ static void volpot_resolver_explain(const volpot_resolver *resolver)
             fmax(samples->miss[e], samples->elements[e].hidden) * samples->elements[e].size;
         if (error <= most) continue;
         most = error;
-        volpot_element_map(samples->mesh, e, 1, centre, xy, NULL);
+        worst = e;
     }
+    volpot_element_map(samples->mesh, worst, 1, centre, xy, NULL);
     volpot_frame_leave(&samples->mesh->frame, 1, xy, xy);
     volpot_field_fall_short(
         resolver->field, "the density is not resolved%s near (%.6g, %.6g), and %s",
@@ -27442,11 +27527,10 @@ static void volpot_resolver_conclude(const volpot_resolver *resolver)
     field->source_mesh = resolver->samples.mesh;
     volpot_retain(field->source_mesh);
     field->scale = survey->scale;
-    field->total = survey->total;
-    field->shift = log(frame->scale) / (2 * VOLPOT_PI) * survey->total;
+    field->shift = log(frame->scale) / (2 * VOLPOT_PI) * field->total;
     /* Besides the density's: the shares of the sums and of interpolation, and rounding. */
     field->stats.error_estimate =
-        survey->value_error +
+        (volpot_survey_passes(survey) ? 1 : VOLPOT_UNRESOLVED_MARGIN) * survey->value_error +
         (0.4 * tol + resolver->floor + 1e-14 + 2 * frame->noise) * survey->scale;
     if (resolver->floor > tol + 2e-14 && survey->scale > 0)
         volpot_field_fall_short(field, "the quadrature's options are too coarse for it");
@@ -27655,7 +27739,7 @@ static volpot_status volpot_sampler_call(volpot_call *call, volpot_sampler *samp
         const size_t e = (size_t)sampler->batch[i];
         const double *values = sampler->values + points * i;
         memcpy(sampler->samples->values + count * e, values, count * sizeof *values);
-        if (points > count) memcpy(sampler->probes + 3 * e, values + count, 3 * sizeof *values);
+        if (sampler->probes) memcpy(sampler->probes + 3 * e, values + count, 3 * sizeof *values);
     }
     return VOLPOT_OK;
 }
@@ -27705,6 +27789,27 @@ static double volpot_sampler_hidden(const volpot_sampler *sampler, size_t e)
     return worst > 2 * reach * samples->noise[e] ? worst / reach : 0;
 }
 
+/* The slope across a sliver, of the plane that best fits its values. Their range hides it. */
+static double volpot_sampler_cross_slope(const volpot_mesh *mesh, int32_t e,
+                                         const volpot_triangle_rule *rule, const double *values)
+{
+    const int32_t *vertex = mesh->elements[e].vertex;
+    const double *a = volpot_mesh_point(mesh, vertex[0]), *b = volpot_mesh_point(mesh, vertex[1]);
+    const double *c = volpot_mesh_point(mesh, vertex[2]);
+    const double base[2] = {b[0] - a[0], b[1] - a[1]}, rise[2] = {c[0] - a[0], c[1] - a[1]};
+    const double square = volpot_plane_dot(base, base),
+                 foot = volpot_plane_dot(base, rise) / square;
+    double by_xi = 0, by_eta = 0;
+
+    /* The weights are those of the linear functions dual to xi and eta. */
+    for (int i = 0; i < rule->count; i++) {
+        const double *node = rule->nodes + 2 * (size_t)i, share = 24 * rule->weights[i] * values[i];
+        by_xi += share * (2 * node[0] + node[1] - 1);
+        by_eta += share * (node[0] + 2 * node[1] - 1);
+    }
+    return fabs(by_eta - foot * by_xi) * sqrt(square) / volpot_plane_cross(base, rise);
+}
+
 static void volpot_sampler_measure(const volpot_sampler *sampler, size_t e)
 {
     const volpot_samples *samples = sampler->samples;
@@ -27714,16 +27819,16 @@ static void volpot_sampler_measure(const volpot_sampler *sampler, size_t e)
     const bool called = volpot_sampler_must_call(sampler, part), curved = mesh->elements[e].curved;
     const double *ready = volpot_sampler_ready(sampler, part);
     double *values = samples->values + e * rule->count;
-    const double *from = called ? values : ready ? ready + e * rule->count : NULL;
     double xy[2 * VOLPOT_TERMS(VOLPOT_MAX_ORDER)], jacobians[VOLPOT_TERMS(VOLPOT_MAX_ORDER)];
-    double total = 0, mass = 0, low = INFINITY, high = -INFINITY;
+    double total = 0, mass = 0, low = INFINITY, high = -INFINITY, slope;
     volpot_sample *sample = &samples->elements[e];
 
     sample->area = volpot_element_area(mesh, (int32_t)e);
     sample->size = volpot_element_size(mesh, (int32_t)e);
     if (curved) volpot_element_map(mesh, (int32_t)e, rule->count, rule->nodes, xy, jacobians);
     for (int i = 0; i < rule->count; i++) {
-        const double f = (from ? from[i] : part->constant) * sampler->factor;
+        const double raw = called ? values[i] : ready ? ready[e * rule->count + i] : part->constant;
+        const double f = raw * sampler->factor;
         const double share = f * rule->weights[i] * (curved ? jacobians[i] : 2 * sample->area);
         values[i] = f;
         total += share;
@@ -27736,11 +27841,12 @@ static void volpot_sampler_measure(const volpot_sampler *sampler, size_t e)
     sample->peak = isfinite(mass) ? VOLPOT_MAX(high, -low) : (double)NAN;
     /* f is rounded, and so is the point where it is taken. Over one element a resolved f climbs at
      * most about four times its range. */
-    samples->noise[e] =
-        4 * DBL_EPSILON * sample->peak + 4 * (high - low) / sample->size * mesh->frame.noise;
-    sample->hidden = called && sampler->probes && volpot_sampler_can_probe(mesh, (int32_t)e)
-                         ? volpot_sampler_hidden(sampler, e)
-                         : 0;
+    slope = (high - low) / sample->size;
+    if (slope > 0 && 8 * sample->area < sample->size * sample->size)
+        slope = fmax(slope, volpot_sampler_cross_slope(mesh, (int32_t)e, rule, values));
+    samples->noise[e] = 4 * DBL_EPSILON * sample->peak + 4 * slope * mesh->frame.noise;
+    sample->probed = called && sampler->probes && volpot_sampler_can_probe(mesh, (int32_t)e);
+    sample->hidden = sample->probed ? volpot_sampler_hidden(sampler, e) : 0;
 }
 
 static void volpot_sampler_task(void *context, size_t first, size_t last, int worker)
@@ -27780,7 +27886,7 @@ static volpot_status volpot_samples_refuse(volpot_call *call, const volpot_sampl
 }
 
 static volpot_status volpot_sampler_run(volpot_call *call, volpot_pool *scratch,
-                                        volpot_sampler *sampler, bool probe)
+                                        volpot_sampler *sampler)
 {
     volpot_samples *samples = sampler->samples;
     const size_t elements = (size_t)samples->mesh->element_count;
@@ -27790,7 +27896,7 @@ static volpot_status volpot_sampler_run(volpot_call *call, volpot_pool *scratch,
     VOLPOT_NEW_RAW(call, &samples->pool, samples->noise, elements);
     VOLPOT_NEW(call, &samples->pool, samples->miss, elements);
     VOLPOT_NEW(call, &samples->pool, samples->flat, elements);
-    if (probe && sampler->source->varies) {
+    if (sampler->source->varies) {
         VOLPOT_NEW_RAW(call, scratch, sampler->probes, 3 * elements);
         volpot_sampler_aim_probes(sampler);
     }
@@ -27807,7 +27913,7 @@ static volpot_status volpot_sampler_run(volpot_call *call, volpot_pool *scratch,
 
 volpot_status volpot_samples_take(volpot_call *call, const volpot_source *source,
                                   const volpot_mesh *mesh, const volpot_basis *basis,
-                                  const volpot_samples *old, const int32_t *same, bool probe,
+                                  const volpot_samples *old, const int32_t *same,
                                   volpot_samples *samples)
 {
     volpot_pool scratch = {NULL};
@@ -27825,7 +27931,7 @@ volpot_status volpot_samples_take(volpot_call *call, const volpot_source *source
     sampler.factor = mesh->frame.scale * mesh->frame.scale;
     sampler.points = (size_t)basis->count;
     memcpy(sampler.reference, basis->rule.nodes, 2 * sampler.points * sizeof(double));
-    status = volpot_sampler_run(call, &scratch, &sampler, probe);
+    status = volpot_sampler_run(call, &scratch, &sampler);
     volpot_pool_free(&scratch);
     return status;
 }
@@ -28079,7 +28185,12 @@ static double volpot_survey_logarithm(const volpot_frame *frame)
 
 static double volpot_survey_miss(const volpot_samples *samples, int32_t e)
 {
-    return VOLPOT_MAX(samples->miss[e], samples->elements[e].hidden) / samples->basis->order;
+    const volpot_sample *sample = &samples->elements[e];
+
+    /* A series of order 1 has no tail, so its miss is f's whole slope. Three probes measure the
+     * three terms of degree 2, and doubling them gives a miss's usual margin. */
+    if (samples->basis->order == 1 && sample->probed) return 2 * sample->hidden;
+    return VOLPOT_MAX(samples->miss[e], sample->hidden) / samples->basis->order;
 }
 
 static double volpot_survey_value_error(const volpot_samples *samples, int32_t e, double logarithm)
@@ -28283,8 +28394,7 @@ static inline double volpot_panel_length(const volpot_panel *panel)
     return volpot_plane_distance(panel->ends[0], panel->ends[1]);
 }
 
-/* The least p > 0 for which r^p solves the problem with zero data at the corner at a panel's end.
- */
+/* The least p > 0 for which r^p has zero data at the corner at a panel's end. */
 static inline double volpot_boundary_exponent(const volpot_boundary *boundary,
                                               const volpot_panel *panel, int end)
 {
@@ -28308,8 +28418,7 @@ VOLPOT_PRIVATE double volpot_panel_blur(const volpot_panel *panel, const volpot_
 VOLPOT_PRIVATE void volpot_boundary_analyse(const volpot_boundary *boundary, const double *values,
                                             double *series);
 /* Makes the traces' values continuous by adding a linear function on each panel; the less accurate
- * side of a joint gives way the more. With `dirichlet_only`, leaves Neumann panels' joints alone.
- */
+ * side of a joint gives way the more. `dirichlet_only` skips Neumann panels' joints. */
 VOLPOT_PRIVATE void volpot_boundary_join(const volpot_boundary *boundary, bool dirichlet_only,
                                          volpot_trace *traces);
 /* Zeroes the last terms of a trace while each changes h by less than `least`. On a small panel they
@@ -28473,16 +28582,18 @@ VOLPOT_PRIVATE volpot_status volpot_system_create(volpot_call *call,
                                                   const volpot_boundary *boundary, double tol,
                                                   volpot_system **system);
 /* Sets each panel's `found` from its `known`, aiming at a residual of `target`. Sets *residual to
- * the largest that is left, and adds to *iterations. */
+ * the largest that is left and *pin to the error in h that pins cause, and adds to *iterations. */
 VOLPOT_PRIVATE volpot_status volpot_system_solve(volpot_call *call, const volpot_system *system,
                                                  volpot_boundary *boundary, double target,
-                                                 double *residual, size_t *iterations);
-/* Makes the layer sum of Green's identity from each panel's trace. *constant must be added to it.
- */
+                                                 double *residual, double *pin, size_t *iterations);
+/* Makes the layer sum of Green's identity from the traces. *constant must be added to it. */
 VOLPOT_PRIVATE volpot_status volpot_system_load(volpot_call *call, const volpot_layer *layer,
                                                 size_t count, const volpot_trace *traces,
                                                 int wanted, volpot_layer_sum **sum,
                                                 double *constant);
+
+/* Rounding makes a staircase of any data, so no step below this share of them is sought. */
+#define VOLPOT_LEAST_STEP 1e-8
 
 /* What a judgement of the panels looks at. Each includes those before it. */
 enum { VOLPOT_JUDGE_GIVEN, VOLPOT_JUDGE_KNOWN, VOLPOT_JUDGE_FOUND };
@@ -28494,6 +28605,7 @@ typedef struct volpot_verdict {
     double noise;    /* in values, from rounding */
     double error;    /* the largest on a panel, leaving out what rounding explains */
     double place[2]; /* of that panel */
+    double lost;     /* flux of unbounded Neumann data within the rounding of corners */
 } volpot_verdict;
 
 typedef struct volpot_problem {
@@ -28510,7 +28622,9 @@ typedef struct volpot_problem {
     double level; /* the background's constant */
 
     volpot_verdict verdict;
+    double gain;     /* the largest of its systems'; 0 before the first */
     double residual; /* of the equations, as an error in h */
+    double pin;      /* the error in h from pins, which falls as panels are refined */
     size_t iterations;
 } volpot_problem;
 
@@ -28524,17 +28638,6 @@ static inline double volpot_problem_bound(const volpot_problem *problem)
 static inline double volpot_problem_slope_bound(const volpot_problem *problem)
 {
     return 10 * fmax(100 * problem->tol, 1e-11) * problem->verdict.slope;
-}
-
-/* An error in values so small that even the gradient, which feels it over the spacing of the nodes,
- * does not suffer. Rounding sets its floor. */
-static inline double volpot_problem_negligible(const volpot_problem *problem)
-{
-    const double spacing = 1e-7 * problem->boundary.frame.diagonal;
-
-    return fmax(
-        fmin(volpot_problem_bound(problem) / 1000, volpot_problem_slope_bound(problem) * spacing),
-        DBL_EPSILON * problem->verdict.size / 2);
 }
 
 /* The tolerance of sums over the boundary. Their errors are rough, and a gradient magnifies them by
@@ -28618,6 +28721,7 @@ VOLPOT_PRIVATE volpot_status volpot_solution_centre(volpot_call *call,
 #define VOLPOT_ADAPT_PANELS_EACH 100
 /* Grading reaches a corner's depth in a round or two, and bisection that of a gap in a dozen. */
 #define VOLPOT_ADAPT_MAX_SOLVES 40
+#define VOLPOT_ADAPT_ROUGH_SOLVES 4
 
 /* Makes corners of the smooth joints where Dirichlet data plainly jump. */
 static void volpot_adapt_mark_jumps(volpot_boundary *boundary)
@@ -28629,7 +28733,8 @@ static void volpot_adapt_mark_jumps(volpot_boundary *boundary)
         const double nearby = fabs(before->probe[1] - before->given[VOLPOT_PANEL_NODES - 1]) +
                               fabs(after->probe[0] - after->given[0]);
 
-        if (!before->neumann && after->angle[0] == 0 && leap > 4 * nearby)
+        if (!before->neumann && after->angle[0] == 0 && leap > 4 * nearby &&
+            leap > VOLPOT_LEAST_STEP * fmax(fabs(before->probe[1]), fabs(after->probe[0])))
             before->angle[1] = after->angle[0] = VOLPOT_PI;
     }
 }
@@ -28660,6 +28765,10 @@ static volpot_status volpot_adapt_resolve(volpot_call *call, volpot_problem *pro
 
 volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem)
 {
+    double slack = INFINITY;
+
+    for (size_t p = 0; p < problem->boundary.count; p++)
+        slack = fmin(slack, problem->boundary.panels[p].slack);
     if (!problem->system) {
         volpot_system *system = NULL;
         const volpot_status status = volpot_system_create(call, &problem->boundary,
@@ -28667,11 +28776,23 @@ volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem)
         problem->system = system;
         VOLPOT_TRY(status);
     }
+    /* One system's probe can cancel by chance, so the largest is kept. */
+    problem->gain = fmax(problem->gain, problem->system->gain);
     VOLPOT_TRY(volpot_system_solve(call, problem->system, &problem->boundary,
-                                   volpot_problem_negligible(problem) / problem->system->gain,
-                                   &problem->residual, &problem->iterations));
-    problem->residual *= problem->system->gain;
+                                   slack / (2 * problem->gain), &problem->residual, &problem->pin,
+                                   &problem->iterations));
+    problem->residual *= problem->gain;
     return VOLPOT_OK;
+}
+
+/* Whether to stop refining after a solve. More panels do not help a singular system, nor much a
+ * problem whose data, by the last verdict, already put tol out of reach. */
+static bool volpot_adapt_is_futile(const volpot_problem *problem, int solves)
+{
+    const bool rough = problem->verdict.error > volpot_problem_bound(problem);
+
+    return solves >= (rough ? VOLPOT_ADAPT_ROUGH_SOLVES : VOLPOT_ADAPT_MAX_SOLVES) ||
+           problem->residual > 1e-3 * problem->verdict.size;
 }
 
 volpot_status volpot_problem_adapt(volpot_call *call, volpot_problem *problem)
@@ -28691,7 +28812,7 @@ volpot_status volpot_problem_adapt(volpot_call *call, volpot_problem *problem)
         VOLPOT_TRY(volpot_adapt_resolve(call, problem, VOLPOT_JUDGE_KNOWN));
         VOLPOT_TRY(volpot_problem_balance(call, problem));
         VOLPOT_TRY(volpot_problem_solve(call, problem));
-        if (solves == VOLPOT_ADAPT_MAX_SOLVES) problem->max_panels = 0;
+        if (volpot_adapt_is_futile(problem, solves)) problem->max_panels = 0;
         VOLPOT_TRY(volpot_problem_refine(call, problem, VOLPOT_JUDGE_FOUND, &changed));
     }
     return VOLPOT_OK;
@@ -28700,8 +28821,9 @@ volpot_status volpot_problem_adapt(volpot_call *call, volpot_problem *problem)
 /* ==== src/poisson/boundary.c ================================================================== */
 /* Traces a mesh's boundary into loops of panels, and finds its corners and parts. */
 
-/* The longest first panel, in diagonals. It puts the first samples of the data d/100 apart. */
-#define VOLPOT_BOUNDARY_LONGEST 0.1
+/* The longest first panel, in diagonals: that of a first mesh's edges at order 20, which then need
+ * no halving. It puts the first samples of the data at most d/80 apart. */
+#define VOLPOT_BOUNDARY_LONGEST 0.13
 /* Edges in line are joined, but not so many that the data are sampled more coarsely than f. */
 #define VOLPOT_BOUNDARY_MOST_JOINED 8
 /* A smaller turn, in radians, is an error of a curve's fit. Refinement finds it if it matters. */
@@ -28832,8 +28954,98 @@ static double volpot_boundary_angle(const volpot_panel *before, const volpot_pan
     return fmax(VOLPOT_PI - turn, DBL_EPSILON);
 }
 
-/* Marks the parts that have Neumann data alone, and in each the panel that reaches furthest to the
- * right, which is on its outer loop. */
+/* Sets the corners' angles. Refuses a crack, whose two sides have the same equations. */
+static volpot_status volpot_boundary_find_corners(volpot_call *call, volpot_boundary *boundary)
+{
+    for (size_t i = 0; i < boundary->count; i++) {
+        volpot_panel *before = &boundary->panels[i];
+        volpot_panel *after = &boundary->panels[before->neighbour[1]];
+        const double angle = volpot_boundary_angle(before, after, &boundary->frame);
+        const bool coincide =
+            before->terms + after->terms == 0 ||
+            volpot_plane_distance(before->ends[0], after->ends[1]) <= 4 * boundary->frame.noise;
+        double place[2];
+
+        before->angle[1] = after->angle[0] = angle;
+        if (fabs(angle - VOLPOT_PI) < VOLPOT_PI - VOLPOT_BOUNDARY_LEAST_TURN || angle == 0 ||
+            !coincide)
+            continue;
+        volpot_frame_leave(&boundary->frame, 1, after->ends[0], place);
+        return VOLPOT_FAIL(call, VOLPOT_ERR_GEOMETRY,
+                           "the boundary turns back on itself at (%.9g, %.9g): for Poisson's "
+                           "equation, a crack needs some width",
+                           place[0], place[1]);
+    }
+    return VOLPOT_OK;
+}
+
+/* The middle of a boundary edge, with its place along a direction that no common edge is normal to.
+ */
+typedef struct volpot_boundary_middle {
+    double key, xy[2];
+} volpot_boundary_middle;
+
+static int volpot_boundary_compare(const void *first, const void *second)
+{
+    const double a = ((const volpot_boundary_middle *)first)->key;
+    const double b = ((const volpot_boundary_middle *)second)->key;
+
+    return (a > b) - (a < b);
+}
+
+/* Refuses two boundary edges in one place, as when neighbouring surfaces were meshed apart. */
+static volpot_status volpot_boundary_refuse_seams(volpot_call *call, volpot_pool *pool,
+                                                  const volpot_mesh *mesh, size_t edges)
+{
+    volpot_boundary_middle *middles, *next;
+    double place[2];
+
+    VOLPOT_NEW_RAW(call, pool, middles, edges);
+    next = middles;
+    for (int32_t edge = 0; edge < mesh->edge_count; edge++) {
+        if (mesh->edges[edge].element[1] >= 0) continue;
+        const volpot_arc arc = volpot_mesh_arc(mesh, edge);
+        volpot_arc_eval(&arc, 0, next->xy, NULL, NULL);
+        next->key = cos(1) * next->xy[0] + sin(1) * next->xy[1];
+        next++;
+    }
+    qsort(middles, edges, sizeof *middles, volpot_boundary_compare);
+    for (size_t i = 1; i < edges; i++) {
+        if (middles[i - 1].xy[0] != middles[i].xy[0] || middles[i - 1].xy[1] != middles[i].xy[1])
+            continue;
+        volpot_frame_leave(&mesh->frame, 1, middles[i].xy, place);
+        return VOLPOT_FAIL(call, VOLPOT_ERR_GEOMETRY,
+                           "two boundary edges coincide at (%.9g, %.9g): for Poisson's equation, "
+                           "merge the mesh's repeated points, or give the crack some width",
+                           place[0], place[1]);
+    }
+    volpot_pool_drop(pool, middles);
+    return VOLPOT_OK;
+}
+
+/* The x of the outward normal to a panel's chord. */
+static double volpot_boundary_facing(const volpot_panel *panel)
+{
+    return (panel->ends[1][1] - panel->ends[0][1]) /
+           volpot_plane_distance(panel->ends[0], panel->ends[1]);
+}
+
+/* Marks the panels that face right and lie about as near the rightmost point as they are long. A
+ * pin is as firm as the share of the far field that reaches its panel, so one in a notch is of no
+ * use, and those that meet at the point itself may be tiny. */
+static void volpot_boundary_anchor(volpot_boundary *boundary, volpot_panel *arriving)
+{
+    volpot_panel *sides[2] = {arriving, &boundary->panels[arriving->neighbour[1]]};
+
+    sides[volpot_boundary_facing(sides[1]) > volpot_boundary_facing(sides[0])]->anchor = true;
+    for (int end = 0; end < 2; end++)
+        for (volpot_panel *panel = sides[end]; volpot_boundary_facing(panel) > 0.5;
+             panel = &boundary->panels[panel->neighbour[end]])
+            panel->anchor |=
+                arriving->ends[1][0] - panel->ends[1 - end][0] <= 2 * volpot_panel_length(panel);
+}
+
+/* Marks the parts that have Neumann data alone, and the anchors on the outer loop of each. */
 static volpot_status volpot_boundary_find_floating(volpot_call *call, volpot_pool *pool,
                                                    volpot_boundary *boundary)
 {
@@ -28859,8 +29071,11 @@ static volpot_status volpot_boundary_find_floating(volpot_call *call, volpot_poo
         }
         if (area > 0) rightmost[best->part] = best;
     }
-    for (int32_t part = 0; part < boundary->part_count; part++)
-        if (boundary->floating[part] && rightmost[part]) any = rightmost[part]->anchor = true;
+    for (int32_t part = 0; part < boundary->part_count; part++) {
+        if (!boundary->floating[part] || !rightmost[part]) continue;
+        volpot_boundary_anchor(boundary, rightmost[part]);
+        any = true;
+    }
     volpot_pool_drop(pool, (void *)rightmost);
     if (!any) {
         volpot_pool_drop(pool, boundary->part_of);
@@ -28914,6 +29129,7 @@ volpot_status volpot_boundary_create(volpot_call *call, volpot_pool *pool, const
 
     for (int32_t edge = 0; edge < mesh->edge_count; edge++)
         edges += mesh->edges[edge].element[1] < 0;
+    VOLPOT_TRY(volpot_boundary_refuse_seams(call, pool, mesh, edges));
     VOLPOT_NEW(call, pool, boundary->panels, edges);
     VOLPOT_NEW(call, pool, traced, (size_t)mesh->edge_count);
     for (int32_t edge = 0; edge < mesh->edge_count; edge++)
@@ -28922,12 +29138,7 @@ volpot_status volpot_boundary_create(volpot_call *call, volpot_pool *pool, const
     volpot_pool_drop(pool, traced);
 
     volpot_boundary_link(boundary);
-    for (size_t i = 0; i < boundary->count; i++) {
-        volpot_panel *before = &boundary->panels[i];
-        volpot_panel *after = &boundary->panels[before->neighbour[1]];
-
-        before->angle[1] = after->angle[0] = volpot_boundary_angle(before, after, &mesh->frame);
-    }
+    VOLPOT_TRY(volpot_boundary_find_corners(call, boundary));
     VOLPOT_TRY(volpot_boundary_find_floating(call, pool, boundary));
     return volpot_boundary_shorten(call, pool, boundary);
 }
@@ -28938,6 +29149,9 @@ volpot_status volpot_boundary_create(volpot_call *call, volpot_pool *pool, const
 /* ==== src/poisson/cluster.h =================================================================== */
 /* A binary tree over the panels, and the choice of a skeleton for each of its clusters: the few
  * nodes that can stand for all of them, as seen from outside. */
+
+/* With this few unknowns left, dense factorisation is the quicker. */
+#define VOLPOT_CLUSTER_DENSE 320
 
 typedef struct volpot_cluster {
     volpot_disc disc; /* holds its panels */
@@ -29027,7 +29241,7 @@ static int32_t volpot_cluster_build(volpot_clusters *clusters, size_t count, int
 
     cluster->disc = volpot_cluster_disc(clusters->matrix->discs, count, panels);
     cluster->nodes = nodes;
-    if (count > VOLPOT_CLUSTER_LEAF) {
+    if (count > (index ? VOLPOT_CLUSTER_LEAF : VOLPOT_CLUSTER_DENSE / VOLPOT_PANEL_NODES)) {
         const size_t first = volpot_cluster_divide(clusters->matrix->discs, count, panels);
 
         cluster->child[0] = volpot_cluster_build(clusters, first, panels, nodes);
@@ -29502,10 +29716,14 @@ static volpot_status volpot_data_audit(volpot_call *call, const volpot_problem *
 {
     const volpot_frame *frame = &problem->boundary.frame;
     const volpot_field *field = problem->field;
-    /* What the promise allows a flux, and what an f or data that are not resolved can hide. */
-    const double relative = fmax(100 * problem->tol, 1e-11) + 100 * frame->noise;
+    const volpot_verdict *verdict = &problem->verdict;
+    /* An imbalance moves the solution by about its own size, so it gets the bound on values. An f
+     * or data that are not resolved can hide more. */
+    const double relative = fmax(10 * problem->tol, 1e-11) + 100 * frame->noise;
+    const double unresolved = (field->stats.converged ? 0 : field->stats.error_estimate) +
+                              (verdict->error > volpot_problem_bound(problem) ? verdict->error : 0);
     const double allowed = relative * account->traffic + 10 * problem->tol * field->scale +
-                           100 * (field->stats.error_estimate + problem->verdict.error);
+                           100 * (unresolved + verdict->lost);
     double place[2];
 
     if (problem->model || fabs(account->net) <= allowed) return VOLPOT_OK;
@@ -29562,8 +29780,6 @@ volpot_status volpot_problem_balance(volpot_call *call, volpot_problem *problem)
 /* ==== src/poisson/inverse.c =================================================================== */
 /* Factors the boundary system cluster by cluster, from the leaves up, and applies the factors. */
 
-/* With this few unknowns left, dense factorisation is the quicker. */
-#define VOLPOT_INVERSE_DENSE 320
 /* A smaller cluster would keep most of its nodes. */
 #define VOLPOT_INVERSE_SMALLEST 48
 
@@ -29699,7 +29915,7 @@ static volpot_status volpot_inverse_process(volpot_inverse_builder *builder, siz
     VOLPOT_TRY(volpot_inverse_merge(builder, index));
     if (index > 0) {
         /* A skeleton is seldom smaller than those that went into it. */
-        if (builder->left <= VOLPOT_INVERSE_DENSE || cluster->count < VOLPOT_INVERSE_SMALLEST ||
+        if (builder->left <= VOLPOT_CLUSTER_DENSE || cluster->count < VOLPOT_INVERSE_SMALLEST ||
             2 * cluster->count < 3 * builder->settled[index])
             return VOLPOT_OK;
         VOLPOT_TRY(volpot_cluster_skeleton(builder->call, &builder->scratch, &builder->clusters,
@@ -29789,21 +30005,26 @@ void volpot_inverse_apply(const volpot_inverse *inverse, double *x, double *work
 }
 
 /* ==== src/poisson/judge.c ===================================================================== */
-/* Estimates each panel's error from the tails of its Legendre series, and tells it from rounding.
- */
+/* Estimates each panel's error from the tails of its series, and tells it from rounding. */
 
 /* The share of the promised error that one panel may take. */
 #define VOLPOT_JUDGE_SHARE 0.1
 /* A solver's panels are made for an error this much smaller, so that they suit most data. */
 #define VOLPOT_JUDGE_MODEL_MARGIN 100.0
+/* A tail is rougher than the errors that the system's gain is measured on, and grows less. */
+#define VOLPOT_JUDGE_ROUGH_GAIN 0.1
 /* The first term left out has a slope of 136 at the ends, in t: 272 over the panel's length. */
 #define VOLPOT_JUDGE_STEEPNESS 400.0
 /* The gradient is promised beyond this many diagonals from a corner. */
 #define VOLPOT_JUDGE_CORNER_ZONE 1e-3
 /* Terms that fall only as a power, as for r^p at an end, sum to several times the last two. */
 #define VOLPOT_JUDGE_SLOW_SUM 5.0
+/* Unbounded Neumann data also lose flux between the corner and the outermost node. */
+#define VOLPOT_JUDGE_LOST_FLUX 4.0
 /* Terms this far below the allowed error are dropped, as are those that are only rounding. */
 #define VOLPOT_JUDGE_SLACK 40.0
+/* A pin's bump is smooth, so it leaves a tail far below its height. */
+#define VOLPOT_JUDGE_PIN_TAIL 1e-3
 /* In units of rounding. Much shorter panels would zigzag. */
 #define VOLPOT_JUDGE_SHORTEST 64.0
 
@@ -29838,8 +30059,10 @@ double volpot_problem_allowed(const volpot_problem *problem, double length, doub
     const double lever = fmin(zone / 2, depth * depth * depth * length / VOLPOT_JUDGE_STEEPNESS);
     const double allowed = fmin(VOLPOT_JUDGE_SHARE * volpot_problem_bound(problem),
                                 lever * volpot_problem_slope_bound(problem));
+    const double margin = fmax(problem->model ? VOLPOT_JUDGE_MODEL_MARGIN : 1,
+                               VOLPOT_JUDGE_ROUGH_GAIN * problem->gain);
 
-    return fmax(allowed / (problem->model ? VOLPOT_JUDGE_MODEL_MARGIN : 1), problem->verdict.noise);
+    return fmax(allowed / margin, problem->verdict.noise);
 }
 
 /* The strength of an angle function for the difference of Dirichlet data across a corner. */
@@ -29869,11 +30092,12 @@ static void volpot_judge_locate(const volpot_boundary *boundary, volpot_judge_si
             do {
                 volpot_judge_site *site = &sites[panel - boundary->panels];
                 const double length = volpot_panel_length(panel);
+                /* The outermost node is three times nearer still, but has little weight. */
+                const double inner = distance + length / 60;
 
                 site->distance = fmin(site->distance, distance);
-                /* The outermost node is much nearer than a twentieth, but has little weight. */
-                site->swirl += leap / (distance + length / 20);
-                if (exponent < 1) site->surge += pow(distance + length / 20, exponent - 1);
+                site->swirl += leap / inner;
+                if (exponent < 1) site->surge += pow(inner, exponent - 1);
                 distance += length;
                 panel = &boundary->panels[panel->neighbour[1 - end]];
             } while (panel->angle[end] == 0);
@@ -30011,6 +30235,22 @@ static void volpot_judge_joints(const volpot_boundary *boundary, const volpot_pa
     }
 }
 
+/* The solution on a panel cannot be smoother than the data on it and beside it. */
+static double volpot_judge_roughness(const volpot_boundary *boundary, const volpot_panel *panel)
+{
+    const volpot_panel *nearby[3] = {panel, &boundary->panels[panel->neighbour[0]],
+                                     &boundary->panels[panel->neighbour[1]]};
+    double sum = 0;
+
+    for (int i = 0; i < 3; i++) {
+        double series[VOLPOT_PANEL_NODES];
+
+        volpot_boundary_analyse(boundary, nearby[i]->given, series);
+        sum += volpot_judge_series(series, nearby[i]->neumann).size;
+    }
+    return sum;
+}
+
 static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const volpot_panel *panel,
                                            const volpot_judge_site *site, int depth)
 {
@@ -30024,14 +30264,14 @@ static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const 
     double series[VOLPOT_PANEL_NODES], noise;
     volpot_judge_tail tail;
 
-    /* Data that wind round a jump feel the rounding of the nodes; others only that of the panels.
-     */
+    /* Data that wind round a jump feel the nodes' rounding; others only the panels'. */
     volpot_boundary_analyse(boundary, panel->given, series);
     tail = volpot_judge_series(series, panel->neumann);
-    noise = problem->verdict.noise + blur * volpot_judge_panel_slope(panel, depth) +
-            fmin(swirl, swirl / 30 + 8 * tail.size);
+    noise = problem->verdict.noise + 3 * blur * volpot_judge_panel_slope(panel, depth) +
+            fmin(swirl, swirl / 90 + 8 * tail.size);
     /* Data may be steep across the boundary, which only the solution will show. */
     if (depth < VOLPOT_JUDGE_FOUND) noise += blur * site->surge * problem->verdict.size;
+    if (panel->neumann && tail.end >= 0 && tail.size > noise) tail.size *= VOLPOT_JUDGE_LOST_FLUX;
     volpot_judge_count(&judgement, tail.size, tail.end, noise);
     volpot_judge_probes(problem, panel, series, noise, &judgement);
     if (depth == VOLPOT_JUDGE_GIVEN) return judgement;
@@ -30044,8 +30284,20 @@ static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const 
 
     volpot_boundary_analyse(boundary, panel->found, series);
     tail = volpot_judge_series(series, !panel->neumann);
-    volpot_judge_count(&judgement, tail.size, tail.end, noise + problem->residual);
+    volpot_judge_count(&judgement, tail.size, tail.end,
+                       noise + problem->residual + VOLPOT_JUDGE_PIN_TAIL * problem->pin +
+                           volpot_judge_roughness(boundary, panel));
     return judgement;
+}
+
+/* The flux within rounding of a panel's corners, where no sample can be taken. */
+static double volpot_judge_lost(const volpot_boundary *boundary, const volpot_panel *panel)
+{
+    double width = 0;
+
+    for (int end = 0; end < 2 && panel->neumann; end++)
+        if (panel->angle[end] > 0) width += 4 * volpot_panel_blur(panel, &boundary->frame, end);
+    return width * volpot_judge_slope(panel, panel->given, true);
 }
 
 volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volpot_problem *problem,
@@ -30058,7 +30310,7 @@ volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volp
     VOLPOT_NEW_RAW(call, scratch, sites, boundary->count);
     volpot_judge_locate(boundary, sites);
     volpot_judge_scales(problem, depth, sites);
-    verdict->error = 0;
+    verdict->error = verdict->lost = 0;
     for (size_t p = 0; p < boundary->count; p++) {
         volpot_panel *panel = &boundary->panels[p];
         volpot_judgement *own = &judgements[p];
@@ -30066,12 +30318,11 @@ volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volp
         *own = volpot_judge_panel(problem, panel, &sites[p], depth);
         panel->slack = fmax(own->allowed / VOLPOT_JUDGE_SLACK, verdict->noise / 6);
         if (own->end >= 0 && panel->angle[own->end] == 0) own->end = -1;
-        /* A singularity that is resolved to the rounding of its corner's place is within the
-         * promise.
-         */
+        /* A singularity resolved to its corner's rounding is within the promise. */
         if (own->end >= 0 &&
             volpot_panel_length(panel) < 2 * volpot_problem_shortest(problem, panel, own->end))
             own->error = 0;
+        verdict->lost += volpot_judge_lost(boundary, panel);
         if (own->error <= verdict->error) continue;
         verdict->error = own->error;
         memcpy(verdict->place, panel->ends[own->end == 1], sizeof verdict->place);
@@ -30082,8 +30333,7 @@ volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volp
 /* ==== src/poisson/jumps.c ===================================================================== */
 /* Finds jumps in Dirichlet data, places their cuts, and sums their angle functions. */
 
-/* A series is wrong at its ends by up to about ten times its tail, even where data are continuous.
- */
+/* Even continuous data leave a gap of up to about ten times their series' tails. */
 #define VOLPOT_JUMPS_CLEAR 100
 /* Of the room that there is. Under a half, so that two cuts cannot meet. */
 #define VOLPOT_JUMPS_CUT 0.45
@@ -30352,10 +30602,10 @@ typedef struct volpot_matrix_sources {
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -30425,7 +30675,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -30551,10 +30801,10 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_matrix_lack)(const volpot_boundary *b
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -30624,7 +30874,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -30741,10 +30991,10 @@ VOLPOT_KERNEL_FN void VOLPOT_KERNEL(volpot_matrix_lack)(const volpot_boundary *b
 static const double volpot_vec_log_series[7] = {
     0.666666666666667,   0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
     0.18182889125261723, 0.15331721600556042, 0.14616449685043406};
-static const double volpot_vec_log1p_series[8] = {
+__attribute__((unused)) static const double volpot_vec_log1p_series[8] = {
     -0.4999999999999993, 0.3333333333333327,  -0.2500000000233204, 0.20000000002120089,
     -0.1666665472825626, 0.14285703432369223, -0.1251955312667663, 0.11128886987006753};
-static const double volpot_vec_log_table[2][16] = {
+__attribute__((unused)) static const double volpot_vec_log_table[2][16] = {
     {1.3333333336359758, 1.2799999999969125, 1.230769230769844, 1.1851851851878994,
      1.1428571428568466, 1.103448276112174, 1.0666666666666893, 1.032258064746018, 1.0,
      0.9411764705873302, 0.8888888890899469, 0.8421052631580134, 0.7999999998184315,
@@ -30814,7 +31064,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
     const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (0x1p52 + 1023);
+    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
     const VOLPOT_VEC series =
@@ -31097,23 +31347,30 @@ void volpot_boundary_analyse(const volpot_boundary *boundary, const double *valu
     memcpy(series, sums, sizeof sums);
 }
 
+/* The share of a gap in values that the first of two panels gives. */
+static double volpot_panel_share(const volpot_panel *panel, const double *series,
+                                 const volpot_panel *next, const double *next_series)
+{
+    const double tails = volpot_series_tail(series) + volpot_series_tail(next_series);
+    const double length = volpot_panel_length(panel);
+
+    if (tails > 0) return volpot_series_tail(series) / tails;
+    if (panel->neumann != next->neumann) return panel->neumann;
+    /* In proportion to length, the added slopes are least. */
+    return length / (length + volpot_panel_length(next));
+}
+
 void volpot_boundary_join(const volpot_boundary *boundary, bool dirichlet_only,
                           volpot_trace *traces)
 {
     for (size_t p = 0; p < boundary->count; p++) {
-        const int32_t next = boundary->panels[p].neighbour[1];
-        double *before = traces[p].value, *after = traces[next].value, gap, share;
+        const volpot_panel *panel = &boundary->panels[p];
+        const volpot_panel *next = &boundary->panels[panel->neighbour[1]];
+        double *before = traces[p].value, *after = traces[panel->neighbour[1]].value, gap, share;
 
-        if (dirichlet_only && (boundary->panels[p].neumann || boundary->panels[next].neumann))
-            continue;
+        if (dirichlet_only && (panel->neumann || next->neumann)) continue;
         gap = volpot_series_end(after, 0) - volpot_series_end(before, 1);
-        /* Where both are exact, the longer panel takes the gentler slope. */
-        share = volpot_panel_length(&boundary->panels[p]) /
-                (volpot_panel_length(&boundary->panels[p]) +
-                 volpot_panel_length(&boundary->panels[next]));
-        if (volpot_series_tail(before) + volpot_series_tail(after) > 0)
-            share = volpot_series_tail(before) /
-                    (volpot_series_tail(before) + volpot_series_tail(after));
+        share = volpot_panel_share(panel, before, next, after);
         before[0] += share * gap / 2;
         before[1] += share * gap / 2;
         after[0] -= (1 - share) * gap / 2;
@@ -31185,14 +31442,16 @@ struct volpot_solver {
 static void volpot_poisson_report(const volpot_problem *problem, volpot_field *field)
 {
     const volpot_verdict *verdict = &problem->verdict;
-    const double bound = volpot_problem_bound(problem) + problem->system->gain * verdict->noise;
+    const double bound = volpot_problem_bound(problem) + problem->gain * verdict->noise;
     double place[2];
 
-    field->stats.error_estimate += verdict->error + problem->residual + verdict->noise;
+    /* A thin insulated part magnifies rounding too. A plain domain's gain is up to about 5. */
+    field->stats.error_estimate += verdict->error + verdict->lost + problem->residual +
+                                   problem->pin + fmax(1, problem->gain / 5) * verdict->noise;
     field->stats.boundary_unknowns = problem->boundary.count * VOLPOT_PANEL_NODES;
     field->stats.iterations = problem->iterations;
     volpot_frame_leave(&problem->boundary.frame, 1, verdict->place, place);
-    if (problem->residual > bound)
+    if (problem->residual + problem->pin > bound)
         volpot_field_fall_short(field, "the boundary system did not converge in %zu iterations",
                                 problem->iterations);
     else if (verdict->error > bound)
@@ -31446,8 +31705,6 @@ void volpot_solver_free(volpot_solver *solver) { volpot_release(solver); }
 #define VOLPOT_REFINE_MOST_STALLS 4
 #define VOLPOT_REFINE_ROUGH 1e-4
 
-/* Rounding makes a staircase of any data, so smaller steps are not looked for. */
-#define VOLPOT_REFINE_LEAST_STEP 1e-8
 /* Another solve is costly. So a panel must fail by this factor to call for one, and then all that
  * come within it of failing are split too. */
 #define VOLPOT_REFINE_LEEWAY 2.5
@@ -31533,6 +31790,20 @@ static int volpot_refine_stalls(const volpot_refiner *refiner, size_t p)
     return 8 * refiner->judgements[p].error < panel->parent_error ? 0 : panel->stalls + 1;
 }
 
+/* The tip of a jump's cut can pass for a singularity at the corner. Grading would then go deep, to
+ * where data that wind round the jump are noisy. */
+static bool volpot_refine_is_by_cut(const volpot_refiner *refiner, const volpot_panel *panel,
+                                    int end)
+{
+    const volpot_jumps *jumps = &refiner->problem->jumps;
+
+    for (size_t j = 0; j < jumps->count && refiner->depth == VOLPOT_JUDGE_KNOWN; j++)
+        if (volpot_plane_distance(jumps->list[j].at, panel->ends[end]) == 0)
+            return volpot_plane_distance(jumps->list[j].tip, panel->ends[end]) <
+                   2 * volpot_panel_length(panel);
+    return false;
+}
+
 static volpot_status volpot_refine_panel(volpot_refiner *refiner, size_t p)
 {
     const volpot_problem *problem = refiner->problem;
@@ -31552,13 +31823,12 @@ static volpot_status volpot_refine_panel(volpot_refiner *refiner, size_t p)
         refiner->count + (problem->boundary.count - p) >= problem->max_panels ||
         (stalls >= most_stalls && error < VOLPOT_REFINE_ROUGH * problem->verdict.size))
         return volpot_refiner_append(refiner, panel);
-    if (refiner->depth == VOLPOT_JUDGE_GIVEN &&
-        error > VOLPOT_REFINE_LEAST_STEP * problem->verdict.size)
+    if (refiner->depth == VOLPOT_JUDGE_GIVEN && error > VOLPOT_LEAST_STEP * problem->verdict.size)
         VOLPOT_TRY(volpot_problem_find_step(refiner->call, problem, panel, &step));
     if ((1 - fabs(step)) * length > 2 * shortest) {
         volpot_panel_cut(panel, step, halves, halves + 1);
         halves[0].angle[1] = halves[1].angle[0] = VOLPOT_PI;
-    } else if (judgement->end >= 0) {
+    } else if (judgement->end >= 0 && !volpot_refine_is_by_cut(refiner, panel, judgement->end)) {
         return volpot_refine_grade(refiner, panel, judgement);
     } else if (length > 2 * shortest) {
         volpot_panel_cut(panel, 0, halves, halves + 1);
@@ -31698,8 +31968,7 @@ static bool volpot_residue_find(const volpot_problem *problem, volpot_panel *pan
     flux = fabs(volpot_boundary_integral(boundary, panel->found));
     corner->nudge = flux;
     return fabs(corner->before) < flux * pow(length, corner->exponent) &&
-           fabs(corner->before) >
-               volpot_problem_negligible(problem) * pow(corner->nearest, corner->exponent);
+           fabs(corner->before) > panel->slack * pow(corner->nearest, corner->exponent);
 }
 
 static void volpot_residue_push(const volpot_boundary *boundary, const volpot_residue *corner)
@@ -32118,10 +32387,8 @@ volpot_status volpot_cluster_skeleton(volpot_call *call, volpot_pool *pool,
     volpot_skeleton_visit(&view, &clusters->list[0]);
     if (view.waiting) volpot_skeleton_add_near(&view);
     for (size_t i = 0; i < n; i++)
-        for (size_t j = i + 1; j < n; j++) {
+        for (size_t j = i + 1; j < n; j++)
             if (view.masks[0][i] != view.masks[0][j]) view.gram[i * stride + j] = 0;
-            view.gram[j * stride + i] = view.gram[i * stride + j];
-        }
     skeleton->rank =
         volpot_dense_choose_columns(call->simd, (int)n, stride, view.gram,
                                     VOLPOT_SKELETON_TOLERANCE, skeleton->order, skeleton->weights);
@@ -32143,6 +32410,7 @@ typedef struct volpot_solution {
     const volpot_layer *layer;
     volpot_layer_sum *sum; /* Green's identity, but for `constant` */
     double constant, level;
+    double clearly; /* far above the sum's error anywhere */
     volpot_jumps jumps;
     volpot_jump_sum jump_sum;
 } volpot_solution;
@@ -32161,6 +32429,7 @@ static void volpot_solution_finish(void *self)
 typedef struct volpot_solution_query {
     const volpot_panel *panels;
     const double *z;
+    bool inside;        /* z is known to be, so only a panel that starts there matters */
     double distance, t; /* to the nearest panel so far, and where on it */
     int32_t nearest;
 } volpot_solution_query;
@@ -32181,7 +32450,9 @@ static bool volpot_solution_visit(void *context, int32_t p)
     const volpot_arc arc = volpot_panel_arc(&query->panels[p]);
     double distance, t;
 
-    if (volpot_solution_clearance(&arc, query->z) > 2 * query->distance) return true;
+    if (query->inside ? volpot_plane_distance(arc.a, query->z) > 0
+                      : volpot_solution_clearance(&arc, query->z) > 2 * query->distance)
+        return true;
     distance = volpot_arc_nearest(&arc, query->z, &t);
     if (distance < query->distance) {
         query->distance = distance;
@@ -32191,16 +32462,25 @@ static bool volpot_solution_visit(void *context, int32_t p)
     return true;
 }
 
-/* Whether a point is inside, given the way to it from the nearest point of the boundary. */
+/* Whether z is inside, given the way to it from the nearest point of the boundary. */
 static bool volpot_solution_inside(const volpot_boundary *boundary, const volpot_panel *panel,
-                                   double t, const double tangent[2], const double way[2])
+                                   double t, const double tangent[2], const double way[2],
+                                   const double z[2])
 {
+    const int end = t > 0;
+    const bool sharp = panel->angle[end] > 0 && panel->angle[end] < VOLPOT_PI / 2;
     double side = volpot_plane_cross(tangent, way) / volpot_plane_norm(tangent[0], tangent[1]);
 
-    if (fabs(t) == 1) {
+    if (fabs(t) == 1 || sharp) {
         double offset[2], other[2];
 
-        volpot_panel_place(&boundary->panels[panel->neighbour[t > 0]], -t, offset, other);
+        volpot_panel_place(&boundary->panels[panel->neighbour[end]], end ? -1 : 1, offset, other);
+        /* At a sharp tip rounding decides which side is nearer, so the point must be within both.
+         */
+        if (sharp) {
+            const double from_tip[2] = {z[0] - panel->ends[end][0], z[1] - panel->ends[end][1]};
+            return side > 0 && volpot_plane_cross(other, from_tip) > 0;
+        }
         side += volpot_plane_cross(other, way) / volpot_plane_norm(other[0], other[1]);
     }
     return side > 0;
@@ -32213,7 +32493,9 @@ static void volpot_solution_near(const volpot_solution *solution, const double z
     const volpot_boundary *boundary = &solution->boundary;
     const double reach = 2 * volpot_field_margin(&boundary->frame);
     const double box[4] = {z[0] - reach, z[1] - reach, z[0] + reach, z[1] + reach};
-    volpot_solution_query query = {boundary->panels, z, reach, 0, -1};
+    /* Outside, the sum is nearly zero. A gradient on the boundary is better from a trace. */
+    const bool inside = u && !gradient && fabs(*u - solution->level) > solution->clearly;
+    volpot_solution_query query = {boundary->panels, z, inside, reach, 0, -1};
 
     volpot_quadtree_visit(solution->tree, box, volpot_solution_visit, &query);
     if (query.nearest < 0) return;
@@ -32227,15 +32509,14 @@ static void volpot_solution_near(const volpot_solution *solution, const double z
     for (int axis = 0; axis < 2; axis++) way[axis] = (z[axis] - origin[axis]) - way[axis];
     blur = DBL_EPSILON * fmax(volpot_panel_length(panel), fmax(fabs(z[0]), fabs(z[1])));
     if (distance > VOLPOT_SOLUTION_SKIN * blur &&
-        volpot_solution_inside(boundary, panel, t, tangent, way))
+        volpot_solution_inside(boundary, panel, t, tangent, way, z))
         return;
 
     value = volpot_series_at(solution->traces[p].value, t, &along);
     across = volpot_series_at(solution->traces[p].charge, t, NULL);
     slope[0] = (along * tangent[0] + across * tangent[1]) / volpot_plane_dot(tangent, tangent);
     slope[1] = (along * tangent[1] - across * tangent[0]) / volpot_plane_dot(tangent, tangent);
-    /* The potential is taken at z itself, so h goes on to z too, unless that is beyond its scale.
-     */
+    /* The potential is taken at z itself, so h goes on to z, unless the panel is tiny. */
     if (distance < 1e-3 * volpot_panel_length(panel)) value += volpot_plane_dot(slope, way);
     if (u) *u = solution->level + value;
     if (gradient) memcpy(gradient, slope, sizeof slope);
@@ -32375,6 +32656,8 @@ volpot_status volpot_solution_attach(volpot_call *call, const volpot_problem *pr
     solution->correction.term.at_points = volpot_solution_at_points;
     solution->correction.flux = volpot_solution_flux;
     solution->level = problem->level;
+    solution->clearly = 1e-3 * problem->verdict.size + 100 * volpot_problem_bound(problem) +
+                        10 * problem->verdict.error;
     solution->layer = problem->system->layer;
     volpot_retain(solution->layer);
     status = volpot_solution_build(call, &scratch, problem, solution);
@@ -32725,10 +33008,20 @@ static void volpot_system_precondition(void *context, double *x)
     volpot_inverse_apply(&state->system->inverse, x, state->work);
 }
 
+/* The error in h from what a pin adds to its panel's equations: twice that on the panel, and
+ * elsewhere the gain times the panel's harmonic measure, which Beurling's square root bounds. */
+static double volpot_system_pin_error(const volpot_system *system, const volpot_boundary *boundary,
+                                      const volpot_panel *panel, const double *x)
+{
+    const double measure = sqrt(volpot_panel_length(panel) / boundary->frame.diagonal);
+
+    return fabs(volpot_boundary_integral(boundary, x)) * fmax(2, system->gain * measure);
+}
+
 static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *scratch,
                                               const volpot_system *system,
                                               volpot_boundary *boundary, double target,
-                                              double *residual, size_t *iterations)
+                                              double *residual, double *pin, size_t *iterations)
 {
     const size_t n = boundary->count * VOLPOT_PANEL_NODES;
     volpot_system_state state = {system, boundary, NULL, NULL};
@@ -32759,27 +33052,27 @@ static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *sc
     for (size_t i = 0; i < n; i++) right[i] = -right[i];
     VOLPOT_TRY(volpot_gmres(call, &problem, right, x, left, iterations));
 
-    *residual = 0;
+    *residual = *pin = 0;
     for (size_t p = 0; p < boundary->count; p++) {
         volpot_panel *panel = &boundary->panels[p];
         const size_t first = p * VOLPOT_PANEL_NODES;
-        /* What the pin adds is not in Green's identity, so it counts as residual. */
-        const double pin = system->pinned[p] ? volpot_boundary_integral(boundary, x + first) : 0;
 
+        if (system->pinned[p])
+            *pin = fmax(*pin, volpot_system_pin_error(system, boundary, panel, x + first));
         volpot_system_unpack(boundary, p, x, panel->found);
         for (size_t i = first; i < first + VOLPOT_PANEL_NODES; i++)
-            *residual = fmax(*residual, isnan(left[i]) ? INFINITY : fabs(left[i]) + fabs(pin));
+            *residual = fmax(*residual, isnan(left[i]) ? INFINITY : fabs(left[i]));
     }
     return VOLPOT_OK;
 }
 
 volpot_status volpot_system_solve(volpot_call *call, const volpot_system *system,
                                   volpot_boundary *boundary, double target, double *residual,
-                                  size_t *iterations)
+                                  double *pin, size_t *iterations)
 {
     volpot_pool scratch = {NULL};
-    const volpot_status status =
-        volpot_system_solve_with(call, &scratch, system, boundary, target, residual, iterations);
+    const volpot_status status = volpot_system_solve_with(call, &scratch, system, boundary, target,
+                                                          residual, pin, iterations);
 
     volpot_pool_free(&scratch);
     return status;
@@ -33094,8 +33387,8 @@ VOLPOT_PRIVATE volpot_status volpot_map_enter(volpot_call *call, volpot_pool *po
 
 /* An element's nodes are its corners, then those within each side in turn, then any inside. */
 typedef struct volpot_gmsh_shape {
-    int8_t corners; /* 1 for a point, 2 for a line, 3 or 4; 0 for a type that is not read */
-    int8_t order, nodes;
+    uint8_t corners; /* 1 for a point, 2 for a line, 3 or 4; 0 for a type that is not read */
+    uint8_t order, nodes;
 } volpot_gmsh_shape;
 
 /* The type of a line or of a complete triangle, by its corners and its order. */
@@ -34309,9 +34602,9 @@ volpot_gmsh_shape volpot_gmsh_shape_of(int64_t type)
 
         for (int family = 0; family < 5; family++)
             if (volpot_gmsh_types[family][p - 1] == type) {
-                shape.corners = (int8_t)corners[family];
-                shape.order = (int8_t)p;
-                shape.nodes = (int8_t)nodes[family];
+                shape.corners = (uint8_t)corners[family];
+                shape.order = (uint8_t)p;
+                shape.nodes = (uint8_t)nodes[family];
             }
     }
     return shape;
@@ -35664,6 +35957,10 @@ static bool volpot_table_has_point(const volpot_table_reader *reader)
 {
     const uint64_t numbers = reader->cells.numbers;
 
+    /* A row of totals has numbers in the right places, but is no point. */
+    if (volpot_cells_kind(&reader->cells, 0) == VOLPOT_CELL_TEXT &&
+        volpot_cell_is_one_of(reader->cells.items, "total totals sum average"))
+        return false;
     if (!reader->named) return numbers == reader->numbers;
     return (numbers >> reader->column[0] & 1) && (numbers >> reader->column[1] & 1);
 }
@@ -35729,14 +36026,16 @@ static bool volpot_table_words_resemble_point(const volpot_table_reader *reader)
 {
     const volpot_cells *cells = &reader->cells;
     const int x = reader->column[0], y = reader->column[1];
-    const volpot_cell *word = cells->items + (cells->numbers >> x & 1 ? y : x);
+    const int word = cells->numbers >> x & 1 ? y : x;
 
     if (cells->numbers == reader->numbers << 1)
-        return volpot_table_has_fraction(cells, x + 1) && volpot_table_has_fraction(cells, y + 1);
+        return *cells->items[x + 1].end == '\t' ||
+               (volpot_table_has_fraction(cells, x + 1) && volpot_table_has_fraction(cells, y + 1));
     if (cells->count != 64 - __builtin_clzll(reader->numbers))
         return volpot_table_has_fraction(cells, x) && volpot_table_has_fraction(cells, y);
-    return volpot_table_has_fraction(cells, x) || !volpot_input_is_letter(*word->start) ||
-           volpot_cell_is_one_of(word, "inf infinity");
+    return volpot_table_has_fraction(cells, x) ||
+           !volpot_input_is_letter(*cells->items[word].start) ||
+           volpot_cell_is_one_of(cells->items + word, "inf infinity");
 }
 
 /* Whether the line in hand, which is no point but is next to one, may be a point gone wrong. */
@@ -35877,7 +36176,8 @@ volpot_status volpot_table_read(volpot_input *input, volpot_table *table)
     VOLPOT_TRY(volpot_table_find_header(&reader));
     if (!reader.named) VOLPOT_TRY(volpot_table_choose_columns(&reader));
     VOLPOT_TRY(volpot_table_find_decimal(&reader));
-    return volpot_table_read_rows(&reader, table);
+    VOLPOT_TRY(volpot_table_read_rows(&reader, table));
+    return table->count ? VOLPOT_OK : volpot_table_refuse_line(&reader, reader.first);
 }
 
 /* ==== src/io/vtu.c ============================================================================ */
@@ -36169,6 +36469,7 @@ volpot_status volpot_field_write(const volpot_field *field, const char *path, in
 /* A file that includes this one inherits no private macro. */
 #undef VOLPOT_ADAPT_MAX_SOLVES
 #undef VOLPOT_ADAPT_PANELS_EACH
+#undef VOLPOT_ADAPT_ROUGH_SOLVES
 #undef VOLPOT_ADAPT_SPARE_PANELS
 #undef VOLPOT_ADDED_BY_SPLIT
 #undef VOLPOT_ALIGNMENT
@@ -36193,6 +36494,7 @@ volpot_status volpot_field_write(const volpot_field *field, const char *path, in
 #undef VOLPOT_CFMA
 #undef VOLPOT_CHAIN_CURVED_TURN
 #undef VOLPOT_CLOAD
+#undef VOLPOT_CLUSTER_DENSE
 #undef VOLPOT_CLUSTER_LEAF
 #undef VOLPOT_CMAKE
 #undef VOLPOT_CMUL
@@ -36215,6 +36517,7 @@ volpot_status volpot_field_write(const volpot_field *field, const char *path, in
 #undef VOLPOT_DATA_SAMPLES
 #undef VOLPOT_DEGREE
 #undef VOLPOT_DELAUNAY_CERTAIN
+#undef VOLPOT_DENSE_BLOCK
 #undef VOLPOT_DISPATCH
 #undef VOLPOT_DISTMESH_CLEARANCE
 #undef VOLPOT_DISTMESH_FAIR
@@ -36231,6 +36534,7 @@ volpot_status volpot_field_write(const volpot_field *field, const char *path, in
 #undef VOLPOT_ELLIPSE_TERMS
 #undef VOLPOT_EVALUATE_CIRCLE
 #undef VOLPOT_EVALUATE_CLEARANCE
+#undef VOLPOT_EVALUATE_FEW
 #undef VOLPOT_EVALUATE_TOUCH
 #undef VOLPOT_EVAL_BATCH
 #undef VOLPOT_EVAL_FAR
@@ -36257,6 +36561,7 @@ volpot_status volpot_field_write(const volpot_field *field, const char *path, in
 #undef VOLPOT_FMM_CLASSES
 #undef VOLPOT_FMM_COLUMNS
 #undef VOLPOT_FMM_LARGEST_SOURCE
+#undef VOLPOT_FMM_MARGIN
 #undef VOLPOT_FMM_MAX_FAR
 #undef VOLPOT_FMM_MAX_PENDING
 #undef VOLPOT_FMM_MAX_TERMS
@@ -36268,6 +36573,8 @@ volpot_status volpot_field_write(const volpot_field *field, const char *path, in
 #undef VOLPOT_FRAME_COARSEST
 #undef VOLPOT_FRAME_LARGEST
 #undef VOLPOT_FUNCTION_BATCH
+#undef VOLPOT_GEMM_DEPTH
+#undef VOLPOT_GEMM_ROWS
 #undef VOLPOT_GENERATE_ANGLE
 #undef VOLPOT_GENERATE_MANY_CORNERS
 #undef VOLPOT_GENERATE_OUTLINE_ANGLE
@@ -36307,11 +36614,13 @@ volpot_status volpot_field_write(const volpot_field *field, const char *path, in
 #undef VOLPOT_INTEGRAL_DEGREE
 #undef VOLPOT_INTEGRAL_LEVELS
 #undef VOLPOT_INTERPOLATION_ROUNDS
-#undef VOLPOT_INVERSE_DENSE
 #undef VOLPOT_INVERSE_SMALLEST
 #undef VOLPOT_ISA
 #undef VOLPOT_JUDGE_CORNER_ZONE
+#undef VOLPOT_JUDGE_LOST_FLUX
 #undef VOLPOT_JUDGE_MODEL_MARGIN
+#undef VOLPOT_JUDGE_PIN_TAIL
+#undef VOLPOT_JUDGE_ROUGH_GAIN
 #undef VOLPOT_JUDGE_SHARE
 #undef VOLPOT_JUDGE_SHORTEST
 #undef VOLPOT_JUDGE_SLACK
@@ -36343,6 +36652,7 @@ volpot_status volpot_field_write(const volpot_field *field, const char *path, in
 #undef VOLPOT_LAYER_STEPS
 #undef VOLPOT_LAYER_WIDEST_ELLIPSE
 #undef VOLPOT_LEAST_CHOSEN_ORDER
+#undef VOLPOT_LEAST_STEP
 #undef VOLPOT_LOADING_FIXED_SHARE
 #undef VOLPOT_LOADING_MARGIN
 #undef VOLPOT_LOADING_PROBES
@@ -36406,7 +36716,6 @@ volpot_status volpot_field_write(const volpot_field *field, const char *path, in
 #undef VOLPOT_QUOTE
 #undef VOLPOT_REFINE_EASINGS
 #undef VOLPOT_REFINE_LEAST_RATIO
-#undef VOLPOT_REFINE_LEAST_STEP
 #undef VOLPOT_REFINE_LEEWAY
 #undef VOLPOT_REFINE_LOWEST
 #undef VOLPOT_REFINE_MOST_RATIO
@@ -36472,6 +36781,7 @@ volpot_status volpot_field_write(const volpot_field *field, const char *path, in
 #undef VOLPOT_TREE_REMOTE
 #undef VOLPOT_TRY
 #undef VOLPOT_TURNS
+#undef VOLPOT_UNRESOLVED_MARGIN
 #undef VOLPOT_UNROLL
 #undef VOLPOT_VABS
 #undef VOLPOT_VADD_TO

@@ -46,7 +46,7 @@ def dgemm_rate() -> float:
     size = 1000
     matrix = np.random.default_rng(1).uniform(-1, 1, (size, size))
     other, product, best = matrix.copy(), matrix.copy(), np.inf
-    for _ in range(30):
+    for _ in range(100):
         start = time.perf_counter()
         np.matmul(matrix, other, out=product)
         best = min(best, time.perf_counter() - start)

@@ -1,5 +1,6 @@
 """Dirichlet problems in NGSolve, with curved elements, over a range of orders and mesh sizes."""
 
+import functools
 import itertools
 import time
 from collections.abc import Callable
@@ -32,11 +33,12 @@ class Setting:
         return f"order {self.order}, h = {self.h}, curvaturesafety = {self.per_radius}"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Run:
     seconds: float
     error: float
     setting: str
+    again: Callable[[], float]  # repeats it, and returns its time
 
 
 def outline(problem: Problem, points: int) -> Any:
@@ -91,6 +93,10 @@ def try_setting(
     return min(times), values
 
 
+def time_setting(problem: Problem, geometry: Any, setting: Setting, xy: Array) -> float:
+    return try_setting(problem, geometry, setting, xy)[0]
+
+
 def sweep(
     problem: Problem, quadratic: bool, xy: Array, error_of: Callable[[Array], float]
 ) -> list[Run]:
@@ -106,7 +112,8 @@ def sweep(
         for h in sizes:
             setting = Setting(order, 2 if quadratic else order, per_radius, h)
             seconds, values = try_setting(problem, geometry, setting, xy)
-            runs.append(Run(seconds, error_of(values), str(setting)))
+            again = functools.partial(time_setting, problem, geometry, setting, xy)
+            runs.append(Run(seconds, error_of(values), str(setting), again))
             # Where the boundary's elements set the error, a smaller h only costs time.
             stalled = per_radius > 4 and 0.7 * last < runs[-1].error < 1.4 * last
             if runs[-1].error < FLOOR or seconds > PATIENCE or stalled:

@@ -1,5 +1,6 @@
 """Poisson's equation in volpot and in NGSolve: a table, and a picture of error against time."""
 
+import functools
 from pathlib import Path
 
 import numpy as np
@@ -26,15 +27,23 @@ def race(harness: Harness, problem: Problem) -> list[list[Run]]:
     def error_of(values: Array) -> float:
         return float(np.nanmax(np.abs(values - exact)) / scale)
 
+    def solve(tol: float) -> float:
+        result = harness.measure(
+            "poisson", case=problem.name, tol=tol, n=len(xy), points=points, repeat=3
+        )
+        return float(result["seconds"])
+
     ours = []
     for tol in TOLERANCES:
-        result = harness.measure(
-            "poisson", case=problem.name, tol=tol, n=len(xy), points=points, repeat=5
-        )
+        seconds = solve(tol)
         error = float(np.max(np.abs(harness.output() - exact)) / scale)
         harness.check(f"Poisson on the {problem.title}", error, 10 * (tol + 2e-14))
-        ours.append(Run(result["seconds"], error, f"tol = {tol}"))
-    return [ours, sweep(problem, False, xy, error_of), sweep(problem, True, xy, error_of)]
+        ours.append(Run(seconds, error, f"tol = {tol}", functools.partial(solve, tol)))
+    peers = [sweep(problem, quadratic, xy, error_of) for quadratic in (False, True)]
+    # The runs that are compared go again in turns, so that a slow spell of the machine meets all.
+    for run in [ours[TOLERANCES.index(GOAL)], *(best_at(runs, GOAL) for runs in peers)] * 5:
+        run.seconds = min(run.seconds, run.again())
+    return [ours, *peers]
 
 
 def best_at(runs: list[Run], error: float) -> Run:

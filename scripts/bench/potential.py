@@ -203,9 +203,11 @@ def threads_table(harness: Harness) -> Table:
     rows = [["work", "times faster on two threads", "same bits", "target"]]
     for work, job, h, tol, method, repeat in (
         ("green, a ready plan", "plan", H, TOL, "green", 15),
-        ("quadrature, one call at h = 0.1, tol = 1e-10", "call", 0.1, 1e-10, "quadrature", 3),
+        ("quadrature, one call at h = 0.1, tol = 1e-10", "call", 0.1, 1e-10, "quadrature", 2),
     ):
-        one, two = (potential(harness, job, h, tol, method, threads, repeat) for threads in (1, 2))
+        # In turns, so that a slow spell of the machine meets both.
+        runs = [potential(harness, job, h, tol, method, n, repeat) for n in (1, 2) * 4]
+        one, two = (min(runs[i::2], key=lambda run: run["seconds"]) for i in (0, 1))
         gain, same = one["seconds"] / two["seconds"], one["hash"] == two["hash"]
         rows.append(
             [

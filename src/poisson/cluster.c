@@ -56,7 +56,7 @@ static int32_t volpot_cluster_build(volpot_clusters *clusters, size_t count, int
 
     cluster->disc = volpot_cluster_disc(clusters->matrix->discs, count, panels);
     cluster->nodes = nodes;
-    if (count > VOLPOT_CLUSTER_LEAF) {
+    if (count > (index ? VOLPOT_CLUSTER_LEAF : VOLPOT_CLUSTER_DENSE / VOLPOT_PANEL_NODES)) {
         const size_t first = volpot_cluster_divide(clusters->matrix->discs, count, panels);
 
         cluster->child[0] = volpot_cluster_build(clusters, first, panels, nodes);

@@ -6,6 +6,9 @@
 #include "base/vec_types.h"
 #include "poisson/matrix.h"
 
+/* With this few unknowns left, dense factorisation is the quicker. */
+#define VOLPOT_CLUSTER_DENSE 320
+
 typedef struct volpot_cluster {
     volpot_disc disc; /* holds its panels */
     int32_t child[2]; /* -1 in a leaf */

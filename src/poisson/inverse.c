@@ -3,8 +3,6 @@
 
 #include "poisson/cluster.h"
 
-/* With this few unknowns left, dense factorisation is the quicker. */
-#define VOLPOT_INVERSE_DENSE 320
 /* A smaller cluster would keep most of its nodes. */
 #define VOLPOT_INVERSE_SMALLEST 48
 
@@ -140,7 +138,7 @@ static volpot_status volpot_inverse_process(volpot_inverse_builder *builder, siz
     VOLPOT_TRY(volpot_inverse_merge(builder, index));
     if (index > 0) {
         /* A skeleton is seldom smaller than those that went into it. */
-        if (builder->left <= VOLPOT_INVERSE_DENSE || cluster->count < VOLPOT_INVERSE_SMALLEST ||
+        if (builder->left <= VOLPOT_CLUSTER_DENSE || cluster->count < VOLPOT_INVERSE_SMALLEST ||
             2 * cluster->count < 3 * builder->settled[index])
             return VOLPOT_OK;
         VOLPOT_TRY(volpot_cluster_skeleton(builder->call, &builder->scratch, &builder->clusters,
