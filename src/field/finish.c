@@ -38,19 +38,17 @@ static volpot_status volpot_finisher_values(volpot_call *call, volpot_field *fie
 {
     const volpot_basis *basis = &field->nodes->basis;
     const volpot_term *potential = field->potential;
+    const volpot_term *harmonic = field->correction ? &field->correction->term : NULL;
     const size_t count = (size_t)basis->count;
     volpot_field_stats *stats = &field->stats;
 
-    if (potential->at_nodes && field->mesh == field->source_mesh)
-        VOLPOT_TRY(potential->at_nodes(call, potential, field->values, stats));
-    else
+    if (potential->at_nodes && field->mesh == field->source_mesh) {
+        VOLPOT_TRY(potential->at_nodes(call, potential, harmonic, field->values, stats));
+    } else {
         VOLPOT_TRY(volpot_term_at_elements(call, potential, field->mesh, basis, done, false,
                                            field->values, stats));
-    if (field->correction) {
-        const double start = volpot_clock();
-        VOLPOT_TRY(volpot_term_at_elements(call, &field->correction->term, field->mesh, basis, done,
-                                           true, field->values, NULL));
-        stats->seconds_boundary += volpot_clock() - start;
+        VOLPOT_TRY(volpot_term_at_elements(call, harmonic, field->mesh, basis, done, true,
+                                           field->values, stats));
     }
     for (size_t e = 0; e < (size_t)field->mesh->element_count; e++) {
         if (done && done[e]) continue;

@@ -15,9 +15,9 @@ volpot_status volpot_shared_basis_create(volpot_call *call, int order,
 
 volpot_status volpot_method_create(volpot_call *call, const volpot_settings *settings,
                                    const volpot_mesh *mesh, const volpot_shared_basis *nodes,
-                                   bool reused, volpot_method **method)
+                                   volpot_method **method)
 {
-    const volpot_method_input input = {mesh, &nodes->basis, nodes, settings->tol, reused};
+    const volpot_method_input input = {mesh, &nodes->basis, nodes, settings->tol};
 
     return settings->method == VOLPOT_METHOD_QUADRATURE
                ? volpot_quadrature_create(call, &input, method)
@@ -51,7 +51,7 @@ volpot_status volpot_plan_create(const volpot_mesh *mesh, const volpot_options *
     volpot_retain(mesh);
     status = volpot_shared_basis_create(&call, settings.order, &made->nodes);
     if (status == VOLPOT_OK)
-        status = volpot_method_create(&call, &settings, mesh, made->nodes, true, &made->method);
+        status = volpot_method_create(&call, &settings, mesh, made->nodes, &made->method);
     if (status == VOLPOT_OK)
         *plan = made;
     else

@@ -65,7 +65,7 @@ static volpot_status volpot_resolver_sum(volpot_call *call, volpot_resolver *res
     volpot_status status;
 
     VOLPOT_TRY(volpot_method_create(call, &field->settings, resolver->samples.mesh, field->nodes,
-                                    false, &method));
+                                    &method));
     field->stats.seconds_plan += volpot_clock() - start;
     status = volpot_resolver_load(call, resolver, method);
     volpot_release(method);

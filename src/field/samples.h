@@ -103,7 +103,7 @@ VOLPOT_PRIVATE volpot_status volpot_shared_basis_create(volpot_call *call, int o
 VOLPOT_PRIVATE volpot_status volpot_method_create(volpot_call *call,
                                                   const volpot_settings *settings,
                                                   const volpot_mesh *mesh,
-                                                  const volpot_shared_basis *nodes, bool reused,
+                                                  const volpot_shared_basis *nodes,
                                                   volpot_method **method);
 
 /* ---- field.c ---- */

@@ -4,11 +4,12 @@
  * gradient, which has no branch cut. Integrating F' round the element gives F on its edges, and
  * Cauchy's formula gives F at the nodes. The same integrals give u's rise along each edge, so one
  * direct value in each connected part fixes every element's constant. Where F is not smooth, as at
- * a corner, the nodes are summed directly. */
+ * a corner, the nodes are summed directly. A Poisson solution's harmonic part rides along in F. */
 #include "green/state.h"
 
 typedef struct volpot_green_fill {
     const volpot_green_term *term;
+    const volpot_term *harmonic; /* may be NULL */
     const volpot_green_rule *rule;
     int simd;
     double allowed;         /* the error that one element's F may have */
@@ -263,8 +264,12 @@ static volpot_status volpot_green_heights(volpot_call *call, volpot_pool *scratc
         memcpy(roots + 2 * parts, mesh->xy + 2 * (size_t)vertex, 2 * sizeof *roots);
         volpot_green_flood(fill, &graph, vertex, (int32_t)++parts);
     }
-    VOLPOT_NEW_RAW(call, scratch, values, parts);
+    VOLPOT_NEW(call, scratch, values, 2 * parts);
     VOLPOT_TRY(term->at_points(call, term, parts, roots, values, NULL, NULL));
+    if (fill->harmonic)
+        VOLPOT_TRY(fill->harmonic->at_points(call, fill->harmonic, parts, roots, values + parts,
+                                             NULL, NULL));
+    for (size_t part = 0; part < parts; part++) values[part] += values[parts + part];
     for (size_t v = 0; v < vertices; v++)
         if (graph.root[v]) fill->height[v] += values[graph.root[v] - 1];
     return VOLPOT_OK;
@@ -284,6 +289,39 @@ static const volpot_green_rule *volpot_green_fill_rule(const volpot_green_term *
     return &term->green->rules[1 + (10 * high > count) + (10 * higher > count)];
 }
 
+/* Adds the harmonic term's gradient at the edges' nodes, and widens `allowed` in step with a
+ * Poisson solution's bound, whose size some of the elements' centroids show. */
+static volpot_status volpot_green_add_harmonic(volpot_call *call, volpot_pool *scratch,
+                                               volpot_green_fill *fill, double *gradient,
+                                               volpot_field_stats *stats)
+{
+    enum { SAMPLES = 32 };
+    const volpot_green *green = fill->term->green;
+    const volpot_rule *gauss = &fill->rule->gauss;
+    const size_t n = (size_t)green->mesh->edge_count * (size_t)gauss->count;
+    const double centroid[2] = {1.0 / 3, 1.0 / 3};
+    double *xy, *added, places[2 * SAMPLES], values[SAMPLES], size = fill->term->scale;
+
+    VOLPOT_NEW_RAW(call, scratch, xy, 4 * n);
+    added = xy + 2 * n;
+    for (size_t i = 0; i < n; i++) {
+        const volpot_arc arc = volpot_mesh_arc(green->mesh, (int32_t)(i / (size_t)gauss->count));
+        volpot_arc_eval(&arc, gauss->nodes[i % (size_t)gauss->count], xy + 2 * i, NULL, NULL);
+    }
+    VOLPOT_TRY(fill->harmonic->at_points(call, fill->harmonic, n, xy, NULL, added, stats));
+    for (size_t i = 0; i < 2 * n; i++) gradient[i] += added[i];
+    volpot_pool_drop(scratch, xy);
+
+    for (size_t i = 0; i < SAMPLES; i++)
+        volpot_element_map(green->mesh, (int32_t)(i * (size_t)green->mesh->element_count / SAMPLES),
+                           1, centroid, places + 2 * i, NULL);
+    VOLPOT_TRY(
+        fill->harmonic->at_points(call, fill->harmonic, SAMPLES, places, values, NULL, stats));
+    for (size_t i = 0; i < SAMPLES; i++) size = fmax(size, fabs(values[i]));
+    fill->allowed = 0.05 * (green->tol + 2e-14) * size;
+    return VOLPOT_OK;
+}
+
 static volpot_status volpot_green_fill_all(volpot_call *call, volpot_pool *scratch,
                                            volpot_green_fill *fill, volpot_field_stats *stats)
 {
@@ -299,20 +337,22 @@ static volpot_status volpot_green_fill_all(volpot_call *call, volpot_pool *scrat
     VOLPOT_NEW_RAW(call, scratch, fill->filled, elements);
     VOLPOT_TRY(volpot_layer_on_panels(call, fill->term->sum, nodes, NULL, gradient));
     fill->gradient = gradient;
+    if (stats) stats->seconds_far += volpot_clock() - start;
+    if (fill->harmonic) VOLPOT_TRY(volpot_green_add_harmonic(call, scratch, fill, gradient, stats));
     summed = volpot_clock();
     VOLPOT_TRY(volpot_parallel(call, "nodes", elements, 16, volpot_green_fill_task, fill));
     volpot_pool_drop(scratch, gradient);
     VOLPOT_TRY(volpot_green_heights(call, scratch, fill));
     VOLPOT_TRY(volpot_parallel(call, NULL, elements, 128, volpot_green_lift_task, fill));
-    if (stats) {
-        stats->seconds_far += summed - start;
-        stats->seconds_self += volpot_clock() - summed;
-    }
-    return volpot_term_at_elements(call, &fill->term->term, green->mesh, green->basis, fill->filled,
-                                   false, fill->u, stats);
+    if (stats) stats->seconds_self += volpot_clock() - summed;
+    VOLPOT_TRY(volpot_term_at_elements(call, &fill->term->term, green->mesh, green->basis,
+                                       fill->filled, false, fill->u, stats));
+    return volpot_term_at_elements(call, fill->harmonic, green->mesh, green->basis, fill->filled,
+                                   true, fill->u, stats);
 }
 
-volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term, double *u,
+volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term,
+                                    const volpot_term *harmonic, double *u,
                                     volpot_field_stats *stats)
 {
     volpot_pool scratch = {NULL};
@@ -322,6 +362,7 @@ volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term, 
     memset(&fill, 0, sizeof fill);
     fill.term = (const volpot_green_term *)term;
     fill.rule = volpot_green_fill_rule(fill.term);
+    fill.harmonic = harmonic;
     fill.simd = call->simd;
     /* A singular F's error is up to ten times its last two terms, and interpolation magnifies it.
      */

@@ -134,7 +134,8 @@ VOLPOT_PRIVATE volpot_status volpot_green_edges(volpot_call *call, volpot_pool *
 /* ---- nodes.c ---- */
 
 VOLPOT_PRIVATE volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term,
-                                                   double *u, volpot_field_stats *stats);
+                                                   const volpot_term *harmonic, double *u,
+                                                   volpot_field_stats *stats);
 
 /* ---- kernels.c ---- */
 

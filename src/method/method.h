@@ -17,15 +17,16 @@ struct volpot_term {
     volpot_status (*at_points)(volpot_call *call, const volpot_term *term, size_t n,
                                const double *xy, double *u, double *gradient,
                                volpot_field_stats *stats);
-    /* Sets u at the nodes of the term's own mesh, if there is a faster way; may be NULL. */
-    volpot_status (*at_nodes)(volpot_call *call, const volpot_term *term, double *u,
-                              volpot_field_stats *stats);
+    /* Sets u at the nodes of the term's own mesh, if there is a faster way; may be NULL. Adds to it
+     * a term that is harmonic in the domain, unless that is NULL. */
+    volpot_status (*at_nodes)(volpot_call *call, const volpot_term *term,
+                              const volpot_term *harmonic, double *u, volpot_field_stats *stats);
     /* The error over S that the user's choice of rules adds, if they are too coarse for tol. */
     double floor;
 };
 
 /* Sets a term's values, or adds them, at the nodes of each element that is not `done` (which may be
- * NULL), through at_points. */
+ * NULL), through at_points. A NULL term adds nothing. */
 VOLPOT_PRIVATE volpot_status volpot_term_at_elements(volpot_call *call, const volpot_term *term,
                                                      const volpot_mesh *mesh,
                                                      const volpot_basis *basis, const bool *done,
@@ -57,7 +58,6 @@ typedef struct volpot_method_input {
     const volpot_basis *basis;
     const void *basis_owner;
     double tol;
-    bool reused; /* many densities will follow, so keep what speeds up at_nodes */
 } volpot_method_input;
 
 #endif

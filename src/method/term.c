@@ -68,7 +68,8 @@ volpot_status volpot_term_at_elements(volpot_call *call, const volpot_term *term
 {
     volpot_term_batch batch = {mesh, basis, add, NULL, NULL, NULL, u};
     volpot_pool scratch = {NULL};
-    const volpot_status status = volpot_term_batches(call, &scratch, term, done, &batch, stats);
+    const volpot_status status =
+        term ? volpot_term_batches(call, &scratch, term, done, &batch, stats) : VOLPOT_OK;
 
     volpot_pool_free(&scratch);
     return status;

@@ -265,7 +265,7 @@ static void judge(const problem *p, double tol, const double *gradient, outcome 
 
 static outcome solve(problem *p, double tol, volpot_options options)
 {
-    const volpot_method_input input = {p->mesh, &p->basis, NULL, tol, false};
+    const volpot_method_input input = {p->mesh, &p->basis, NULL, tol};
     const volpot_load load = {p->values, p->allowed, p->scale};
     double gradient[2 * MOST_TARGETS];
     volpot_method *method = NULL;
