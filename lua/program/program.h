@@ -13,7 +13,7 @@
 int program_call(lua_State *L, int argument_count, int result_count);
 /* Whether the last program_call was interrupted. */
 bool program_was_interrupted(void);
-/* Lets a computation that is slow to notice Ctrl-C run on, so that a session is not lost. */
+/* Lets a computation that is slow to notice Ctrl-C run on, so the prompt is not lost. */
 void program_be_patient(void);
 /* Returns whether the status is LUA_OK. If not, pops the message and prints it. */
 bool program_report(lua_State *L, int status);

@@ -7,12 +7,13 @@ import argparse
 import os
 import platform
 import re
+import subprocess
+import sys
 import tempfile
 import time
 from importlib.metadata import version
 from pathlib import Path
 
-import numpy as np
 import potential
 from harness import Harness, Table, duration, factor
 
@@ -42,15 +43,10 @@ def machine_table(harness: Harness) -> Table:
 
 
 def dgemm_rate() -> float:
-    """Operations a second in the OpenBLAS that NumPy brings, which is newer than most systems'."""
-    size = 1000
-    matrix = np.random.default_rng(1).uniform(-1, 1, (size, size))
-    other, product, best = matrix.copy(), matrix.copy(), np.inf
-    for _ in range(100):
-        start = time.perf_counter()
-        np.matmul(matrix, other, out=product)
-        best = min(best, time.perf_counter() - start)
-    return 2 * size**3 / best
+    """From a process of its own, where no setting holds OpenBLAS to an older processor's code."""
+    free = {name: value for name, value in os.environ.items() if name != "OPENBLAS_CORETYPE"}
+    script = Path(__file__).with_name("dgemm.py")
+    return float(subprocess.check_output([sys.executable, script], env=free))
 
 
 def kernels_table(harness: Harness) -> Table:

@@ -20,7 +20,7 @@ SLOW = (
 PATIENCE = 3
 
 
-class Session:
+class Terminal:
     def __init__(self, *words):
         self.pid, self.terminal = pty.fork()
         if self.pid == 0:
@@ -59,17 +59,17 @@ class Session:
 
 
 def output_of(code):
-    with Session(PROGRAM, "-e", PRELUDE + code) as session:
-        assert session.wait() == 0, session.output
-        return session.output
+    with Terminal(PROGRAM, "-e", PRELUDE + code) as terminal:
+        assert terminal.wait() == 0, terminal.output
+        return terminal.output
 
 
 def interrupt(code, program=PROGRAM):
-    with Session(program, "-e", PRELUDE + 'print("ready") ' + code) as session:
-        session.read("ready")
+    with Terminal(program, "-e", PRELUDE + 'print("ready") ' + code) as terminal:
+        terminal.read("ready")
         time.sleep(1)
-        session.type("\x03")
-        return session.wait(PATIENCE), session.output
+        terminal.type("\x03")
+        return terminal.wait(PATIENCE), terminal.output
 
 
 def bar():
@@ -107,17 +107,17 @@ def stock_lua():
 
 
 def prompt():
-    with Session(PROGRAM) as session:
-        session.read("> ")
-        session.type("disc = vp.domain{vp.circle(0, 0, 1)} print(6 * 7) " + LONG + "\n")
-        session.read("42")
-        session.type("\x03")
-        session.read("interrupted!", PATIENCE)
-        session.read("> ")
-        session.type("disc\n")
-        session.read("domain: 1 loop")
-        session.type("os.exit(5)\n")
-        assert session.wait() == 5
+    with Terminal(PROGRAM) as terminal:
+        terminal.read("> ")
+        terminal.type("disc = vp.domain{vp.circle(0, 0, 1)} print(6 * 7) " + LONG + "\n")
+        terminal.read("42")
+        terminal.type("\x03")
+        terminal.read("interrupted!", PATIENCE)
+        terminal.read("> ")
+        terminal.type("disc\n")
+        terminal.read("domain: 1 loop")
+        terminal.type("os.exit(5)\n")
+        assert terminal.wait() == 5
 
 
 os.environ["OMP_NUM_THREADS"] = "1"
