@@ -19598,15 +19598,16 @@ struct volpot_term {
     volpot_status (*at_points)(volpot_call *call, const volpot_term *term, size_t n,
                                const double *xy, double *u, double *gradient,
                                volpot_field_stats *stats);
-    /* Sets u at the nodes of the term's own mesh, if there is a faster way; may be NULL. */
-    volpot_status (*at_nodes)(volpot_call *call, const volpot_term *term, double *u,
-                              volpot_field_stats *stats);
+    /* Sets u at the nodes of the term's own mesh, if there is a faster way; may be NULL. Adds to it
+     * a term that is harmonic in the domain, unless that is NULL. */
+    volpot_status (*at_nodes)(volpot_call *call, const volpot_term *term,
+                              const volpot_term *harmonic, double *u, volpot_field_stats *stats);
     /* The error over S that the user's choice of rules adds, if they are too coarse for tol. */
     double floor;
 };
 
 /* Sets a term's values, or adds them, at the nodes of each element that is not `done` (which may be
- * NULL), through at_points. */
+ * NULL), through at_points. A NULL term adds nothing. */
 VOLPOT_PRIVATE volpot_status volpot_term_at_elements(volpot_call *call, const volpot_term *term,
                                                      const volpot_mesh *mesh,
                                                      const volpot_basis *basis, const bool *done,
@@ -19638,7 +19639,6 @@ typedef struct volpot_method_input {
     const volpot_basis *basis;
     const void *basis_owner;
     double tol;
-    bool reused; /* many densities will follow, so keep what speeds up at_nodes */
 } volpot_method_input;
 
 /* Nodes in one sum: enough for it to be efficient, few enough to bound its memory. */
@@ -19708,7 +19708,8 @@ volpot_status volpot_term_at_elements(volpot_call *call, const volpot_term *term
 {
     volpot_term_batch batch = {mesh, basis, add, NULL, NULL, NULL, u};
     volpot_pool scratch = {NULL};
-    const volpot_status status = volpot_term_batches(call, &scratch, term, done, &batch, stats);
+    const volpot_status status =
+        term ? volpot_term_batches(call, &scratch, term, done, &batch, stats) : VOLPOT_OK;
 
     volpot_pool_free(&scratch);
     return status;
@@ -23901,7 +23902,8 @@ VOLPOT_PRIVATE volpot_status volpot_green_edges(volpot_call *call, volpot_pool *
 /* ---- nodes.c ---- */
 
 VOLPOT_PRIVATE volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term,
-                                                   double *u, volpot_field_stats *stats);
+                                                   const volpot_term *harmonic, double *u,
+                                                   volpot_field_stats *stats);
 
 /* ---- kernels.c ---- */
 
@@ -25439,10 +25441,11 @@ void volpot_green_multiply(int simd, size_t n, const double *x, const double *y,
  * gradient, which has no branch cut. Integrating F' round the element gives F on its edges, and
  * Cauchy's formula gives F at the nodes. The same integrals give u's rise along each edge, so one
  * direct value in each connected part fixes every element's constant. Where F is not smooth, as at
- * a corner, the nodes are summed directly. */
+ * a corner, the nodes are summed directly. A Poisson solution's harmonic part rides along in F. */
 
 typedef struct volpot_green_fill {
     const volpot_green_term *term;
+    const volpot_term *harmonic; /* may be NULL */
     const volpot_green_rule *rule;
     int simd;
     double allowed;         /* the error that one element's F may have */
@@ -25697,8 +25700,12 @@ static volpot_status volpot_green_heights(volpot_call *call, volpot_pool *scratc
         memcpy(roots + 2 * parts, mesh->xy + 2 * (size_t)vertex, 2 * sizeof *roots);
         volpot_green_flood(fill, &graph, vertex, (int32_t)++parts);
     }
-    VOLPOT_NEW_RAW(call, scratch, values, parts);
+    VOLPOT_NEW(call, scratch, values, 2 * parts);
     VOLPOT_TRY(term->at_points(call, term, parts, roots, values, NULL, NULL));
+    if (fill->harmonic)
+        VOLPOT_TRY(fill->harmonic->at_points(call, fill->harmonic, parts, roots, values + parts,
+                                             NULL, NULL));
+    for (size_t part = 0; part < parts; part++) values[part] += values[parts + part];
     for (size_t v = 0; v < vertices; v++)
         if (graph.root[v]) fill->height[v] += values[graph.root[v] - 1];
     return VOLPOT_OK;
@@ -25718,6 +25725,39 @@ static const volpot_green_rule *volpot_green_fill_rule(const volpot_green_term *
     return &term->green->rules[1 + (10 * high > count) + (10 * higher > count)];
 }
 
+/* Adds the harmonic term's gradient at the edges' nodes, and widens `allowed` in step with a
+ * Poisson solution's bound, whose size some of the elements' centroids show. */
+static volpot_status volpot_green_add_harmonic(volpot_call *call, volpot_pool *scratch,
+                                               volpot_green_fill *fill, double *gradient,
+                                               volpot_field_stats *stats)
+{
+    enum { SAMPLES = 32 };
+    const volpot_green *green = fill->term->green;
+    const volpot_rule *gauss = &fill->rule->gauss;
+    const size_t n = (size_t)green->mesh->edge_count * (size_t)gauss->count;
+    const double centroid[2] = {1.0 / 3, 1.0 / 3};
+    double *xy, *added, places[2 * SAMPLES], values[SAMPLES], size = fill->term->scale;
+
+    VOLPOT_NEW_RAW(call, scratch, xy, 4 * n);
+    added = xy + 2 * n;
+    for (size_t i = 0; i < n; i++) {
+        const volpot_arc arc = volpot_mesh_arc(green->mesh, (int32_t)(i / (size_t)gauss->count));
+        volpot_arc_eval(&arc, gauss->nodes[i % (size_t)gauss->count], xy + 2 * i, NULL, NULL);
+    }
+    VOLPOT_TRY(fill->harmonic->at_points(call, fill->harmonic, n, xy, NULL, added, stats));
+    for (size_t i = 0; i < 2 * n; i++) gradient[i] += added[i];
+    volpot_pool_drop(scratch, xy);
+
+    for (size_t i = 0; i < SAMPLES; i++)
+        volpot_element_map(green->mesh, (int32_t)(i * (size_t)green->mesh->element_count / SAMPLES),
+                           1, centroid, places + 2 * i, NULL);
+    VOLPOT_TRY(
+        fill->harmonic->at_points(call, fill->harmonic, SAMPLES, places, values, NULL, stats));
+    for (size_t i = 0; i < SAMPLES; i++) size = fmax(size, fabs(values[i]));
+    fill->allowed = 0.05 * (green->tol + 2e-14) * size;
+    return VOLPOT_OK;
+}
+
 static volpot_status volpot_green_fill_all(volpot_call *call, volpot_pool *scratch,
                                            volpot_green_fill *fill, volpot_field_stats *stats)
 {
@@ -25733,20 +25773,22 @@ static volpot_status volpot_green_fill_all(volpot_call *call, volpot_pool *scrat
     VOLPOT_NEW_RAW(call, scratch, fill->filled, elements);
     VOLPOT_TRY(volpot_layer_on_panels(call, fill->term->sum, nodes, NULL, gradient));
     fill->gradient = gradient;
+    if (stats) stats->seconds_far += volpot_clock() - start;
+    if (fill->harmonic) VOLPOT_TRY(volpot_green_add_harmonic(call, scratch, fill, gradient, stats));
     summed = volpot_clock();
     VOLPOT_TRY(volpot_parallel(call, "nodes", elements, 16, volpot_green_fill_task, fill));
     volpot_pool_drop(scratch, gradient);
     VOLPOT_TRY(volpot_green_heights(call, scratch, fill));
     VOLPOT_TRY(volpot_parallel(call, NULL, elements, 128, volpot_green_lift_task, fill));
-    if (stats) {
-        stats->seconds_far += summed - start;
-        stats->seconds_self += volpot_clock() - summed;
-    }
-    return volpot_term_at_elements(call, &fill->term->term, green->mesh, green->basis, fill->filled,
-                                   false, fill->u, stats);
+    if (stats) stats->seconds_self += volpot_clock() - summed;
+    VOLPOT_TRY(volpot_term_at_elements(call, &fill->term->term, green->mesh, green->basis,
+                                       fill->filled, false, fill->u, stats));
+    return volpot_term_at_elements(call, fill->harmonic, green->mesh, green->basis, fill->filled,
+                                   true, fill->u, stats);
 }
 
-volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term, double *u,
+volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term,
+                                    const volpot_term *harmonic, double *u,
                                     volpot_field_stats *stats)
 {
     volpot_pool scratch = {NULL};
@@ -25756,6 +25798,7 @@ volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term, 
     memset(&fill, 0, sizeof fill);
     fill.term = (const volpot_green_term *)term;
     fill.rule = volpot_green_fill_rule(fill.term);
+    fill.harmonic = harmonic;
     fill.simd = call->simd;
     /* A singular F's error is up to ten times its last two terms, and interpolation magnifies it.
      */
@@ -26183,7 +26226,7 @@ VOLPOT_PRIVATE volpot_status volpot_shared_basis_create(volpot_call *call, int o
 VOLPOT_PRIVATE volpot_status volpot_method_create(volpot_call *call,
                                                   const volpot_settings *settings,
                                                   const volpot_mesh *mesh,
-                                                  const volpot_shared_basis *nodes, bool reused,
+                                                  const volpot_shared_basis *nodes,
                                                   volpot_method **method);
 
 /* ---- field.c ---- */
@@ -26557,19 +26600,17 @@ static volpot_status volpot_finisher_values(volpot_call *call, volpot_field *fie
 {
     const volpot_basis *basis = &field->nodes->basis;
     const volpot_term *potential = field->potential;
+    const volpot_term *harmonic = field->correction ? &field->correction->term : NULL;
     const size_t count = (size_t)basis->count;
     volpot_field_stats *stats = &field->stats;
 
-    if (potential->at_nodes && field->mesh == field->source_mesh)
-        VOLPOT_TRY(potential->at_nodes(call, potential, field->values, stats));
-    else
+    if (potential->at_nodes && field->mesh == field->source_mesh) {
+        VOLPOT_TRY(potential->at_nodes(call, potential, harmonic, field->values, stats));
+    } else {
         VOLPOT_TRY(volpot_term_at_elements(call, potential, field->mesh, basis, done, false,
                                            field->values, stats));
-    if (field->correction) {
-        const double start = volpot_clock();
-        VOLPOT_TRY(volpot_term_at_elements(call, &field->correction->term, field->mesh, basis, done,
-                                           true, field->values, NULL));
-        stats->seconds_boundary += volpot_clock() - start;
+        VOLPOT_TRY(volpot_term_at_elements(call, harmonic, field->mesh, basis, done, true,
+                                           field->values, stats));
     }
     for (size_t e = 0; e < (size_t)field->mesh->element_count; e++) {
         if (done && done[e]) continue;
@@ -27218,9 +27259,9 @@ volpot_status volpot_shared_basis_create(volpot_call *call, int order,
 
 volpot_status volpot_method_create(volpot_call *call, const volpot_settings *settings,
                                    const volpot_mesh *mesh, const volpot_shared_basis *nodes,
-                                   bool reused, volpot_method **method)
+                                   volpot_method **method)
 {
-    const volpot_method_input input = {mesh, &nodes->basis, nodes, settings->tol, reused};
+    const volpot_method_input input = {mesh, &nodes->basis, nodes, settings->tol};
 
     return settings->method == VOLPOT_METHOD_QUADRATURE
                ? volpot_quadrature_create(call, &input, method)
@@ -27254,7 +27295,7 @@ volpot_status volpot_plan_create(const volpot_mesh *mesh, const volpot_options *
     volpot_retain(mesh);
     status = volpot_shared_basis_create(&call, settings.order, &made->nodes);
     if (status == VOLPOT_OK)
-        status = volpot_method_create(&call, &settings, mesh, made->nodes, true, &made->method);
+        status = volpot_method_create(&call, &settings, mesh, made->nodes, &made->method);
     if (status == VOLPOT_OK)
         *plan = made;
     else
@@ -27352,7 +27393,7 @@ static volpot_status volpot_resolver_sum(volpot_call *call, volpot_resolver *res
     volpot_status status;
 
     VOLPOT_TRY(volpot_method_create(call, &field->settings, resolver->samples.mesh, field->nodes,
-                                    false, &method));
+                                    &method));
     field->stats.seconds_plan += volpot_clock() - start;
     status = volpot_resolver_load(call, resolver, method);
     volpot_release(method);
