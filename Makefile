@@ -15,7 +15,7 @@ BUILD ?= build/$(or $(SANITIZE),release)
 CFLAGS ?= -O2 -g
 OPENMP ?= -fopenmp
 WARNINGS = -Wall -Wextra -Wshadow
-SANITIZE_address = -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE_address = -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -DVOLPOT_CHECKED
 SANITIZE_thread = -O1 -fsanitize=thread
 FLAGS = -std=c11 -fPIC $(WARNINGS) -I. -Isrc $(OPENMP) $(CPPFLAGS) $(CFLAGS) $(SANITIZE_$(SANITIZE))
 LIBS = -lopenblas -lm
@@ -40,7 +40,7 @@ endif
 .SECONDARY:
 
 # Each layer uses only those before it, and the two methods do not use each other.
-LAYERS = base numerics geometry mesh fmm layer method quadrature green field poisson io
+LAYERS = base numerics geometry mesh linalg kernel fmm layer laplace bessel method quadrature green field boundary poisson solve io
 SOURCES = $(foreach layer,$(LAYERS),$(sort $(wildcard src/$(layer)/*.c)))
 OBJECTS = $(SOURCES:%.c=$(BUILD)/%.o)
 SHARED_LIBRARY = $(BUILD)/libvolpot.so.$(VERSION)

@@ -10,6 +10,7 @@
  *
  * Rules that hold for every call
  *   Points     are arrays x0, y0, x1, y1, ...; gradients are laid out alike. Indices start at 0.
+ *   Complex    numbers are pairs re, im, as in C99 and NumPy. A complex gradient is u_x, then u_y.
  *   Structs    begin with their size and read zero as the default: start from VOLPOT_INIT(type).
  *              They grow only at the end, so old programs run with new libraries.
  *   Options    may be NULL. A call ignores the members that do not concern it.
@@ -138,6 +139,24 @@ typedef struct volpot_options {
     int near_order;     /* the same for the rule on subtriangles */
     int arc_order;      /* the self-interaction's rule along a side */
     int radial_order;   /* and its rule along a ray */
+
+    /* The kernel, for potentials, solutions, plans and meshes. Set one at most. A wavenumber, even
+     * of zero, makes the result complex. */
+    double screening;         /* kappa, for Laplacian u - kappa^2 u = f */
+    const double *wavenumber; /* re and im of k, neither negative, for Laplacian u + k^2 u = f */
+
+    /* For a boundary problem that is unbounded and has no screening. The field is the total. */
+    double incident[2]; /* a plane wave's direction; for Laplace, a uniform gradient */
+    double far_flux;    /* for Laplace, the Q of Q log(r) / (2 pi), where the data leave it free */
+
+    /* For making domains, and meshes from arrays: ends, points and sides this close are joined. */
+    double snap;
+
+    /* For volpot_domain_read: the rows to pass over at the top, and the columns of x and y, each by
+     * its name or else by its number, counted from 1. */
+    size_t skip;
+    const char *column_names[2];
+    size_t column_numbers[2];
 } volpot_options;
 
 /* ---- Domains --------------------------------------------------------------------------------- */
@@ -149,7 +168,8 @@ enum {
     VOLPOT_PIECE_ELLIPSE = 2, /* x, y, a, b, angle: closed; a circle has a == b */
     VOLPOT_PIECE_LINE = 3,    /* two points: open */
     VOLPOT_PIECE_POLYGON = 4, /* points, side_names: closed */
-    VOLPOT_PIECE_SPLINE = 5   /* points, corner_index: the closed C2 cubic in chord length */
+    VOLPOT_PIECE_SPLINE = 5,  /* points, corner_index: the closed C2 cubic in chord length */
+    VOLPOT_PIECE_ARC = 6      /* x, y, the radius a, and the angles from and to: open */
 };
 
 /* A part of the boundary. */
@@ -167,18 +187,42 @@ typedef struct volpot_piece {
     size_t corner_count;
     const double *corner_t;     /* a corner that is not declared is found, or refused */
     const size_t *corner_index; /* the spline is not-a-knot between these points */
+    double fillet;              /* the radius that rounds a polygon's corners */
+    const double *fillets;      /* or one radius a point */
+    int two_sided;              /* an open piece is a crack or a strip, whose ends may be free */
 } volpot_piece;
 
 /* Chains open pieces, in any order and direction, where their ends are within 1e-10 d. Nesting
- * decides what is a hole or an island. Curves that cross or touch are refused. */
+ * decides what is a hole or an island. Curves may touch, be tangent and end in cusps, but not
+ * cross. A stretch that is run twice is dropped if the domain is on neither side, merges the
+ * insides of two loops, or is a crack in one. Reads `snap`. */
 VOLPOT_API volpot_status volpot_domain_create(size_t count, const volpot_piece *pieces,
                                               const volpot_options *options, volpot_domain **domain,
                                               volpot_error *error);
-/* Reads an airfoil file (Selig or Lednicer) or a table of points (CSV, TSV) as polygons or, if
- * `smooth`, as splines that keep turns sharper than corner_angle degrees as corners. */
+/* Reads an airfoil file (Selig or Lednicer) or a table of points (CSV, TSV), WKT or GeoJSON, as
+ * polygons or, if `smooth`, as splines that keep turns sharper than corner_angle degrees as
+ * corners. */
 VOLPOT_API volpot_status volpot_domain_read(const char *path, int smooth, double corner_angle,
                                             const volpot_options *options, volpot_domain **domain,
                                             volpot_error *error);
+
+enum { VOLPOT_UNION = 1, VOLPOT_DIFFERENCE = 2, VOLPOT_INTERSECTION = 3 };
+
+/* Curves keep their names. An empty result is an error. */
+VOLPOT_API volpot_status volpot_domain_combine(const volpot_domain *a, int operation,
+                                               const volpot_domain *b,
+                                               const volpot_options *options,
+                                               volpot_domain **domain, volpot_error *error);
+/* One domain of named regions, which may share curves but not overlap. Reads `snap`. */
+VOLPOT_API volpot_status volpot_domain_regions(size_t count, const char *const *names,
+                                               const volpot_domain *const *regions,
+                                               const volpot_options *options,
+                                               volpot_domain **domain, volpot_error *error);
+/* All of the plane but `inside`, for a boundary problem with f = 0. Its meshes cover the curves'
+ * box grown by d/2. */
+VOLPOT_API volpot_status volpot_domain_outside(const volpot_domain *inside,
+                                               const volpot_options *options,
+                                               volpot_domain **domain, volpot_error *error);
 VOLPOT_API void volpot_domain_free(volpot_domain *domain);
 
 /* Output structs are filled up to the `size` that the caller set. */
@@ -187,22 +231,36 @@ typedef struct volpot_domain_stats {
     double area, perimeter;
     double box[4]; /* least x and y, greatest x and y */
     size_t loops, corners;
+    size_t arcs; /* that volpot_domain_trace counts */
+    int outside; /* from volpot_domain_outside: its area is infinite, and `box` is its curves' */
 } volpot_domain_stats;
 
 VOLPOT_API void volpot_domain_get_stats(const volpot_domain *domain, volpot_domain_stats *stats);
 /* The distance to the boundary: negative inside, NaN for a NaN. */
 VOLPOT_API double volpot_domain_distance(const volpot_domain *domain, double x, double y);
 
+enum { VOLPOT_CURVES = 1, VOLPOT_REGIONS = 2 };
+
+/* Returns how many names of one kind there are. Copies out the names, in strcmp's order, and the
+ * length or the area that each covers; either may be NULL. Names live as long as the domain. */
+VOLPOT_API size_t volpot_domain_names(const volpot_domain *domain, int kind, const char **names,
+                                      double *measures);
+/* Sets the points of one of the domain's arcs at n values of t, from -1 to 1. Sets `names`, unless
+ * NULL, to those of its curve and of the regions on its left and right, or NULL for none. Returns
+ * on how many of its sides the domain lies, the left first: 1 or 2, or 0 for no such arc. */
+VOLPOT_API int volpot_domain_trace(const volpot_domain *domain, size_t arc, size_t n,
+                                   const double *t, double *xy, const char *names[3]);
+
 /* ---- Meshes ---------------------------------------------------------------------------------- */
 
 typedef struct volpot_mesh volpot_mesh;
 
-/* Curved triangles that follow the domain's curves. Reads h, size_fn and max_nodes. */
+/* Curved triangles that follow the domain's curves. Reads h, size_fn, max_nodes and the kernel. */
 VOLPOT_API volpot_status volpot_mesh_create(const volpot_domain *domain,
                                             const volpot_options *options, volpot_mesh **mesh,
                                             volpot_error *error);
 
-/* Straight triangles, in either orientation, that meet edge to edge. */
+/* Straight triangles, in either orientation, which are split to meet edge to edge. */
 typedef struct volpot_mesh_arrays {
     size_t size;
     size_t point_count;
@@ -232,8 +290,10 @@ typedef struct volpot_mesh_stats {
     size_t size;
     size_t points, triangles, curved;
     double area;
-    double min_angle; /* in degrees, between chords */
-    double box[4];    /* least x and y, greatest x and y */
+    double min_angle;    /* in degrees, between chords */
+    double box[4];       /* least x and y, greatest x and y */
+    const char *warning; /* NULL, or what its file may lack; it lives as long as the mesh */
+    size_t partitions;   /* if its file is one part of a split Gmsh partition, of how many */
 } volpot_mesh_stats;
 
 VOLPOT_API void volpot_mesh_get_stats(const volpot_mesh *mesh, volpot_mesh_stats *stats);
@@ -245,6 +305,10 @@ VOLPOT_API void volpot_mesh_get_arrays(const volpot_mesh *mesh, double *points, 
  * and all. An index out of range gives NaN. */
 VOLPOT_API void volpot_mesh_map(const volpot_mesh *mesh, size_t triangle, size_t n,
                                 const double *reference, double *xy);
+/* The name of a triangle's region, or NULL. It lives as long as the mesh. */
+VOLPOT_API const char *volpot_mesh_region(const volpot_mesh *mesh, size_t triangle);
+/* The domain that the mesh covers, with its names, as a handle of the caller's own, to be freed. */
+VOLPOT_API volpot_domain *volpot_mesh_domain(const volpot_mesh *mesh);
 
 /* ---- Densities and boundary conditions --------------------------------------------------------
  */
@@ -263,19 +327,32 @@ typedef struct volpot_density {
     /* For a density by region, chain one of these for each of the mesh's regions. */
     const char *region;
     const struct volpot_density *next;
+    /* Complex data need a wavenumber. Give a complex field, or one of these: */
+    const struct volpot_density *imaginary; /* the imaginary part, as a real density */
+    int pairs; /* fn sets, or values holds, two numbers a point; value_count counts points */
 } volpot_density;
 
-enum { VOLPOT_DIRICHLET = 0, VOLPOT_NEUMANN = 1 };
+/* With g for the condition's data, n out of the domain, and the a of volpot_problem: */
+enum {
+    VOLPOT_DIRICHLET = 0, /* u = g */
+    VOLPOT_NEUMANN = 1,   /* a du/dn = g */
+    VOLPOT_ROBIN = 2,     /* a du/dn + alpha u = g */
+    VOLPOT_FLOATING = 3,  /* u is one unknown constant, and the curves' flux is the constant g */
+    VOLPOT_OPEN = 4 /* u goes on into the plane, where a = 1, b = f = 0 and c is the kernel's */
+};
 
-/* The value, or the outward derivative, on the curves of one name. Chain one for each name. */
+/* The condition on the curves of one name. Chain one for each name. */
 typedef struct volpot_condition {
     size_t size;
     const char *name; /* NULL: all of the boundary that no other condition names */
-    int kind;         /* VOLPOT_DIRICHLET or VOLPOT_NEUMANN */
+    int kind;         /* VOLPOT_DIRICHLET and the rest */
     double constant;  /* unless fn is set */
     volpot_boundary_function fn;
     void *user;
     const struct volpot_condition *next;
+    const struct volpot_condition *alpha;     /* its data are VOLPOT_ROBIN's alpha */
+    const struct volpot_condition *imaginary; /* its data are the imaginary part */
+    int pairs;                                /* or fn sets re and im at each point */
 } volpot_condition;
 
 /* ---- Computing in one call --------------------------------------------------------------------
@@ -318,6 +395,16 @@ VOLPOT_API size_t volpot_plan_nodes(const volpot_plan *plan, double *xy, double 
 VOLPOT_API volpot_status volpot_plan_potential(const volpot_plan *plan, const volpot_density *f,
                                                const volpot_options *options, volpot_field **field,
                                                volpot_error *error);
+/* Sets `potential` to that of the density `values`, both at the plan's nodes, and `gradients`
+ * unless NULL. All are complex with a wavenumber. It is one fixed linear map, for iterations of
+ * one's own: it makes no field and judges nothing. */
+VOLPOT_API volpot_status volpot_plan_apply(const volpot_plan *plan, const double *values,
+                                           double *potential, double *gradients,
+                                           const volpot_options *options, volpot_error *error);
+/* The field that interpolates such values at the nodes. It is NaN outside the domain. */
+VOLPOT_API volpot_status volpot_plan_field(const volpot_plan *plan, const double *values,
+                                           const volpot_options *options, volpot_field **field,
+                                           volpot_error *error);
 
 /* The boundary system of a Poisson problem on a plan. Reads the conditions' names and kinds. */
 VOLPOT_API volpot_status volpot_solver_create(const volpot_plan *plan,
@@ -331,16 +418,46 @@ VOLPOT_API volpot_status volpot_solver_poisson(const volpot_solver *solver, cons
                                                const volpot_options *options, volpot_field **field,
                                                volpot_error *error);
 
+/* ---- The general equation -------------------------------------------------------------------- */
+
+/* div(a grad u) + b . grad u + c u = f. Each coefficient may be NULL, or chained by region, where
+ * regions that are left out take the default. Across regions u and a du/dn are continuous. */
+typedef struct volpot_problem {
+    size_t size;
+    const volpot_domain *domain; /* set one of these three */
+    const volpot_mesh *mesh;
+    const volpot_plan *plan; /* it keeps factorisations between problems with the same operator */
+    const volpot_density *a; /* positive constants; default 1 */
+    const volpot_density *b; /* functions that set two real components a point; default none */
+    const volpot_density *c; /* default -kappa^2 or k^2 of the options, else 0 */
+    const volpot_density *f; /* default 0 */
+    const volpot_condition *conditions;
+    int every_region; /* a region that f leaves out is an error, as in volpot_poisson */
+} volpot_problem;
+
+/* The field's nodes are made when first needed: see volpot_field_tabulate. */
+VOLPOT_API volpot_status volpot_solve(const volpot_problem *problem, const volpot_options *options,
+                                      volpot_field **field, volpot_error *error);
+
 /* ---- Fields ---------------------------------------------------------------------------------- */
 
-/* Sets n values and n gradients; either array may be NULL. A Poisson solution is NaN outside the
- * domain, where a point within 1e-12 d of the boundary, or within its coordinates' rounding, counts
- * as on it. A target that is not finite is an error. */
+/* Sets n values and n gradients of a real field; either array may be NULL. A Poisson solution is
+ * NaN outside the domain, where a point within 1e-12 d of the boundary, or within its coordinates'
+ * rounding, counts as on it. A target that is not finite is an error. */
 VOLPOT_API volpot_status volpot_field_eval(const volpot_field *field, size_t n, const double *xy,
                                            double *values, double *gradients,
                                            const volpot_options *options, volpot_error *error);
-/* Returns the number of interpolation nodes, and copies out them and the field's values there.
- * Either may be NULL. */
+/* The same for any field: a complex one sets twice as many numbers. If xy is NULL the targets are
+ * the field's nodes, and n must be their number. */
+VOLPOT_API volpot_status volpot_field_values(const volpot_field *field, size_t n, const double *xy,
+                                             double *values, double *gradients,
+                                             const volpot_options *options, volpot_error *error);
+/* Makes the mesh, the nodes and the values there, if the field has put that off. The calls that
+ * need them do so too, but the next two cannot say why it failed: they return 0 and NULL. */
+VOLPOT_API volpot_status volpot_field_tabulate(const volpot_field *field,
+                                               const volpot_options *options, volpot_error *error);
+/* Returns the number of interpolation nodes, and copies out them and the field's values there,
+ * which are NaN for a complex field. Either may be NULL. */
 VOLPOT_API size_t volpot_field_nodes(const volpot_field *field, double *xy, double *values);
 /* The mesh that holds the nodes, as a handle of the caller's own, to be freed. */
 VOLPOT_API volpot_mesh *volpot_field_mesh(const volpot_field *field);
@@ -353,6 +470,53 @@ VOLPOT_API volpot_status volpot_field_integral(const volpot_field *field,
 VOLPOT_API volpot_status volpot_field_flux(const volpot_field *field, const char *name,
                                            const volpot_options *options, double *flux,
                                            volpot_error *error);
+
+/* Sets values[i] from point i, and the field's value and gradient there, laid out as by
+ * volpot_field_values. */
+typedef int (*volpot_integrand_function)(void *user, size_t n, const double *xy, const double *u,
+                                         const double *gradients, double *values);
+
+/* What to integrate, and where: by default u over the domain. */
+typedef struct volpot_integrand {
+    size_t size;
+    volpot_integrand_function fn;
+    void *user;
+    const char *region; /* over this region alone */
+    const char *curve;  /* or along the curves of this name */
+    int flux;           /* integrate a du/dn along `curve`, or along all curves if that is NULL */
+    int pairs;          /* fn sets re and im at each point; for a complex field only */
+} volpot_integrand;
+
+/* Sets the real and imaginary parts of an integral of any field; `what` may be NULL. It is
+ * adaptive, and so right at singular corners. With `fn`, the error is at most 1000 tol times the
+ * integral of its size, or the status is VOLPOT_NOT_CONVERGED. */
+VOLPOT_API volpot_status volpot_field_integrate(const volpot_field *field,
+                                                const volpot_integrand *what,
+                                                const volpot_options *options, double integral[2],
+                                                volpot_error *error);
+
+typedef struct volpot_extremes {
+    size_t size;
+    double min, max; /* an unbounded maximum is infinite, at its corner */
+    double min_at[2], max_at[2];
+} volpot_extremes;
+
+/* Of a real field on the closed domain or, if `gradient`, of its gradient's length. */
+VOLPOT_API volpot_status volpot_field_extremes(const volpot_field *field, int gradient,
+                                               const volpot_options *options,
+                                               volpot_extremes *extremes, volpot_error *error);
+
+enum { VOLPOT_REAL = 1, VOLPOT_IMAGINARY = 2, VOLPOT_SCATTERED = 3 };
+
+/* The real or the imaginary part as a real field, or the field less its incident one. */
+VOLPOT_API volpot_status volpot_field_part(const volpot_field *field, int part,
+                                           const volpot_options *options, volpot_field **result,
+                                           volpot_error *error);
+/* Sets, at n angles, the complex F for which an unbounded field with a wavenumber, less its
+ * incident one, tends to F exp(i k r) / sqrt(r). */
+VOLPOT_API volpot_status volpot_field_far_field(const volpot_field *field, size_t n,
+                                                const double *angles, double *values,
+                                                const volpot_options *options, volpot_error *error);
 
 enum { VOLPOT_WRITE_GRADIENT = 1 };
 
@@ -376,6 +540,12 @@ typedef struct volpot_field_stats {
     /* Wall-clock seconds. */
     double seconds_total, seconds_mesh, seconds_density, seconds_plan, seconds_far, seconds_near,
         seconds_self, seconds_interpolation, seconds_boundary;
+    const char *warning; /* NULL, or why it has not converged; it lives as long as the field */
+    double box[4];       /* that the nodes cover: least x and y, greatest x and y */
+    int components;      /* 1 for a real field, 2 for a complex one */
+    int unbounded;       /* it is defined out to infinity */
+    int tabulated;       /* if 0, the counts of triangles and nodes are 0 too */
+    size_t products;     /* with the volume operator, for a b or c that varies */
 } volpot_field_stats;
 
 VOLPOT_API void volpot_field_get_stats(const volpot_field *field, volpot_field_stats *stats);

@@ -1,8 +1,8 @@
 /* Prints the floating-point operations a second of the hottest kernels, each on data of the size
  * that it meets at order 20 and tol 1e-12, held in cache. With an argument, prints only the
  * instruction set. The sources are included because two of the kernels are private to them. */
-#include "fmm/downward.c"   /* NOLINT(bugprone-suspicious-include) */
-#include "layer/evaluate.c" /* NOLINT(bugprone-suspicious-include) */
+#include "fmm/downward.c"     /* NOLINT(bugprone-suspicious-include) */
+#include "laplace/evaluate.c" /* NOLINT(bugprone-suspicious-include) */
 
 #include "cases.h"
 #include "green/state.h"
@@ -70,7 +70,7 @@ static double translate(void)
 }
 
 static struct {
-    volpot_layer_sum *sum;
+    volpot_cauchy_sum *sum;
     volpot_fmm_block block;
     int steps;
 } edge;
@@ -80,10 +80,10 @@ static struct {
 static double integrate(void)
 {
     static const uint32_t leaves[CHORDS] = {0};
-    const volpot_layer_series *series = edge.sum->series[VOLPOT_LAYER_OF_GRADIENT];
+    const volpot_cauchy_series *series = edge.sum->series[VOLPOT_CAUCHY_OF_GRADIENT];
     const volpot_fmm_pass pass = {.engine = &edge.sum->layer->engine, .client = edge.sum};
 
-    VOLPOT_DISPATCH(call.simd, volpot_layer_direct)(&pass, leaves, CHORDS, &edge.block);
+    VOLPOT_DISPATCH(call.simd, volpot_cauchy_direct)(&pass, leaves, CHORDS, &edge.block);
     return CHORDS * VOLPOT_FMM_BLOCK *
            (10.0 * edge.steps + 8.0 * VOLPOT_MIN(edge.steps, series->count));
 }
@@ -93,16 +93,17 @@ static void prepare_edge(void)
     const volpot_arc arc = {.a = {-1, 0}, .b = {1, 0}};
     const uint8_t terms = TERMS;
     double mu[2 * TERMS];
-    volpot_layer *layer;
+    volpot_cauchy *layer;
 
     fill(mu, sizeof mu / sizeof *mu);
-    bench_require(volpot_layer_create(&call, 1, &arc, TOL, &layer), &error);
+    bench_require(volpot_cauchy_create(&call, 1, &arc, TOL, &layer), &error);
     bench_require(
-        volpot_layer_load(&call, layer, &terms, mu, TERMS, VOLPOT_LAYER_GRADIENT, &edge.sum),
+        volpot_cauchy_load(&call, layer, &terms, mu, TERMS, VOLPOT_CAUCHY_GRADIENT, &edge.sum),
         &error);
     edge.block.count = VOLPOT_FMM_BLOCK;
     for (int i = 0; i < VOLPOT_FMM_BLOCK; i++) edge.block.x[i] = 4 + i / 8.0;
-    edge.steps = volpot_layer_clear_steps(layer, edge.sum->series[VOLPOT_LAYER_OF_GRADIENT], 4 * 4);
+    edge.steps =
+        volpot_cauchy_clear_steps(layer, edge.sum->series[VOLPOT_CAUCHY_OF_GRADIENT], 4 * 4);
     volpot_release(layer);
 }
 

@@ -15,7 +15,7 @@ local BANNER = [[
 local output = {} ---@type string[]
 local seen = {} ---@type table<string, boolean> files, and system headers, already written
 local macros = {} ---@type table<string, boolean> all that are defined at some point
-local kernel_file ---@type string? the value of VOLPOT_KERNEL_FILE
+local kernel_file ---@type string? the value of VOLPOT_VEC_FILE
 local depth = 0 -- of open #if directives
 
 ---@param path string
@@ -64,7 +64,7 @@ local expand_file
 local function expand_line(line, path, text)
   local directive, rest = line:match "^%s*#%s*(%a+)%s*(.*)"
   if directive == "include" then
-    local name = rest:match "^VOLPOT_KERNEL_FILE" and kernel_file or rest:match '^"(.-)"'
+    local name = rest:match "^VOLPOT_VEC_FILE" and kernel_file or rest:match '^"(.-)"'
     if name == "volpot.h" or seen[rest] then return end
     if name and name:find "%.inc$" then return expand_table("src/" .. name, text) end
     if name then return expand_file("src/" .. name) end
@@ -72,7 +72,7 @@ local function expand_line(line, path, text)
   elseif directive == "define" or directive == "undef" then
     local name = rest:match "[%w_]+"
     assert(name:find "^VOLPOT_", ("%s: the macro %s must begin with VOLPOT_"):format(path, name))
-    if name == "VOLPOT_KERNEL_FILE" then
+    if name == "VOLPOT_VEC_FILE" then
       kernel_file = rest:match '"(.-)"'
       return
     end

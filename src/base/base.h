@@ -26,6 +26,14 @@
         if (volpot_tried != VOLPOT_OK) return volpot_tried;                                        \
     } while (0)
 
+/* States an invariant. Only builds with VOLPOT_CHECKED, such as the tests', evaluate it. */
+#ifdef VOLPOT_CHECKED
+#include <assert.h>
+#define VOLPOT_ASSERT(condition) assert(condition)
+#else
+#define VOLPOT_ASSERT(condition) ((void)0)
+#endif
+
 /* ---- Calls ---- */
 
 /* One public call in progress. Only the calling thread changes it. */
@@ -66,6 +74,9 @@ VOLPOT_PRIVATE double volpot_clock(void);
 typedef struct volpot_pool {
     struct volpot_block *newest;
 } volpot_pool;
+
+/* Declares a pool that is freed when its scope ends, by whatever path. */
+#define VOLPOT_SCRATCH(name) __attribute__((cleanup(volpot_pool_free))) volpot_pool name = {NULL}
 
 /* A block aligned to 64 bytes, or NULL with the error recorded. count may be 0. */
 VOLPOT_PRIVATE void *volpot_pool_take(volpot_call *call, volpot_pool *pool, size_t count,
@@ -111,6 +122,16 @@ VOLPOT_PRIVATE void *volpot_object_create(volpot_call *call, size_t size, void (
 /* Both are thread-safe and accept NULL. */
 VOLPOT_PRIVATE void volpot_retain(const void *object);
 VOLPOT_PRIVATE void volpot_release(const void *object);
+
+static inline void volpot_release_variable(const void *variable)
+{
+    const void *object;
+
+    memcpy((void *)&object, variable, sizeof object);
+    volpot_release(object);
+}
+/* Marks a pointer to an object, which is released when its scope ends. Start it at NULL. */
+#define VOLPOT_HELD __attribute__((cleanup(volpot_release_variable)))
 
 /* ---- Threads ---- */
 

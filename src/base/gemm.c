@@ -1,7 +1,7 @@
 /* Small matrix products that may run on worker threads. */
 #include "base/base.h"
 
-#define VOLPOT_KERNEL_FILE "base/gemm_kernel.h"
+#define VOLPOT_VEC_FILE "base/gemm_simd.h"
 #include "base/simd.h"
 
 /* A block of `a` this size stays in the second-level cache while `b` goes by. */

@@ -4,7 +4,7 @@
 #include "base/vec_types.h"
 
 #undef VOLPOT_LANES
-#undef VOLPOT_KERNEL
+#undef VOLPOT_SIMD
 #undef VOLPOT_TARGET
 #undef VOLPOT_VFMA
 #undef VOLPOT_VSQRT
@@ -13,7 +13,7 @@
 
 #if VOLPOT_ISA == 1
 #define VOLPOT_LANES 2
-#define VOLPOT_KERNEL(name) name##_portable
+#define VOLPOT_SIMD(name) name##_portable
 #define VOLPOT_TARGET
 #define VOLPOT_VFMA(a, b, c) ((a) * (b) + (c))
 #define VOLPOT_VSQRT(a) volpot_vec_sqrt_portable(a)
@@ -21,7 +21,7 @@
 #define VOLPOT_VANY(m) volpot_vec_any_portable(m)
 #elif VOLPOT_ISA == 2
 #define VOLPOT_LANES 4
-#define VOLPOT_KERNEL(name) name##_avx2
+#define VOLPOT_SIMD(name) name##_avx2
 #define VOLPOT_TARGET __attribute__((target("avx2,fma")))
 #define VOLPOT_VFMA(a, b, c) ((VOLPOT_VEC)_mm256_fmadd_pd(a, b, c))
 #define VOLPOT_VSQRT(a) ((VOLPOT_VEC)_mm256_sqrt_pd(a))
@@ -29,7 +29,7 @@
 #define VOLPOT_VANY(m) (_mm256_movemask_pd((__m256d)(m)) != 0)
 #else
 #define VOLPOT_LANES 8
-#define VOLPOT_KERNEL(name) name##_avx512
+#define VOLPOT_SIMD(name) name##_avx512
 #define VOLPOT_TARGET __attribute__((target("avx512f,avx512dq,avx2,fma")))
 #define VOLPOT_VFMA(a, b, c) ((VOLPOT_VEC)_mm512_fmadd_pd(a, b, c))
 #define VOLPOT_VSQRT(a) ((VOLPOT_VEC)_mm512_maskz_sqrt_pd(0xff, a))

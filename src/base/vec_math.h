@@ -6,9 +6,9 @@
  *
  * Each polynomial interpolates at the Chebyshev points of its interval. */
 #ifndef VOLPOT_VLOG
-#define VOLPOT_VLOG(x) VOLPOT_KERNEL(volpot_vec_log)(x)
-#define VOLPOT_VRCP(x) VOLPOT_KERNEL(volpot_vec_reciprocal)(x)
-#define VOLPOT_VATAN2(y, x) VOLPOT_KERNEL(volpot_vec_atan2)(y, x)
+#define VOLPOT_VLOG(x) VOLPOT_SIMD(volpot_vec_log)(x)
+#define VOLPOT_VRCP(x) VOLPOT_SIMD(volpot_vec_reciprocal)(x)
+#define VOLPOT_VATAN2(y, x) VOLPOT_SIMD(volpot_vec_atan2)(y, x)
 
 /* log 2, split so that a product of the first part with any exponent is exact. */
 #define VOLPOT_LOG2_HIGH 0.6931471805598903
@@ -47,7 +47,7 @@ static const double volpot_vec_atan_series[11] = {
 #define VOLPOT_VEC_MATH_DEFINED
 #endif
 
-VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_reciprocal)(VOLPOT_VEC x)
+VOLPOT_VEC_INLINE VOLPOT_VEC VOLPOT_SIMD(volpot_vec_reciprocal)(VOLPOT_VEC x)
 {
 #if VOLPOT_LANES == 8
     /* Two of Newton's steps take the 14 bits of the estimate to 56. */
@@ -61,8 +61,8 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_reciprocal)(VOLPOT_VEC 
 }
 
 /* A polynomial with an odd number of terms. Its even and odd halves run side by side. */
-VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_polynomial)(const double *series,
-                                                                     int terms, VOLPOT_VEC x)
+VOLPOT_VEC_INLINE VOLPOT_VEC VOLPOT_SIMD(volpot_vec_polynomial)(const double *series, int terms,
+                                                                VOLPOT_VEC x)
 {
     const VOLPOT_VEC square = x * x;
     VOLPOT_VEC even = VOLPOT_VSPLAT(series[terms - 1]), odd = VOLPOT_VSPLAT(series[terms - 2]);
@@ -78,7 +78,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_polynomial)(const doubl
 #if VOLPOT_LANES == 8
 /* With x = 2^e c (1 + r) and c from the table. This has half the latency of a division and a longer
  * series, and latency is what limits a loop of logarithms. */
-VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
+VOLPOT_VEC_INLINE VOLPOT_VEC VOLPOT_SIMD(volpot_vec_log)(VOLPOT_VEC x)
 {
     const int64_t low = 0x3fe7800000000000; /* the bits of 47/64, where the first c takes over */
     const double *series = volpot_vec_log1p_series;
@@ -105,7 +105,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
 #else
 /* With x = 2^e (1 + f) and s = f / (2 + f), log x = e log 2 + 2 atanh s. Since 2 s = f - s f, the
  * leading term f is exact and s enters only the correction. */
-VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
+VOLPOT_VEC_INLINE VOLPOT_VEC VOLPOT_SIMD(volpot_vec_log)(VOLPOT_VEC x)
 {
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     /* The bits of 1, of sqrt(1/2) and of 2^52. */
@@ -114,15 +114,14 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_log)(VOLPOT_VEC x)
     const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
     const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
     const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
-    const VOLPOT_VEC series =
-        VOLPOT_KERNEL(volpot_vec_polynomial)(volpot_vec_log_series, 7, square);
+    const VOLPOT_VEC series = VOLPOT_SIMD(volpot_vec_polynomial)(volpot_vec_log_series, 7, square);
     const VOLPOT_VEC small = VOLPOT_VFMA(s, VOLPOT_VFMA(series, square, -f), e * VOLPOT_LOG2_LOW);
 
     return VOLPOT_VFMA(e, VOLPOT_VSPLAT(VOLPOT_LOG2_HIGH), f + small);
 }
 #endif
 
-VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_atan2)(VOLPOT_VEC y, VOLPOT_VEC x)
+VOLPOT_VEC_INLINE VOLPOT_VEC VOLPOT_SIMD(volpot_vec_atan2)(VOLPOT_VEC y, VOLPOT_VEC x)
 {
     const double tan_eighth = 0.41421356237309503, quarter_low = 3.061616997868383e-17;
     const VOLPOT_VEC zero = VOLPOT_VSPLAT(0), across = VOLPOT_VABS(x), up = VOLPOT_VABS(y);
@@ -135,7 +134,7 @@ VOLPOT_KERNEL_INLINE VOLPOT_VEC VOLPOT_KERNEL(volpot_vec_atan2)(VOLPOT_VEC y, VO
     const VOLPOT_VEC s = over / VOLPOT_VSELECT(under == 0.0, VOLPOT_VSPLAT(1), under),
                      square = s * s;
     const VOLPOT_VEC series =
-        VOLPOT_KERNEL(volpot_vec_polynomial)(volpot_vec_atan_series, 11, square);
+        VOLPOT_SIMD(volpot_vec_polynomial)(volpot_vec_atan_series, 11, square);
     /* The angle is a whole number of quarters of pi, plus or minus atan s. */
     const VOLPOT_VEC rest = (VOLPOT_VEC)((VOLPOT_MASK)VOLPOT_VFMA(s * square, series, s) ^
                                          ((steep ^ behind) & INT64_MIN));

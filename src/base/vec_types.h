@@ -26,17 +26,17 @@ VOLPOT_VEC_TYPES(avx512, 64);
 #define VOLPOT_DISPATCH(simd, name) ((void)(simd), name##_portable)
 #endif
 
-#define VOLPOT_VEC VOLPOT_KERNEL(volpot_vec)
-#define VOLPOT_MASK VOLPOT_KERNEL(volpot_mask)
+#define VOLPOT_VEC VOLPOT_SIMD(volpot_vec)
+#define VOLPOT_MASK VOLPOT_SIMD(volpot_mask)
 /* How a kernel begins, and a helper that kernels inline. */
-#define VOLPOT_KERNEL_FN static VOLPOT_TARGET
-#define VOLPOT_KERNEL_INLINE static inline __attribute__((always_inline, unused)) VOLPOT_TARGET
+#define VOLPOT_VEC_FN static VOLPOT_TARGET
+#define VOLPOT_VEC_INLINE static inline __attribute__((always_inline, unused)) VOLPOT_TARGET
 /* Before a short loop over accumulators, which must unroll for them to stay in registers. */
 #define VOLPOT_UNROLL _Pragma("GCC unroll 16")
 
 /* Loads and stores need no alignment. */
-#define VOLPOT_VLOAD(p) ((VOLPOT_VEC)(*(const VOLPOT_KERNEL(volpot_loose) *)(p)))
-#define VOLPOT_VSTORE(p, v) (*(VOLPOT_KERNEL(volpot_loose) *)(p) = (v))
+#define VOLPOT_VLOAD(p) ((VOLPOT_VEC)(*(const VOLPOT_SIMD(volpot_loose) *)(p)))
+#define VOLPOT_VSTORE(p, v) (*(VOLPOT_SIMD(volpot_loose) *)(p) = (v))
 #define VOLPOT_VSELECT(m, a, b)                                                                    \
     ((VOLPOT_VEC)(((VOLPOT_MASK)(m) & (VOLPOT_MASK)(a)) | (~(VOLPOT_MASK)(m) & (VOLPOT_MASK)(b))))
 #define VOLPOT_VABS(a) ((VOLPOT_VEC)((VOLPOT_MASK)(a)&INT64_MAX))

@@ -43,7 +43,8 @@ static volpot_status volpot_finisher_values(volpot_call *call, volpot_field *fie
     volpot_field_stats *stats = &field->stats;
 
     if (potential->at_nodes && field->mesh == field->source_mesh) {
-        VOLPOT_TRY(potential->at_nodes(call, potential, harmonic, field->values, stats));
+        const volpot_nodal nodal = {harmonic, NULL, field->values, NULL};
+        VOLPOT_TRY(potential->at_nodes(call, potential, &nodal, stats));
     } else {
         VOLPOT_TRY(volpot_term_at_elements(call, potential, field->mesh, basis, done, false,
                                            field->values, stats));

@@ -17,7 +17,7 @@ volpot_status volpot_method_create(volpot_call *call, const volpot_settings *set
                                    const volpot_mesh *mesh, const volpot_shared_basis *nodes,
                                    volpot_method **method)
 {
-    const volpot_method_input input = {mesh, &nodes->basis, nodes, settings->tol};
+    const volpot_method_input input = {mesh, &nodes->basis, nodes, settings->tol, NULL};
 
     return settings->method == VOLPOT_METHOD_QUADRATURE
                ? volpot_quadrature_create(call, &input, method)

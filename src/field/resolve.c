@@ -42,7 +42,7 @@ static volpot_status volpot_resolver_load(volpot_call *call, volpot_resolver *re
     const size_t count = (size_t)samples->mesh->element_count;
     /* Cutting this everywhere moves the potential by a twentieth of tol * S at most. */
     const double share = field->settings.tol / 10 * resolver->survey.mass / samples->mesh->area;
-    volpot_load load = {samples->values, NULL, resolver->survey.scale};
+    volpot_load load = {samples->values, NULL, resolver->survey.scale, 1, false};
     volpot_term *term = NULL;
     double *allowed;
 

@@ -33,9 +33,9 @@ typedef struct volpot_fmm_visit {
     int terms;
 } volpot_fmm_visit;
 
-#define VOLPOT_KERNEL_FILE "fmm/translate_kernel.h"
+#define VOLPOT_VEC_FILE "fmm/translate_simd.h"
 #include "base/simd.h"
-#define VOLPOT_KERNEL_FILE "fmm/series_kernel.h"
+#define VOLPOT_VEC_FILE "fmm/series_simd.h"
 #include "base/simd.h"
 
 typedef struct volpot_fmm_descent {

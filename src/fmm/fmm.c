@@ -19,7 +19,7 @@ struct volpot_fmm_sum {
     double *multipoles;
 };
 
-#define VOLPOT_KERNEL_FILE "fmm/direct_kernel.h"
+#define VOLPOT_VEC_FILE "fmm/direct_simd.h"
 #include "base/simd.h"
 
 typedef struct volpot_fmm_loading {

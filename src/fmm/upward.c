@@ -1,7 +1,7 @@
 /* Makes the engine, and the multipoles of its cells. */
 #include "fmm/lanes.h"
 
-#define VOLPOT_KERNEL_FILE "fmm/shift_kernel.h"
+#define VOLPOT_VEC_FILE "fmm/shift_simd.h"
 #include "base/simd.h"
 
 /* So far inside the remote targets that two terms of the root's multipole serve them. */

@@ -31,7 +31,7 @@ static volpot_status volpot_green_at_points(volpot_call *call, const volpot_term
     volpot_green_points job = {(const volpot_green_term *)term, xy, u, gradient};
     const double start = volpot_clock();
 
-    VOLPOT_TRY(volpot_layer_at_points(call, job.term->sum, n, xy, u, gradient));
+    VOLPOT_TRY(volpot_cauchy_at_points(call, job.term->sum, n, xy, u, gradient));
     VOLPOT_TRY(volpot_parallel(call, "targets", n, 512, volpot_green_points_task, &job));
     if (stats) stats->seconds_near += volpot_clock() - start;
     return VOLPOT_OK;
@@ -55,8 +55,8 @@ static volpot_status volpot_green_term_fill(volpot_call *call, volpot_pool *scra
     VOLPOT_TRY(volpot_green_particular(call, scratch, load, miss, term));
     VOLPOT_TRY(volpot_green_edges(call, scratch, miss, term));
     ready = volpot_clock();
-    VOLPOT_TRY(volpot_layer_load(call, term->green->layer, term->terms, term->mu, term->stride,
-                                 VOLPOT_LAYER_VALUE | VOLPOT_LAYER_GRADIENT, &term->sum));
+    VOLPOT_TRY(volpot_cauchy_load(call, term->green->layer, term->terms, term->mu, term->stride,
+                                  VOLPOT_CAUCHY_VALUE | VOLPOT_CAUCHY_GRADIENT, &term->sum));
     if (stats) {
         stats->seconds_self += ready - start;
         stats->seconds_far += volpot_clock() - ready;
@@ -116,7 +116,7 @@ static volpot_status volpot_green_prepare(volpot_call *call, volpot_green *green
     VOLPOT_TRY(volpot_green_rules(call, green));
     VOLPOT_NEW_RAW(call, pool, arcs, edges);
     for (size_t i = 0; i < edges; i++) arcs[i] = volpot_mesh_arc(green->mesh, (int32_t)i);
-    VOLPOT_TRY(volpot_layer_create(call, edges, arcs, green->layer_tol, &green->layer));
+    VOLPOT_TRY(volpot_cauchy_create(call, edges, arcs, green->layer_tol, &green->layer));
     volpot_pool_drop(pool, arcs);
     return VOLPOT_OK;
 }

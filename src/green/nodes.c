@@ -23,7 +23,7 @@ typedef struct volpot_green_fill {
 /* F along one edge, as seen from one side, up to a constant. */
 typedef struct volpot_green_run {
     int terms;
-    double series[2][VOLPOT_LAYER_MAX_TERMS]; /* of its real and imaginary parts */
+    double series[2][VOLPOT_CAUCHY_MAX_TERMS]; /* of its real and imaginary parts */
     double error;
 } volpot_green_run;
 
@@ -33,7 +33,7 @@ static void volpot_green_run_edge(const volpot_green_fill *fill, int32_t edge,
 {
     const size_t n = (size_t)fill->rule->gauss.count;
     const double *gradient = fill->gradient + 2 * n * (size_t)edge;
-    double slope[2 * VOLPOT_LAYER_MAX_NODES];
+    double slope[2 * VOLPOT_CAUCHY_MAX_NODES];
 
     for (size_t i = 0; i < n; i++) {
         const double gx = gradient[2 * i], gy = gradient[2 * i + 1];
@@ -43,7 +43,7 @@ static void volpot_green_run_edge(const volpot_green_fill *fill, int32_t edge,
     run->terms = (int)n + 1;
     run->series[0][0] = run->series[1][0] = 0;
     volpot_gemm(fill->simd, 2, n, n, slope, n, fill->rule->to_series + 1, n + 1, &run->series[0][1],
-                VOLPOT_LAYER_MAX_TERMS, false);
+                VOLPOT_CAUCHY_MAX_TERMS, false);
     run->error = fabs(run->series[0][n]) + fabs(run->series[0][n - 1]) + fabs(run->series[1][n]) +
                  fabs(run->series[1][n - 1]);
 }
@@ -91,9 +91,9 @@ static void volpot_green_lay_edge(int simd, const volpot_green_rule *rule, const
     const double half[2] = {(arc->b[0] - arc->a[0]) / 2, (arc->b[1] - arc->a[1]) / 2};
     const volpot_rule *gauss = &rule->gauss;
     const size_t n = (size_t)gauss->count;
-    double f[2 * VOLPOT_LAYER_MAX_NODES];
+    double f[2 * VOLPOT_CAUCHY_MAX_NODES];
 
-    volpot_gemm(simd, 2, n, (size_t)run->terms, run->series[0], VOLPOT_LAYER_MAX_TERMS,
+    volpot_gemm(simd, 2, n, (size_t)run->terms, run->series[0], VOLPOT_CAUCHY_MAX_TERMS,
                 rule->legendre, n, f, n, false);
     for (size_t i = 0; i < n; i++) {
         const double weight = forward ? gauss->weights[i] : -gauss->weights[i];
@@ -335,7 +335,7 @@ static volpot_status volpot_green_fill_all(volpot_call *call, volpot_pool *scrat
     VOLPOT_NEW_RAW(call, scratch, gradient, 2 * edges * nodes);
     VOLPOT_NEW_RAW(call, scratch, fill->rise, edges);
     VOLPOT_NEW_RAW(call, scratch, fill->filled, elements);
-    VOLPOT_TRY(volpot_layer_on_panels(call, fill->term->sum, nodes, NULL, gradient));
+    VOLPOT_TRY(volpot_cauchy_on_panels(call, fill->term->sum, nodes, NULL, gradient));
     fill->gradient = gradient;
     if (stats) stats->seconds_far += volpot_clock() - start;
     if (fill->harmonic) VOLPOT_TRY(volpot_green_add_harmonic(call, scratch, fill, gradient, stats));
@@ -352,8 +352,7 @@ static volpot_status volpot_green_fill_all(volpot_call *call, volpot_pool *scrat
 }
 
 volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term,
-                                    const volpot_term *harmonic, double *u,
-                                    volpot_field_stats *stats)
+                                    const volpot_nodal *nodal, volpot_field_stats *stats)
 {
     volpot_pool scratch = {NULL};
     volpot_green_fill fill;
@@ -362,12 +361,12 @@ volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term,
     memset(&fill, 0, sizeof fill);
     fill.term = (const volpot_green_term *)term;
     fill.rule = volpot_green_fill_rule(fill.term);
-    fill.harmonic = harmonic;
+    fill.harmonic = nodal->harmonic;
     fill.simd = call->simd;
     /* A singular F's error is up to ten times its last two terms, and interpolation magnifies it.
      */
     fill.allowed = 0.02 * (fill.term->green->tol + 2e-14) * fill.term->scale;
-    fill.u = u;
+    fill.u = nodal->u;
     status = volpot_green_fill_all(call, &scratch, &fill, stats);
     volpot_pool_free(&scratch);
     return status;

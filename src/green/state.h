@@ -3,7 +3,7 @@
 #define VOLPOT_GREEN_STATE_H
 
 #include "base/vec_types.h"
-#include "layer/layer.h"
+#include "laplace/cauchy.h"
 #include "method/method.h"
 #include "numerics/legendre.h"
 
@@ -12,13 +12,13 @@
 #define VOLPOT_GREEN_POINTS 256
 #define VOLPOT_GREEN_TERMS VOLPOT_TERMS(VOLPOT_MAX_ORDER)
 /* Edges are sampled at 8, 16, 24 or 32 Gauss nodes. */
-#define VOLPOT_GREEN_RULES (VOLPOT_LAYER_MAX_NODES / VOLPOT_MAX_LANES)
+#define VOLPOT_GREEN_RULES (VOLPOT_CAUCHY_MAX_NODES / VOLPOT_MAX_LANES)
 
 /* A Gauss rule, with matrices that multiply a row from the right. */
 typedef struct volpot_green_rule {
     volpot_rule gauss;
     double *to_series; /* count by count + 1: from values to the series of their integral from -1 */
-    double *legendre;  /* VOLPOT_LAYER_MAX_TERMS by count: P_k at the nodes */
+    double *legendre;  /* VOLPOT_CAUCHY_MAX_TERMS by count: P_k at the nodes */
 } volpot_green_rule;
 
 typedef struct volpot_green {
@@ -27,8 +27,8 @@ typedef struct volpot_green {
     const volpot_basis *basis;
     const void *basis_owner;
     double tol, layer_tol;
-    volpot_layer *layer; /* one panel for each edge */
-    double *monomials;   /* row k is Koornwinder polynomial k in powers of s and t */
+    volpot_cauchy *layer; /* one panel for each edge */
+    double *monomials;    /* row k is Koornwinder polynomial k in powers of s and t */
     volpot_green_rule rules[VOLPOT_GREEN_RULES];
     /* The nodes of every straight element, then its vertices. */
     double node_s[VOLPOT_GREEN_POINTS], node_t[VOLPOT_GREEN_POINTS];
@@ -47,7 +47,7 @@ typedef struct volpot_green_term {
     uint8_t *terms; /* of each edge's mu: its left element's less its right one's */
     size_t stride;
     double *mu;
-    volpot_layer_sum *sum;
+    volpot_cauchy_sum *sum;
 } volpot_green_term;
 
 /* An element's affine coordinates: x = centroid + s * along + t * across. Its vertices are at
@@ -92,8 +92,8 @@ static inline void volpot_green_coordinates(const volpot_green_axes *axes, doubl
 
 /* Gauss nodes on an edge: w(t) less the chord's point, and w'(t). */
 typedef struct volpot_green_trace {
-    double bow_x[VOLPOT_LAYER_MAX_NODES], bow_y[VOLPOT_LAYER_MAX_NODES];
-    double dx[VOLPOT_LAYER_MAX_NODES], dy[VOLPOT_LAYER_MAX_NODES];
+    double bow_x[VOLPOT_CAUCHY_MAX_NODES], bow_y[VOLPOT_CAUCHY_MAX_NODES];
+    double dx[VOLPOT_CAUCHY_MAX_NODES], dy[VOLPOT_CAUCHY_MAX_NODES];
 } volpot_green_trace;
 
 /* ---- polynomial.c. A density p has its s^i t^j at VOLPOT_TERMS(i + j - 1) + j. ---- */
@@ -134,7 +134,7 @@ VOLPOT_PRIVATE volpot_status volpot_green_edges(volpot_call *call, volpot_pool *
 /* ---- nodes.c ---- */
 
 VOLPOT_PRIVATE volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term,
-                                                   const volpot_term *harmonic, double *u,
+                                                   const volpot_nodal *nodal,
                                                    volpot_field_stats *stats);
 
 /* ---- kernels.c ---- */
@@ -149,10 +149,10 @@ VOLPOT_PRIVATE void volpot_green_slopes(int simd, int degree, const double *r, i
 /* A closed contour's quadrature nodes w and complex weights, and an analytic function F there. */
 typedef struct volpot_green_contour {
     int count;
-    double x[3 * VOLPOT_LAYER_MAX_NODES], y[3 * VOLPOT_LAYER_MAX_NODES];
-    double weight_re[3 * VOLPOT_LAYER_MAX_NODES], weight_im[3 * VOLPOT_LAYER_MAX_NODES];
-    double product_re[3 * VOLPOT_LAYER_MAX_NODES]; /* the weight times F */
-    double product_im[3 * VOLPOT_LAYER_MAX_NODES];
+    double x[3 * VOLPOT_CAUCHY_MAX_NODES], y[3 * VOLPOT_CAUCHY_MAX_NODES];
+    double weight_re[3 * VOLPOT_CAUCHY_MAX_NODES], weight_im[3 * VOLPOT_CAUCHY_MAX_NODES];
+    double product_re[3 * VOLPOT_CAUCHY_MAX_NODES]; /* the weight times F */
+    double product_im[3 * VOLPOT_CAUCHY_MAX_NODES];
 } volpot_green_contour;
 
 /* Adds Re F at n points inside, by the barycentric form of Cauchy's formula; the arrays are padded

@@ -1,26 +1,38 @@
 /* The interface that both methods stand behind. All is in the mesh's frame, and a potential has its
- * factor 1/(2 pi). Nodal arrays hold basis->count values for each element in turn. */
+ * factor 1/(2 pi). Nodal arrays hold basis->count values for each element in turn, and
+ * complex ones are planes, as in kernel/kernel.h. */
 #ifndef VOLPOT_METHOD_METHOD_H
 #define VOLPOT_METHOD_METHOD_H
 
+#include "kernel/kernel.h"
 #include "mesh/mesh.h"
 #include "numerics/triangle.h"
 
 /* A function that can be computed directly at any point: a volume potential, or the harmonic part
  * of a Poisson solution. It is the first member of a larger object, and never changes once made. */
 typedef struct volpot_term volpot_term;
+
+/* What is wanted at the nodes of a term's own mesh. */
+typedef struct volpot_nodal {
+    /* A term to add, or NULL. It solves the kernel's equation with no density in each element that
+     * is not skipped, and is smooth across their inner edges. */
+    const volpot_term *harmonic;
+    const bool *skip;     /* elements whose values are left as they are; may be NULL */
+    double *u, *gradient; /* the gradient may be NULL */
+} volpot_nodal;
+
 struct volpot_term {
     volpot_object object;
+    int components; /* 1, or 2 if it is complex */
     /* Sets u and the gradient, either of which may be NULL, in time linear in n and with no pass
      * over the mesh. Adds its seconds to `stats`, unless NULL, and to the members that hold means
      * per target it adds totals. */
     volpot_status (*at_points)(volpot_call *call, const volpot_term *term, size_t n,
                                const double *xy, double *u, double *gradient,
                                volpot_field_stats *stats);
-    /* Sets u at the nodes of the term's own mesh, if there is a faster way; may be NULL. Adds to it
-     * a term that is harmonic in the domain, unless that is NULL. */
-    volpot_status (*at_nodes)(volpot_call *call, const volpot_term *term,
-                              const volpot_term *harmonic, double *u, volpot_field_stats *stats);
+    /* Does the same at the nodes of the term's own mesh, if there is a faster way; may be NULL. */
+    volpot_status (*at_nodes)(volpot_call *call, const volpot_term *term, const volpot_nodal *nodal,
+                              volpot_field_stats *stats);
     /* The error over S that the user's choice of rules adds, if they are too coarse for tol. */
     double floor;
 };
@@ -38,6 +50,10 @@ typedef struct volpot_load {
     const double *values;  /* at the nodes */
     const double *allowed; /* for each element, the root mean square that may be cut away */
     double scale;          /* S: the potential's error must stay below tol * scale */
+    int components;        /* of the values and of the term */
+    /* Cut nothing and decide nothing from the values, so that the term is one fixed linear map of
+     * them. `allowed` and `miss` may then be NULL. */
+    bool linear;
 } volpot_load;
 
 /* What a method keeps of a mesh; the first member of a larger object. */
@@ -58,6 +74,11 @@ typedef struct volpot_method_input {
     const volpot_basis *basis;
     const void *basis_owner;
     double tol;
+    const volpot_kernel *kernel;
 } volpot_method_input;
+
+/* The kernel of Laplacian - kappa^2, for a kappa in the frame. Release it. */
+VOLPOT_PRIVATE volpot_status volpot_kernel_create(volpot_call *call, const double kappa[2],
+                                                  const volpot_kernel **kernel);
 
 #endif

@@ -11,7 +11,7 @@ static const volpot_koornwinder_step volpot_koornwinder_steps[VOLPOT_TERMS(VOLPO
 #include "numerics/koornwinder.inc"
 };
 
-#define VOLPOT_KERNEL_FILE "numerics/koornwinder_kernel.h"
+#define VOLPOT_VEC_FILE "numerics/koornwinder_simd.h"
 #include "base/simd.h"
 
 void volpot_koornwinder(int degree, double xi, double eta, double *values)

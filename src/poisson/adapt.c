@@ -13,8 +13,8 @@
 static void volpot_adapt_mark_jumps(volpot_boundary *boundary)
 {
     for (size_t p = 0; p < boundary->count; p++) {
-        volpot_panel *before = &boundary->panels[p];
-        volpot_panel *after = &boundary->panels[before->neighbour[1]];
+        volpot_bie_panel *before = &boundary->panels[p];
+        volpot_bie_panel *after = &boundary->panels[before->neighbour[1]];
         const double leap = fabs(before->probe[1] - after->probe[0]);
         const double nearby = fabs(before->probe[1] - before->given[VOLPOT_PANEL_NODES - 1]) +
                               fabs(after->probe[0] - after->given[0]);
@@ -39,17 +39,17 @@ static double volpot_adapt_level(const volpot_boundary *boundary)
 }
 
 /* Samples the data and splits panels until they resolve it. */
-static volpot_status volpot_adapt_resolve(volpot_call *call, volpot_problem *problem, int depth)
+static volpot_status volpot_adapt_resolve(volpot_call *call, volpot_bie_problem *problem, int depth)
 {
     for (bool changed = true; changed;) {
-        VOLPOT_TRY(volpot_problem_sample_given(call, problem));
-        if (depth == VOLPOT_JUDGE_KNOWN) VOLPOT_TRY(volpot_problem_sample_known(call, problem));
-        VOLPOT_TRY(volpot_problem_refine(call, problem, depth, &changed));
+        VOLPOT_TRY(volpot_bie_problem_sample_given(call, problem));
+        if (depth == VOLPOT_JUDGE_KNOWN) VOLPOT_TRY(volpot_bie_problem_sample_known(call, problem));
+        VOLPOT_TRY(volpot_bie_problem_refine(call, problem, depth, &changed));
     }
     return VOLPOT_OK;
 }
 
-volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem)
+volpot_status volpot_bie_problem_solve(volpot_call *call, volpot_bie_problem *problem)
 {
     double slack = INFINITY;
 
@@ -57,8 +57,8 @@ volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem)
         slack = fmin(slack, problem->boundary.panels[p].slack);
     if (!problem->system) {
         volpot_system *system = NULL;
-        const volpot_status status = volpot_system_create(call, &problem->boundary,
-                                                          volpot_problem_sum_tol(problem), &system);
+        const volpot_status status = volpot_system_create(
+            call, &problem->boundary, volpot_bie_problem_sum_tol(problem), &system);
         problem->system = system;
         VOLPOT_TRY(status);
     }
@@ -73,33 +73,33 @@ volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem)
 
 /* Whether to stop refining after a solve. More panels do not help a singular system, nor much a
  * problem whose data, by the last verdict, already put tol out of reach. */
-static bool volpot_adapt_is_futile(const volpot_problem *problem, int solves)
+static bool volpot_adapt_is_futile(const volpot_bie_problem *problem, int solves)
 {
-    const bool rough = problem->verdict.error > volpot_problem_bound(problem);
+    const bool rough = problem->verdict.error > volpot_bie_problem_bound(problem);
 
     return solves >= (rough ? VOLPOT_ADAPT_ROUGH_SOLVES : VOLPOT_ADAPT_MAX_SOLVES) ||
            problem->residual > 1e-3 * problem->verdict.size;
 }
 
-volpot_status volpot_problem_adapt(volpot_call *call, volpot_problem *problem)
+volpot_status volpot_bie_problem_adapt(volpot_call *call, volpot_bie_problem *problem)
 {
     volpot_boundary *boundary = &problem->boundary;
     bool changed = true;
 
     problem->max_panels = VOLPOT_ADAPT_SPARE_PANELS + VOLPOT_ADAPT_PANELS_EACH * boundary->count;
-    VOLPOT_TRY(volpot_problem_sample_given(call, problem));
+    VOLPOT_TRY(volpot_bie_problem_sample_given(call, problem));
     volpot_adapt_mark_jumps(boundary);
     VOLPOT_TRY(volpot_adapt_resolve(call, problem, VOLPOT_JUDGE_GIVEN));
     problem->level = volpot_adapt_level(boundary);
     VOLPOT_TRY(volpot_jumps_find(call, &problem->pool, boundary,
-                                 volpot_problem_bound(problem) / 4 + 8 * problem->verdict.noise,
+                                 volpot_bie_problem_bound(problem) / 4 + 8 * problem->verdict.noise,
                                  &problem->jumps));
     for (int solves = 1; changed; solves++) {
         VOLPOT_TRY(volpot_adapt_resolve(call, problem, VOLPOT_JUDGE_KNOWN));
-        VOLPOT_TRY(volpot_problem_balance(call, problem));
-        VOLPOT_TRY(volpot_problem_solve(call, problem));
+        VOLPOT_TRY(volpot_bie_problem_balance(call, problem));
+        VOLPOT_TRY(volpot_bie_problem_solve(call, problem));
         if (volpot_adapt_is_futile(problem, solves)) problem->max_panels = 0;
-        VOLPOT_TRY(volpot_problem_refine(call, problem, VOLPOT_JUDGE_FOUND, &changed));
+        VOLPOT_TRY(volpot_bie_problem_refine(call, problem, VOLPOT_JUDGE_FOUND, &changed));
     }
     return VOLPOT_OK;
 }

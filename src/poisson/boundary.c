@@ -62,7 +62,7 @@ static volpot_status volpot_boundary_find_parts(volpot_call *call, volpot_pool *
 }
 
 /* Whether a straight edge carries on a straight panel, to rounding. */
-static bool volpot_boundary_in_line(const volpot_panel *panel, const volpot_arc *arc,
+static bool volpot_boundary_in_line(const volpot_bie_panel *panel, const volpot_arc *arc,
                                     const volpot_frame *frame)
 {
     const double *start = panel->ends[0];
@@ -81,7 +81,7 @@ static void volpot_boundary_trace(const volpot_mesh *mesh, const volpot_conditio
                                   int32_t edge, bool *traced, volpot_boundary *boundary)
 {
     const int32_t loop = edge;
-    volpot_panel *panel = NULL;
+    volpot_bie_panel *panel = NULL;
 
     for (int joined = 0; !traced[edge]; edge = volpot_boundary_next_edge(mesh, edge)) {
         const volpot_arc arc = volpot_mesh_arc(mesh, edge);
@@ -107,7 +107,7 @@ static void volpot_boundary_trace(const volpot_mesh *mesh, const volpot_conditio
 
 void volpot_boundary_link(volpot_boundary *boundary)
 {
-    volpot_panel *panels = boundary->panels;
+    volpot_bie_panel *panels = boundary->panels;
     size_t first = 0;
 
     for (size_t i = 0; i < boundary->count; i++) {
@@ -121,14 +121,14 @@ void volpot_boundary_link(volpot_boundary *boundary)
 }
 
 /* The angle inside the domain where two panels meet, or 0 if the joint is no corner. */
-static double volpot_boundary_angle(const volpot_panel *before, const volpot_panel *after,
+static double volpot_boundary_angle(const volpot_bie_panel *before, const volpot_bie_panel *after,
                                     const volpot_frame *frame)
 {
-    const double shorter = fmin(volpot_panel_length(before), volpot_panel_length(after));
+    const double shorter = fmin(volpot_bie_panel_length(before), volpot_bie_panel_length(after));
     double offset[2], arriving[2], leaving[2], turn;
 
-    volpot_panel_place(before, 1, offset, arriving);
-    volpot_panel_place(after, -1, offset, leaving);
+    volpot_bie_panel_place(before, 1, offset, arriving);
+    volpot_bie_panel_place(after, -1, offset, leaving);
     turn = volpot_plane_turn(arriving, leaving);
     if (before->label == after->label &&
         fabs(turn) <= VOLPOT_BOUNDARY_LEAST_TURN + 8 * frame->noise / shorter)
@@ -140,8 +140,8 @@ static double volpot_boundary_angle(const volpot_panel *before, const volpot_pan
 static volpot_status volpot_boundary_find_corners(volpot_call *call, volpot_boundary *boundary)
 {
     for (size_t i = 0; i < boundary->count; i++) {
-        volpot_panel *before = &boundary->panels[i];
-        volpot_panel *after = &boundary->panels[before->neighbour[1]];
+        volpot_bie_panel *before = &boundary->panels[i];
+        volpot_bie_panel *after = &boundary->panels[before->neighbour[1]];
         const double angle = volpot_boundary_angle(before, after, &boundary->frame);
         const bool coincide =
             before->terms + after->terms == 0 ||
@@ -206,7 +206,7 @@ static volpot_status volpot_boundary_refuse_seams(volpot_call *call, volpot_pool
 }
 
 /* The x of the outward normal to a panel's chord. */
-static double volpot_boundary_facing(const volpot_panel *panel)
+static double volpot_boundary_facing(const volpot_bie_panel *panel)
 {
     return (panel->ends[1][1] - panel->ends[0][1]) /
            volpot_plane_distance(panel->ends[0], panel->ends[1]);
@@ -215,23 +215,23 @@ static double volpot_boundary_facing(const volpot_panel *panel)
 /* Marks the panels that face right and lie about as near the rightmost point as they are long. A
  * pin is as firm as the share of the far field that reaches its panel, so one in a notch is of no
  * use, and those that meet at the point itself may be tiny. */
-static void volpot_boundary_anchor(volpot_boundary *boundary, volpot_panel *arriving)
+static void volpot_boundary_anchor(volpot_boundary *boundary, volpot_bie_panel *arriving)
 {
-    volpot_panel *sides[2] = {arriving, &boundary->panels[arriving->neighbour[1]]};
+    volpot_bie_panel *sides[2] = {arriving, &boundary->panels[arriving->neighbour[1]]};
 
     sides[volpot_boundary_facing(sides[1]) > volpot_boundary_facing(sides[0])]->anchor = true;
     for (int end = 0; end < 2; end++)
-        for (volpot_panel *panel = sides[end]; volpot_boundary_facing(panel) > 0.5;
+        for (volpot_bie_panel *panel = sides[end]; volpot_boundary_facing(panel) > 0.5;
              panel = &boundary->panels[panel->neighbour[end]])
-            panel->anchor |=
-                arriving->ends[1][0] - panel->ends[1 - end][0] <= 2 * volpot_panel_length(panel);
+            panel->anchor |= arriving->ends[1][0] - panel->ends[1 - end][0] <=
+                             2 * volpot_bie_panel_length(panel);
 }
 
 /* Marks the parts that have Neumann data alone, and the anchors on the outer loop of each. */
 static volpot_status volpot_boundary_find_floating(volpot_call *call, volpot_pool *pool,
                                                    volpot_boundary *boundary)
 {
-    volpot_panel **rightmost;
+    volpot_bie_panel **rightmost;
     bool any = false;
 
     VOLPOT_NEW(call, pool, boundary->floating, (size_t)boundary->part_count);
@@ -240,12 +240,12 @@ static volpot_status volpot_boundary_find_floating(volpot_call *call, volpot_poo
     for (size_t i = 0; i < boundary->count; i++)
         if (!boundary->panels[i].neumann) boundary->floating[boundary->panels[i].part] = false;
     for (size_t first = 0, last; first < boundary->count; first = last + 1) {
-        volpot_panel *best = &boundary->panels[first];
+        volpot_bie_panel *best = &boundary->panels[first];
         double area = 0;
 
         last = (size_t)best->neighbour[0];
-        for (volpot_panel *panel = best; panel <= &boundary->panels[last]; panel++) {
-            const volpot_arc arc = volpot_panel_arc(panel);
+        for (volpot_bie_panel *panel = best; panel <= &boundary->panels[last]; panel++) {
+            const volpot_arc arc = volpot_bie_panel_arc(panel);
             const double height = (arc.a[1] + arc.b[1]) / 2 - boundary->panels[first].ends[0][1];
 
             area += volpot_arc_area(&arc) - (arc.b[0] - arc.a[0]) * height;
@@ -267,18 +267,18 @@ static volpot_status volpot_boundary_find_floating(volpot_call *call, volpot_poo
 }
 
 /* Into how many equal pieces a first panel goes, so that none is long or has two corners. */
-static size_t volpot_boundary_pieces(const volpot_panel *panel, const volpot_frame *frame)
+static size_t volpot_boundary_pieces(const volpot_bie_panel *panel, const volpot_frame *frame)
 {
     const double longest = VOLPOT_BOUNDARY_LONGEST * frame->diagonal;
     const size_t least = panel->angle[0] > 0 && panel->angle[1] > 0 ? 2 : 1;
 
-    return VOLPOT_MAX(least, (size_t)ceil(volpot_panel_length(panel) / longest));
+    return VOLPOT_MAX(least, (size_t)ceil(volpot_bie_panel_length(panel) / longest));
 }
 
 static volpot_status volpot_boundary_shorten(volpot_call *call, volpot_pool *pool,
                                              volpot_boundary *boundary)
 {
-    volpot_panel *panels, *next;
+    volpot_bie_panel *panels, *next;
     size_t count = 0;
 
     for (size_t i = 0; i < boundary->count; i++)
@@ -288,7 +288,7 @@ static volpot_status volpot_boundary_shorten(volpot_call *call, volpot_pool *poo
     for (size_t i = 0; i < boundary->count; i++, next++) {
         *next = boundary->panels[i];
         for (size_t left = volpot_boundary_pieces(next, &boundary->frame); left > 1; left--, next++)
-            volpot_panel_cut(next, 2 / (double)left - 1, next, next + 1);
+            volpot_bie_panel_cut(next, 2 / (double)left - 1, next, next + 1);
     }
     volpot_pool_drop(pool, boundary->panels);
     boundary->panels = panels;

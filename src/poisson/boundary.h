@@ -14,7 +14,7 @@
 
 enum { VOLPOT_PANEL_BARE, VOLPOT_PANEL_GIVEN, VOLPOT_PANEL_KNOWN };
 
-typedef struct volpot_panel {
+typedef struct volpot_bie_panel {
     double ends[2][2], bend[2 * VOLPOT_MAX_BEND]; /* its arc, with the domain on the left */
     int terms;
     int32_t label, loop, part; /* a part is a connected piece of the domain */
@@ -40,7 +40,7 @@ typedef struct volpot_panel {
     double parent_error; /* if it is half of a panel that was bisected */
     int twin;            /* then, at which end the other half is; else -1 */
     int stalls;          /* how many bisections in a row have helped neither half */
-} volpot_panel;
+} volpot_bie_panel;
 
 /* h on a panel, as Legendre series in t. */
 typedef struct volpot_trace {
@@ -51,7 +51,7 @@ typedef struct volpot_trace {
 typedef struct volpot_boundary {
     volpot_frame frame;
     size_t count;
-    volpot_panel *panels;
+    volpot_bie_panel *panels;
     int32_t part_count;
     bool *floating;   /* for each part: whether it has Neumann data alone */
     int32_t *part_of; /* for each element of the mesh; NULL if no part floats */
@@ -68,7 +68,7 @@ VOLPOT_PRIVATE volpot_status volpot_boundary_create(volpot_call *call, volpot_po
 /* Sets each panel's neighbours from the order of the panels. */
 VOLPOT_PRIVATE void volpot_boundary_link(volpot_boundary *boundary);
 
-static inline volpot_arc volpot_panel_arc(const volpot_panel *panel)
+static inline volpot_arc volpot_bie_panel_arc(const volpot_bie_panel *panel)
 {
     const volpot_arc arc = {{panel->ends[0][0], panel->ends[0][1]},
                             {panel->ends[1][0], panel->ends[1][1]},
@@ -78,14 +78,14 @@ static inline volpot_arc volpot_panel_arc(const volpot_panel *panel)
 }
 
 /* Of the chord. */
-static inline double volpot_panel_length(const volpot_panel *panel)
+static inline double volpot_bie_panel_length(const volpot_bie_panel *panel)
 {
     return volpot_plane_distance(panel->ends[0], panel->ends[1]);
 }
 
 /* The least p > 0 for which r^p has zero data at the corner at a panel's end. */
 static inline double volpot_boundary_exponent(const volpot_boundary *boundary,
-                                              const volpot_panel *panel, int end)
+                                              const volpot_bie_panel *panel, int end)
 {
     const bool mixed = boundary->panels[panel->neighbour[end]].neumann != panel->neumann;
 
@@ -93,15 +93,15 @@ static inline double volpot_boundary_exponent(const volpot_boundary *boundary,
 }
 
 /* Cuts a panel at t into two bare ones. Either may take its place in memory. */
-VOLPOT_PRIVATE void volpot_panel_cut(const volpot_panel *panel, double t, volpot_panel *first,
-                                     volpot_panel *second);
+VOLPOT_PRIVATE void volpot_bie_panel_cut(const volpot_bie_panel *panel, double t,
+                                         volpot_bie_panel *first, volpot_bie_panel *second);
 /* Sets w(t) less the nearer end, which keeps its digits on a tiny panel, and w'(t). Returns that
  * end. */
-VOLPOT_PRIVATE const double *volpot_panel_place(const volpot_panel *panel, double t,
-                                                double offset[2], double tangent[2]);
+VOLPOT_PRIVATE const double *volpot_bie_panel_place(const volpot_bie_panel *panel, double t,
+                                                    double offset[2], double tangent[2]);
 /* How uncertain a position at one end is, from the rounding of the user's coordinates. */
-VOLPOT_PRIVATE double volpot_panel_blur(const volpot_panel *panel, const volpot_frame *frame,
-                                        int end);
+VOLPOT_PRIVATE double volpot_bie_panel_blur(const volpot_bie_panel *panel,
+                                            const volpot_frame *frame, int end);
 
 /* Sets the Legendre coefficients of values at the nodes. */
 VOLPOT_PRIVATE void volpot_boundary_analyse(const volpot_boundary *boundary, const double *values,

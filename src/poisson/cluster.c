@@ -3,8 +3,8 @@
 
 #define VOLPOT_CLUSTER_LEAF 4 /* panels */
 
-static volpot_disc volpot_cluster_disc(const volpot_disc *discs, size_t count,
-                                       const int32_t *panels)
+static volpot_disc volpot_bie_cluster_disc(const volpot_disc *discs, size_t count,
+                                           const int32_t *panels)
 {
     volpot_disc disc = {{0, 0}, 0};
     double box[4];
@@ -28,7 +28,7 @@ static volpot_disc volpot_cluster_disc(const volpot_disc *discs, size_t count,
 
 /* Parts the panels at the middle of their longer extent, and returns how many come first. Halving
  * space, not the count, keeps the two sides of a graded corner together at every scale. */
-static size_t volpot_cluster_divide(const volpot_disc *discs, size_t count, int32_t *panels)
+static size_t volpot_bie_cluster_divide(const volpot_disc *discs, size_t count, int32_t *panels)
 {
     size_t below = 0;
     double box[4];
@@ -48,20 +48,20 @@ static size_t volpot_cluster_divide(const volpot_disc *discs, size_t count, int3
 }
 
 /* Appends the cluster of some panels and its descendants. `nodes` has room for their nodes. */
-static int32_t volpot_cluster_build(volpot_clusters *clusters, size_t count, int32_t *panels,
-                                    int32_t *nodes)
+static int32_t volpot_bie_cluster_build(volpot_bie_clusters *clusters, size_t count,
+                                        int32_t *panels, int32_t *nodes)
 {
     const int32_t index = (int32_t)clusters->count++;
-    volpot_cluster *cluster = &clusters->list[index];
+    volpot_bie_cluster *cluster = &clusters->list[index];
 
-    cluster->disc = volpot_cluster_disc(clusters->matrix->discs, count, panels);
+    cluster->disc = volpot_bie_cluster_disc(clusters->matrix->discs, count, panels);
     cluster->nodes = nodes;
     if (count > (index ? VOLPOT_CLUSTER_LEAF : VOLPOT_CLUSTER_DENSE / VOLPOT_PANEL_NODES)) {
-        const size_t first = volpot_cluster_divide(clusters->matrix->discs, count, panels);
+        const size_t first = volpot_bie_cluster_divide(clusters->matrix->discs, count, panels);
 
-        cluster->child[0] = volpot_cluster_build(clusters, first, panels, nodes);
-        cluster->child[1] = volpot_cluster_build(clusters, count - first, panels + first,
-                                                 nodes + first * VOLPOT_PANEL_NODES);
+        cluster->child[0] = volpot_bie_cluster_build(clusters, first, panels, nodes);
+        cluster->child[1] = volpot_bie_cluster_build(clusters, count - first, panels + first,
+                                                     nodes + first * VOLPOT_PANEL_NODES);
         cluster->height = 1 + VOLPOT_MAX(clusters->list[cluster->child[0]].height,
                                          clusters->list[cluster->child[1]].height);
         return index;
@@ -74,8 +74,9 @@ static int32_t volpot_cluster_build(volpot_clusters *clusters, size_t count, int
     return index;
 }
 
-volpot_status volpot_clusters_create(volpot_call *call, volpot_pool *pool,
-                                     const volpot_matrix *matrix, volpot_clusters *clusters)
+volpot_status volpot_bie_clusters_create(volpot_call *call, volpot_pool *pool,
+                                         const volpot_bie_matrix *matrix,
+                                         volpot_bie_clusters *clusters)
 {
     const size_t count = matrix->boundary->count;
     int32_t *panels, *nodes;
@@ -86,6 +87,6 @@ volpot_status volpot_clusters_create(volpot_call *call, volpot_pool *pool,
     VOLPOT_NEW_RAW(call, pool, panels, count);
     VOLPOT_NEW_RAW(call, pool, nodes, count * VOLPOT_PANEL_NODES);
     for (size_t p = 0; p < count; p++) panels[p] = (int32_t)p;
-    volpot_cluster_build(clusters, count, panels, nodes);
+    volpot_bie_cluster_build(clusters, count, panels, nodes);
     return VOLPOT_OK;
 }

@@ -9,37 +9,37 @@
 /* With this few unknowns left, dense factorisation is the quicker. */
 #define VOLPOT_CLUSTER_DENSE 320
 
-typedef struct volpot_cluster {
+typedef struct volpot_bie_cluster {
     volpot_disc disc; /* holds its panels */
     int32_t child[2]; /* -1 in a leaf */
     int height;       /* 0 for a leaf, and above both children's */
     bool merged;      /* whether it has taken over its children's nodes; a leaf begins so */
     size_t count;     /* of the nodes that are left */
     int32_t *nodes;   /* ascending within each panel, whose nodes are together */
-} volpot_cluster;
+} volpot_bie_cluster;
 
 /* The root is the first cluster. */
-typedef struct volpot_clusters {
-    const volpot_matrix *matrix;
+typedef struct volpot_bie_clusters {
+    const volpot_bie_matrix *matrix;
     size_t count;
-    volpot_cluster *list;
-} volpot_clusters;
+    volpot_bie_cluster *list;
+} volpot_bie_clusters;
 
 /* Column (and row) j of a cluster is, outside it, the sum over i < rank of weights[i * n + j] times
  * that of order[i], where n is the cluster's count, padded. */
-typedef struct volpot_skeleton {
+typedef struct volpot_bie_skeleton {
     int rank;
     int *order;
     double *weights;
-} volpot_skeleton;
+} volpot_bie_skeleton;
 
-VOLPOT_PRIVATE volpot_status volpot_clusters_create(volpot_call *call, volpot_pool *pool,
-                                                    const volpot_matrix *matrix,
-                                                    volpot_clusters *clusters);
+VOLPOT_PRIVATE volpot_status volpot_bie_clusters_create(volpot_call *call, volpot_pool *pool,
+                                                        const volpot_bie_matrix *matrix,
+                                                        volpot_bie_clusters *clusters);
 /* For a merged cluster, against the nodes that are left in the others. */
-VOLPOT_PRIVATE volpot_status volpot_cluster_skeleton(volpot_call *call, volpot_pool *pool,
-                                                     const volpot_clusters *clusters,
-                                                     const volpot_cluster *cluster,
-                                                     volpot_skeleton *skeleton);
+VOLPOT_PRIVATE volpot_status volpot_bie_cluster_skeleton(volpot_call *call, volpot_pool *pool,
+                                                         const volpot_bie_clusters *clusters,
+                                                         const volpot_bie_cluster *cluster,
+                                                         volpot_bie_skeleton *skeleton);
 
 #endif

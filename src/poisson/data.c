@@ -7,33 +7,35 @@
  * this, as from a test like y < 1e-12, counts as at the end. */
 #define VOLPOT_DATA_PROBE 1e-11
 
-double volpot_problem_probe_depth(const volpot_boundary *boundary, const volpot_panel *panel)
+double volpot_bie_problem_probe_depth(const volpot_boundary *boundary,
+                                      const volpot_bie_panel *panel)
 {
     const double distance = fmax(VOLPOT_DATA_PROBE, 64 * boundary->frame.noise);
 
-    return fmin(2 * distance / volpot_panel_length(panel), 1 + boundary->rule.nodes[0]);
+    return fmin(2 * distance / volpot_bie_panel_length(panel), 1 + boundary->rule.nodes[0]);
 }
 
 /* Where a sample is taken. It never rounds onto a corner, where data may be infinite or belong to
  * the other side. */
-static double volpot_data_parameter(const volpot_boundary *boundary, const volpot_panel *panel,
+static double volpot_data_parameter(const volpot_boundary *boundary, const volpot_bie_panel *panel,
                                     size_t sample)
 {
     const bool probe = sample >= VOLPOT_PANEL_NODES;
     const int end = probe ? sample > VOLPOT_PANEL_NODES : boundary->rule.nodes[sample] > 0;
-    double t = probe ? 1 - volpot_problem_probe_depth(boundary, panel)
+    double t = probe ? 1 - volpot_bie_problem_probe_depth(boundary, panel)
                      : fabs(boundary->rule.nodes[sample]);
 
     if (panel->angle[end] > 0)
-        t = fmin(t, 1 - 4 * volpot_panel_blur(panel, &boundary->frame, end) /
-                            volpot_panel_length(panel));
+        t = fmin(t, 1 - 4 * volpot_bie_panel_blur(panel, &boundary->frame, end) /
+                            volpot_bie_panel_length(panel));
     return end ? t : -t;
 }
 
 /* Sets the point at t and its outward normal. Returns ds/dt. */
-static double volpot_data_point(const volpot_panel *panel, double t, double xy[2], double normal[2])
+static double volpot_data_point(const volpot_bie_panel *panel, double t, double xy[2],
+                                double normal[2])
 {
-    const volpot_arc arc = volpot_panel_arc(panel);
+    const volpot_arc arc = volpot_bie_panel_arc(panel);
     double tangent[2], speed;
 
     volpot_arc_eval(&arc, t, xy, tangent, NULL);
@@ -47,7 +49,7 @@ static double volpot_data_point(const volpot_panel *panel, double t, double xy[2
 typedef struct volpot_data_batch {
     const volpot_condition *condition;
     size_t count;
-    volpot_panel *panels[VOLPOT_DATA_BATCH];
+    volpot_bie_panel *panels[VOLPOT_DATA_BATCH];
     double xy[2 * VOLPOT_DATA_BATCH * VOLPOT_DATA_SAMPLES];
     double normals[2 * VOLPOT_DATA_BATCH * VOLPOT_DATA_SAMPLES];
     double speeds[VOLPOT_DATA_BATCH * VOLPOT_DATA_SAMPLES];
@@ -64,7 +66,7 @@ static volpot_status volpot_data_flush(volpot_call *call, const volpot_boundary 
         volpot_progress(call, "boundary data",
                         (double)(batch->panels[0] - boundary->panels) / (double)boundary->count));
     for (size_t i = 0; i < n; i++) {
-        const volpot_panel *panel = batch->panels[i / VOLPOT_DATA_SAMPLES];
+        const volpot_bie_panel *panel = batch->panels[i / VOLPOT_DATA_SAMPLES];
         const double t = volpot_data_parameter(boundary, panel, i % VOLPOT_DATA_SAMPLES);
 
         batch->speeds[i] = volpot_data_point(panel, t, batch->xy + 2 * i, batch->normals + 2 * i);
@@ -72,7 +74,7 @@ static volpot_status volpot_data_flush(volpot_call *call, const volpot_boundary 
     VOLPOT_TRY(volpot_condition_sample(call, batch->condition, &boundary->frame, n, batch->xy,
                                        batch->normals, batch->values));
     for (size_t p = 0; p < batch->count; p++) {
-        volpot_panel *panel = batch->panels[p];
+        volpot_bie_panel *panel = batch->panels[p];
         double *values = batch->values + p * VOLPOT_DATA_SAMPLES;
 
         for (size_t i = 0; panel->neumann && i < VOLPOT_DATA_SAMPLES; i++)
@@ -85,7 +87,7 @@ static volpot_status volpot_data_flush(volpot_call *call, const volpot_boundary 
     return VOLPOT_OK;
 }
 
-volpot_status volpot_problem_sample_given(volpot_call *call, volpot_problem *problem)
+volpot_status volpot_bie_problem_sample_given(volpot_call *call, volpot_bie_problem *problem)
 {
     const volpot_boundary *boundary = &problem->boundary;
     volpot_data_batch *batch;
@@ -94,7 +96,7 @@ volpot_status volpot_problem_sample_given(volpot_call *call, volpot_problem *pro
     batch->condition = NULL;
     batch->count = 0;
     for (size_t p = 0; p < boundary->count; p++) {
-        volpot_panel *panel = &boundary->panels[p];
+        volpot_bie_panel *panel = &boundary->panels[p];
         const volpot_condition *condition = volpot_conditions_on(problem->conditions, panel->label);
 
         if (panel->stage != VOLPOT_PANEL_BARE) continue;
@@ -132,7 +134,7 @@ static void volpot_data_smooth(const volpot_boundary *boundary, const double *de
 }
 
 /* Takes the background from a panel's data, given the potential and its gradient at the nodes. */
-static void volpot_data_subtract(const volpot_problem *problem, volpot_panel *panel,
+static void volpot_data_subtract(const volpot_bie_problem *problem, volpot_bie_panel *panel,
                                  double *potential, const double *gradient, const double *tangents)
 {
     const volpot_boundary *boundary = &problem->boundary;
@@ -146,7 +148,7 @@ static void volpot_data_subtract(const volpot_problem *problem, volpot_panel *pa
         across[i] = volpot_plane_cross(own, tangents + 2 * i);
         panel->background_slope = fmax(panel->background_slope, volpot_plane_norm(own[0], own[1]));
     }
-    volpot_data_smooth(boundary, along, volpot_problem_bound(problem) / 20, potential);
+    volpot_data_smooth(boundary, along, volpot_bie_problem_bound(problem) / 20, potential);
     for (int i = 0; i < VOLPOT_PANEL_NODES; i++) {
         double value, charge;
 
@@ -161,7 +163,7 @@ static void volpot_data_subtract(const volpot_problem *problem, volpot_panel *pa
     panel->stage = VOLPOT_PANEL_KNOWN;
 }
 
-volpot_status volpot_problem_sample_known(volpot_call *call, volpot_problem *problem)
+volpot_status volpot_bie_problem_sample_known(volpot_call *call, volpot_bie_problem *problem)
 {
     const volpot_boundary *boundary = &problem->boundary;
     double *xy, *tangents, *gradient, *potential;
@@ -174,7 +176,7 @@ volpot_status volpot_problem_sample_known(volpot_call *call, volpot_problem *pro
     gradient = xy + 4 * n;
     potential = xy + 6 * n;
     for (size_t p = 0; p < boundary->count; p++) {
-        const volpot_arc arc = volpot_panel_arc(&boundary->panels[p]);
+        const volpot_arc arc = volpot_bie_panel_arc(&boundary->panels[p]);
 
         if (boundary->panels[p].stage != VOLPOT_PANEL_GIVEN) continue;
         for (int i = 0; i < VOLPOT_PANEL_NODES; i++, next++)
@@ -183,7 +185,7 @@ volpot_status volpot_problem_sample_known(volpot_call *call, volpot_problem *pro
     }
     VOLPOT_TRY(volpot_field_direct(call, problem->field, n, xy, potential, gradient));
     next = 0;
-    for (volpot_panel *panel = boundary->panels; next < n; panel++) {
+    for (volpot_bie_panel *panel = boundary->panels; next < n; panel++) {
         if (panel->stage != VOLPOT_PANEL_GIVEN) continue;
         if (next % 4096 == 0)
             VOLPOT_TRY(volpot_progress(call, "boundary data", (double)next / (double)n));
@@ -201,7 +203,7 @@ typedef struct volpot_data_bracket {
 } volpot_data_bracket;
 
 /* False unless one difference of neighbouring samples stands well above all the others. */
-static bool volpot_data_bracket_step(const volpot_boundary *boundary, const volpot_panel *panel,
+static bool volpot_data_bracket_step(const volpot_boundary *boundary, const volpot_bie_panel *panel,
                                      volpot_data_bracket *best)
 {
     volpot_data_bracket bracket = {{0, volpot_data_parameter(boundary, panel, VOLPOT_PANEL_NODES)},
@@ -224,8 +226,8 @@ static bool volpot_data_bracket_step(const volpot_boundary *boundary, const volp
     return largest > 4 * second;
 }
 
-volpot_status volpot_problem_find_step(volpot_call *call, const volpot_problem *problem,
-                                       const volpot_panel *panel, double *t)
+volpot_status volpot_bie_problem_find_step(volpot_call *call, const volpot_bie_problem *problem,
+                                           const volpot_bie_panel *panel, double *t)
 {
     const volpot_condition *condition = volpot_conditions_on(problem->conditions, panel->label);
     volpot_data_bracket bracket = {{0, 0}, {0, 0}};
@@ -260,10 +262,10 @@ typedef struct volpot_data_account {
     double net;               /* of h, before any leak */
     double traffic;           /* what flows in plus what flows out */
     double length;
-    const volpot_panel *panel; /* any, for a message */
+    const volpot_bie_panel *panel; /* any, for a message */
 } volpot_data_account;
 
-static void volpot_data_speeds(const volpot_boundary *boundary, const volpot_panel *panel,
+static void volpot_data_speeds(const volpot_boundary *boundary, const volpot_bie_panel *panel,
                                double *speeds)
 {
     for (int i = 0; i < VOLPOT_PANEL_NODES; i++) {
@@ -272,7 +274,7 @@ static void volpot_data_speeds(const volpot_boundary *boundary, const volpot_pan
     }
 }
 
-static volpot_status volpot_data_audit(volpot_call *call, const volpot_problem *problem,
+static volpot_status volpot_data_audit(volpot_call *call, const volpot_bie_problem *problem,
                                        const volpot_data_account *account)
 {
     const volpot_frame *frame = &problem->boundary.frame;
@@ -281,8 +283,9 @@ static volpot_status volpot_data_audit(volpot_call *call, const volpot_problem *
     /* An imbalance moves the solution by about its own size, so it gets the bound on values. An f
      * or data that are not resolved can hide more. */
     const double relative = fmax(10 * problem->tol, 1e-11) + 100 * frame->noise;
-    const double unresolved = (field->stats.converged ? 0 : field->stats.error_estimate) +
-                              (verdict->error > volpot_problem_bound(problem) ? verdict->error : 0);
+    const double unresolved =
+        (field->stats.converged ? 0 : field->stats.error_estimate) +
+        (verdict->error > volpot_bie_problem_bound(problem) ? verdict->error : 0);
     const double allowed = relative * account->traffic + 10 * problem->tol * field->scale +
                            100 * (unresolved + verdict->lost);
     double place[2];
@@ -296,7 +299,7 @@ static volpot_status volpot_data_audit(volpot_call *call, const volpot_problem *
                        place[0], place[1], account->given, account->background, account->net);
 }
 
-volpot_status volpot_problem_balance(volpot_call *call, volpot_problem *problem)
+volpot_status volpot_bie_problem_balance(volpot_call *call, volpot_bie_problem *problem)
 {
     const volpot_boundary *boundary = &problem->boundary;
     double speeds[VOLPOT_PANEL_NODES];
@@ -304,7 +307,7 @@ volpot_status volpot_problem_balance(volpot_call *call, volpot_problem *problem)
 
     VOLPOT_NEW(call, &problem->pool, accounts, (size_t)boundary->part_count);
     for (size_t p = 0; p < boundary->count; p++) {
-        const volpot_panel *panel = &boundary->panels[p];
+        const volpot_bie_panel *panel = &boundary->panels[p];
         volpot_data_account *account = &accounts[panel->part];
         double length;
 
@@ -323,7 +326,7 @@ volpot_status volpot_problem_balance(volpot_call *call, volpot_problem *problem)
     for (int32_t part = 0; part < boundary->part_count; part++)
         if (accounts[part].panel) VOLPOT_TRY(volpot_data_audit(call, problem, &accounts[part]));
     for (size_t p = 0; p < boundary->count; p++) {
-        volpot_panel *panel = &boundary->panels[p];
+        volpot_bie_panel *panel = &boundary->panels[p];
         const volpot_data_account *account = &accounts[panel->part];
         double leak;
 

@@ -10,7 +10,7 @@ typedef struct volpot_inverse_builder {
     volpot_call *call;
     volpot_pool *kept;         /* the inverse's */
     volpot_pool tree, scratch; /* for the whole factorisation, and for one cluster */
-    volpot_clusters clusters;
+    volpot_bie_clusters clusters;
     double **blocks; /* each merged cluster's own block, as eliminations have changed it */
     size_t *settled; /* the largest skeleton that went into each cluster */
     size_t left;     /* unknowns */
@@ -20,8 +20,8 @@ typedef struct volpot_inverse_builder {
 /* Gives a cluster its children's nodes, and makes its block. */
 static volpot_status volpot_inverse_merge(volpot_inverse_builder *builder, size_t index)
 {
-    const volpot_matrix *matrix = builder->clusters.matrix;
-    volpot_cluster *list = builder->clusters.list, *cluster = &list[index];
+    const volpot_bie_matrix *matrix = builder->clusters.matrix;
+    volpot_bie_cluster *list = builder->clusters.list, *cluster = &list[index];
     size_t n = cluster->count, first = 0;
     double *block;
 
@@ -29,18 +29,18 @@ static volpot_status volpot_inverse_merge(volpot_inverse_builder *builder, size_
     VOLPOT_NEW_RAW(builder->call, &builder->tree, block, n * n);
     builder->blocks[index] = block;
     if (cluster->height == 0) {
-        volpot_matrix_fill(matrix, n, cluster->nodes, n, cluster->nodes, block, n);
+        volpot_bie_matrix_fill(matrix, n, cluster->nodes, n, cluster->nodes, block, n);
         return VOLPOT_OK;
     }
     for (int side = 0; side < 2; side++) {
         const int32_t own = cluster->child[side];
-        const volpot_cluster *child = &list[own], *other = &list[cluster->child[1 - side]];
+        const volpot_bie_cluster *child = &list[own], *other = &list[cluster->child[1 - side]];
 
         for (size_t i = 0; i < child->count; i++)
             memcpy(block + (first + i) * n + first, builder->blocks[own] + i * child->count,
                    child->count * sizeof *block);
-        volpot_matrix_fill(matrix, child->count, child->nodes, other->count, other->nodes,
-                           block + first * n + (side ? 0 : child->count), n);
+        volpot_bie_matrix_fill(matrix, child->count, child->nodes, other->count, other->nodes,
+                               block + first * n + (side ? 0 : child->count), n);
         volpot_pool_drop(&builder->tree, builder->blocks[own]);
         builder->settled[index] = VOLPOT_MAX(builder->settled[index], builder->settled[own]);
         first = child->count;
@@ -53,7 +53,7 @@ static volpot_status volpot_inverse_merge(volpot_inverse_builder *builder, size_
 }
 
 /* Sets `places` to the skeleton's columns and then the others, each in ascending order. */
-static void volpot_inverse_arrange(size_t n, const volpot_skeleton *skeleton, int *row_of,
+static void volpot_inverse_arrange(size_t n, const volpot_bie_skeleton *skeleton, int *row_of,
                                    int *places)
 {
     int *kept = places, *removed = places + skeleton->rank;
@@ -81,17 +81,17 @@ static void volpot_inverse_reduce(int simd, volpot_elimination *step, double *bl
         memcpy(step->upper + i * k, block + (k + i) * n, k * sizeof *block);
         memcpy(step->lu.factors + i * r, block + (k + i) * n + k, r * sizeof *block);
     }
-    volpot_lu_factor(&step->lu);
-    volpot_lu_solve_rows(&step->lu, (int)k, step->lower);
+    volpot_bie_lu_factor(&step->lu);
+    volpot_bie_lu_solve_rows(&step->lu, (int)k, step->lower);
     for (size_t i = 0; i < k * r; i++) work[i] = -step->lower[i];
     volpot_gemm(simd, k, k, r, work, r, step->upper, k, block, n, true);
 }
 
 static volpot_status volpot_inverse_eliminate(volpot_inverse_builder *builder, size_t index,
-                                              const volpot_skeleton *skeleton)
+                                              const volpot_bie_skeleton *skeleton)
 {
     volpot_call *call = builder->call;
-    volpot_cluster *cluster = &builder->clusters.list[index];
+    volpot_bie_cluster *cluster = &builder->clusters.list[index];
     volpot_elimination *step = &builder->inverse->steps[builder->inverse->count++];
     const size_t n = cluster->count, k = (size_t)skeleton->rank, r = n - k;
     double *own = builder->blocks[index], *block, *work;
@@ -103,7 +103,7 @@ static volpot_status volpot_inverse_eliminate(volpot_inverse_builder *builder, s
     VOLPOT_NEW_RAW(call, &builder->scratch, places, n);
     VOLPOT_NEW_RAW(call, builder->kept, step->nodes, n);
     VOLPOT_NEW_RAW(call, builder->kept, step->weights, 3 * k * r);
-    VOLPOT_TRY(volpot_lu_create(call, builder->kept, (int)r, &step->lu));
+    VOLPOT_TRY(volpot_bie_lu_create(call, builder->kept, (int)r, &step->lu));
     step->kept = k;
     step->lower = step->weights + k * r;
     step->upper = step->lower + k * r;
@@ -132,8 +132,8 @@ static volpot_status volpot_inverse_eliminate(volpot_inverse_builder *builder, s
 
 static volpot_status volpot_inverse_process(volpot_inverse_builder *builder, size_t index)
 {
-    const volpot_cluster *cluster = &builder->clusters.list[index];
-    volpot_skeleton skeleton = {0, NULL, NULL};
+    const volpot_bie_cluster *cluster = &builder->clusters.list[index];
+    volpot_bie_skeleton skeleton = {0, NULL, NULL};
 
     VOLPOT_TRY(volpot_inverse_merge(builder, index));
     if (index > 0) {
@@ -141,8 +141,8 @@ static volpot_status volpot_inverse_process(volpot_inverse_builder *builder, siz
         if (builder->left <= VOLPOT_CLUSTER_DENSE || cluster->count < VOLPOT_INVERSE_SMALLEST ||
             2 * cluster->count < 3 * builder->settled[index])
             return VOLPOT_OK;
-        VOLPOT_TRY(volpot_cluster_skeleton(builder->call, &builder->scratch, &builder->clusters,
-                                           cluster, &skeleton));
+        VOLPOT_TRY(volpot_bie_cluster_skeleton(builder->call, &builder->scratch, &builder->clusters,
+                                               cluster, &skeleton));
         builder->settled[index] = (size_t)skeleton.rank;
     }
     if ((size_t)skeleton.rank < cluster->count)
@@ -152,13 +152,13 @@ static volpot_status volpot_inverse_process(volpot_inverse_builder *builder, siz
 }
 
 static volpot_status volpot_inverse_build(volpot_inverse_builder *builder,
-                                          const volpot_matrix *matrix)
+                                          const volpot_bie_matrix *matrix)
 {
     volpot_call *call = builder->call;
-    const volpot_clusters *clusters = &builder->clusters;
+    const volpot_bie_clusters *clusters = &builder->clusters;
     size_t done = 0;
 
-    VOLPOT_TRY(volpot_clusters_create(call, &builder->tree, matrix, &builder->clusters));
+    VOLPOT_TRY(volpot_bie_clusters_create(call, &builder->tree, matrix, &builder->clusters));
     VOLPOT_NEW(call, &builder->tree, builder->blocks, clusters->count);
     VOLPOT_NEW(call, &builder->tree, builder->settled, clusters->count);
     VOLPOT_NEW(call, builder->kept, builder->inverse->steps, clusters->count);
@@ -175,7 +175,7 @@ static volpot_status volpot_inverse_build(volpot_inverse_builder *builder,
 }
 
 volpot_status volpot_inverse_create(volpot_call *call, volpot_pool *pool,
-                                    const volpot_matrix *matrix, volpot_inverse *inverse)
+                                    const volpot_bie_matrix *matrix, volpot_inverse *inverse)
 {
     volpot_inverse_builder builder;
     volpot_status status;
@@ -221,7 +221,7 @@ void volpot_inverse_apply(const volpot_inverse *inverse, double *x, double *work
 
         for (size_t i = 0; i < k + r; i++) work[i] = x[step->nodes[i]];
         volpot_inverse_subtract(r, k, step->upper, work, work + k);
-        volpot_lu_solve(&step->lu, work + k);
+        volpot_bie_lu_solve(&step->lu, work + k);
         volpot_inverse_subtract(k, r, step->weights, work + k, work);
         for (size_t i = 0; i < k + r; i++) x[step->nodes[i]] = work[i];
     }

@@ -35,24 +35,25 @@ typedef struct volpot_judge_tail {
     int end; /* where it is concentrated, or -1 */
 } volpot_judge_tail;
 
-double volpot_problem_shortest(const volpot_problem *problem, const volpot_panel *panel, int end)
+double volpot_bie_problem_shortest(const volpot_bie_problem *problem, const volpot_bie_panel *panel,
+                                   int end)
 {
     const double angle = panel->angle[end], narrow = fmin(angle, 2 * VOLPOT_PI - angle);
 
     /* In a narrow wedge or slit, the two sides must also stay apart. */
-    return VOLPOT_JUDGE_SHORTEST * volpot_panel_blur(panel, &problem->boundary.frame, end) /
+    return VOLPOT_JUDGE_SHORTEST * volpot_bie_panel_blur(panel, &problem->boundary.frame, end) /
            (angle > 0 ? fmin(1, fmax(8 * narrow, 1e-6)) : 1);
 }
 
-double volpot_problem_allowed(const volpot_problem *problem, double length, double reach)
+double volpot_bie_problem_allowed(const volpot_bie_problem *problem, double length, double reach)
 {
     const double zone = VOLPOT_JUDGE_CORNER_ZONE * problem->boundary.frame.diagonal;
     /* Nearer a corner the gradient's claim fades. Ending it at once would leave a rough panel
      * beside a strict one, which it would then spoil. */
     const double depth = fmax(1, zone / reach);
     const double lever = fmin(zone / 2, depth * depth * depth * length / VOLPOT_JUDGE_STEEPNESS);
-    const double allowed = fmin(VOLPOT_JUDGE_SHARE * volpot_problem_bound(problem),
-                                lever * volpot_problem_slope_bound(problem));
+    const double allowed = fmin(VOLPOT_JUDGE_SHARE * volpot_bie_problem_bound(problem),
+                                lever * volpot_bie_problem_slope_bound(problem));
     const double margin = fmax(problem->model ? VOLPOT_JUDGE_MODEL_MARGIN : 1,
                                VOLPOT_JUDGE_ROUGH_GAIN * problem->gain);
 
@@ -60,9 +61,10 @@ double volpot_problem_allowed(const volpot_problem *problem, double length, doub
 }
 
 /* The strength of an angle function for the difference of Dirichlet data across a corner. */
-static double volpot_judge_leap(const volpot_boundary *boundary, const volpot_panel *panel, int end)
+static double volpot_judge_leap(const volpot_boundary *boundary, const volpot_bie_panel *panel,
+                                int end)
 {
-    const volpot_panel *other = &boundary->panels[panel->neighbour[end]];
+    const volpot_bie_panel *other = &boundary->panels[panel->neighbour[end]];
 
     if (panel->neumann || other->neumann) return 0;
     return fabs(panel->probe[end] - other->probe[1 - end]) / panel->angle[end];
@@ -77,7 +79,7 @@ static void volpot_judge_locate(const volpot_boundary *boundary, volpot_judge_si
     }
     for (size_t p = 0; p < boundary->count; p++)
         for (int end = 0; end < 2; end++) {
-            const volpot_panel *panel = &boundary->panels[p];
+            const volpot_bie_panel *panel = &boundary->panels[p];
             double distance = 0, leap, exponent;
 
             if (panel->angle[end] == 0) continue;
@@ -85,7 +87,7 @@ static void volpot_judge_locate(const volpot_boundary *boundary, volpot_judge_si
             exponent = volpot_boundary_exponent(boundary, panel, end);
             do {
                 volpot_judge_site *site = &sites[panel - boundary->panels];
-                const double length = volpot_panel_length(panel);
+                const double length = volpot_bie_panel_length(panel);
                 /* The outermost node is three times nearer still, but has little weight. */
                 const double inner = distance + length / 60;
 
@@ -107,19 +109,19 @@ static double volpot_judge_largest(const double *values)
 }
 
 /* The size of the gradient that values or charges on a panel show. */
-static double volpot_judge_slope(const volpot_panel *panel, const double *samples, bool charges)
+static double volpot_judge_slope(const volpot_bie_panel *panel, const double *samples, bool charges)
 {
     double low = samples[0], high = samples[0];
 
-    if (charges) return 2 * volpot_judge_largest(samples) / volpot_panel_length(panel);
+    if (charges) return 2 * volpot_judge_largest(samples) / volpot_bie_panel_length(panel);
     for (int i = 1; i < VOLPOT_PANEL_NODES; i++) {
         low = VOLPOT_MIN(low, samples[i]);
         high = VOLPOT_MAX(high, samples[i]);
     }
-    return (high - low) / volpot_panel_length(panel);
+    return (high - low) / volpot_bie_panel_length(panel);
 }
 
-static double volpot_judge_panel_slope(const volpot_panel *panel, int depth)
+static double volpot_judge_panel_slope(const volpot_bie_panel *panel, int depth)
 {
     double slope = volpot_judge_slope(panel, panel->given, panel->neumann);
 
@@ -130,7 +132,8 @@ static double volpot_judge_panel_slope(const volpot_panel *panel, int depth)
 }
 
 /* Sets the verdict's scales. Until the system is solved, Neumann data count by their flux. */
-static void volpot_judge_scales(volpot_problem *problem, int depth, const volpot_judge_site *sites)
+static void volpot_judge_scales(volpot_bie_problem *problem, int depth,
+                                const volpot_judge_site *sites)
 {
     const volpot_boundary *boundary = &problem->boundary;
     const double zone = VOLPOT_JUDGE_CORNER_ZONE * boundary->frame.diagonal;
@@ -139,8 +142,8 @@ static void volpot_judge_scales(volpot_problem *problem, int depth, const volpot
     verdict->size = problem->field->scale;
     verdict->slope = 0;
     for (size_t p = 0; p < boundary->count; p++) {
-        const volpot_panel *panel = &boundary->panels[p];
-        const double length = volpot_panel_length(panel);
+        const volpot_bie_panel *panel = &boundary->panels[p];
+        const double length = volpot_bie_panel_length(panel);
 
         if (!panel->neumann || depth < VOLPOT_JUDGE_FOUND)
             verdict->size = fmax(verdict->size, volpot_judge_largest(panel->given));
@@ -189,17 +192,17 @@ static void volpot_judge_count(volpot_judgement *judgement, double size, int end
 }
 
 /* Counts what the series of the user's data misses at the probes. */
-static void volpot_judge_probes(const volpot_problem *problem, const volpot_panel *panel,
+static void volpot_judge_probes(const volpot_bie_problem *problem, const volpot_bie_panel *panel,
                                 const double *series, double noise, volpot_judgement *judgement)
 {
     const volpot_boundary *boundary = &problem->boundary;
-    const double depth = volpot_problem_probe_depth(boundary, panel);
+    const double depth = volpot_bie_problem_probe_depth(boundary, panel);
     const double weight = panel->neumann ? 1 + boundary->rule.nodes[0] : 1;
 
     for (int end = 0; end < 2; end++) {
         const double fit = volpot_series_at(series, end ? 1 - depth : depth - 1, NULL);
-        const double blur = volpot_panel_blur(panel, &boundary->frame, end);
-        const double distance = depth * volpot_panel_length(panel) / 2;
+        const double blur = volpot_bie_panel_blur(panel, &boundary->frame, end);
+        const double distance = depth * volpot_bie_panel_length(panel) / 2;
         double own = noise;
 
         /* So near a corner, the data's gradient may be far above the panel's. */
@@ -214,11 +217,11 @@ static void volpot_judge_probes(const volpot_problem *problem, const volpot_pane
 }
 
 /* Counts a jump that the background has not taken up. */
-static void volpot_judge_joints(const volpot_boundary *boundary, const volpot_panel *panel,
+static void volpot_judge_joints(const volpot_boundary *boundary, const volpot_bie_panel *panel,
                                 const double *series, double noise, volpot_judgement *judgement)
 {
     for (int end = 0; end < 2 && !panel->neumann; end++) {
-        const volpot_panel *other = &boundary->panels[panel->neighbour[end]];
+        const volpot_bie_panel *other = &boundary->panels[panel->neighbour[end]];
         double theirs[VOLPOT_PANEL_NODES], gap;
 
         if (other->neumann) continue;
@@ -230,10 +233,10 @@ static void volpot_judge_joints(const volpot_boundary *boundary, const volpot_pa
 }
 
 /* The solution on a panel cannot be smoother than the data on it and beside it. */
-static double volpot_judge_roughness(const volpot_boundary *boundary, const volpot_panel *panel)
+static double volpot_judge_roughness(const volpot_boundary *boundary, const volpot_bie_panel *panel)
 {
-    const volpot_panel *nearby[3] = {panel, &boundary->panels[panel->neighbour[0]],
-                                     &boundary->panels[panel->neighbour[1]]};
+    const volpot_bie_panel *nearby[3] = {panel, &boundary->panels[panel->neighbour[0]],
+                                         &boundary->panels[panel->neighbour[1]]};
     double sum = 0;
 
     for (int i = 0; i < 3; i++) {
@@ -245,16 +248,17 @@ static double volpot_judge_roughness(const volpot_boundary *boundary, const volp
     return sum;
 }
 
-static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const volpot_panel *panel,
+static volpot_judgement volpot_judge_panel(const volpot_bie_problem *problem,
+                                           const volpot_bie_panel *panel,
                                            const volpot_judge_site *site, int depth)
 {
     const volpot_boundary *boundary = &problem->boundary;
-    const double length = volpot_panel_length(panel);
-    const double blur = fmax(volpot_panel_blur(panel, &boundary->frame, 0),
-                             volpot_panel_blur(panel, &boundary->frame, 1));
+    const double length = volpot_bie_panel_length(panel);
+    const double blur = fmax(volpot_bie_panel_blur(panel, &boundary->frame, 0),
+                             volpot_bie_panel_blur(panel, &boundary->frame, 1));
     const double swirl = 2 * blur * site->swirl;
     volpot_judgement judgement = {
-        0, volpot_problem_allowed(problem, length, site->distance + length), -1};
+        0, volpot_bie_problem_allowed(problem, length, site->distance + length), -1};
     double series[VOLPOT_PANEL_NODES], noise;
     volpot_judge_tail tail;
 
@@ -285,17 +289,18 @@ static volpot_judgement volpot_judge_panel(const volpot_problem *problem, const 
 }
 
 /* The flux within rounding of a panel's corners, where no sample can be taken. */
-static double volpot_judge_lost(const volpot_boundary *boundary, const volpot_panel *panel)
+static double volpot_judge_lost(const volpot_boundary *boundary, const volpot_bie_panel *panel)
 {
     double width = 0;
 
     for (int end = 0; end < 2 && panel->neumann; end++)
-        if (panel->angle[end] > 0) width += 4 * volpot_panel_blur(panel, &boundary->frame, end);
+        if (panel->angle[end] > 0) width += 4 * volpot_bie_panel_blur(panel, &boundary->frame, end);
     return width * volpot_judge_slope(panel, panel->given, true);
 }
 
-volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volpot_problem *problem,
-                                   int depth, volpot_judgement *judgements)
+volpot_status volpot_bie_problem_judge(volpot_call *call, volpot_pool *scratch,
+                                       volpot_bie_problem *problem, int depth,
+                                       volpot_judgement *judgements)
 {
     const volpot_boundary *boundary = &problem->boundary;
     volpot_verdict *verdict = &problem->verdict;
@@ -306,15 +311,15 @@ volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch, volp
     volpot_judge_scales(problem, depth, sites);
     verdict->error = verdict->lost = 0;
     for (size_t p = 0; p < boundary->count; p++) {
-        volpot_panel *panel = &boundary->panels[p];
+        volpot_bie_panel *panel = &boundary->panels[p];
         volpot_judgement *own = &judgements[p];
 
         *own = volpot_judge_panel(problem, panel, &sites[p], depth);
         panel->slack = fmax(own->allowed / VOLPOT_JUDGE_SLACK, verdict->noise / 6);
         if (own->end >= 0 && panel->angle[own->end] == 0) own->end = -1;
         /* A singularity resolved to its corner's rounding is within the promise. */
-        if (own->end >= 0 &&
-            volpot_panel_length(panel) < 2 * volpot_problem_shortest(problem, panel, own->end))
+        if (own->end >= 0 && volpot_bie_panel_length(panel) <
+                                 2 * volpot_bie_problem_shortest(problem, panel, own->end))
             own->error = 0;
         verdict->lost += volpot_judge_lost(boundary, panel);
         if (own->error <= verdict->error) continue;

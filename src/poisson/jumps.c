@@ -13,11 +13,11 @@ static double volpot_jumps_room(const volpot_boundary *boundary, size_t p)
     double room = boundary->frame.diagonal;
 
     for (size_t other = 0; other < boundary->count; other++) {
-        const volpot_panel *panel = &boundary->panels[other];
-        const volpot_arc arc = volpot_panel_arc(panel);
+        const volpot_bie_panel *panel = &boundary->panels[other];
+        const volpot_arc arc = volpot_bie_panel_arc(panel);
 
         if (other == p || other == (size_t)boundary->panels[p].neighbour[1]) continue;
-        if (volpot_plane_distance(at, arc.a) < room + 2 * volpot_panel_length(panel))
+        if (volpot_plane_distance(at, arc.a) < room + 2 * volpot_bie_panel_length(panel))
             room = fmin(room, volpot_arc_nearest(&arc, at, NULL));
     }
     return room;
@@ -28,9 +28,9 @@ static double volpot_jumps_room(const volpot_boundary *boundary, size_t p)
 static bool volpot_jumps_place(const volpot_boundary *boundary, size_t p, double angle,
                                double tip[2])
 {
-    const volpot_panel *before = &boundary->panels[p];
-    const volpot_arc arcs[2] = {volpot_panel_arc(before),
-                                volpot_panel_arc(&boundary->panels[before->neighbour[1]])};
+    const volpot_bie_panel *before = &boundary->panels[p];
+    const volpot_arc arcs[2] = {volpot_bie_panel_arc(before),
+                                volpot_bie_panel_arc(&boundary->panels[before->neighbour[1]])};
     const double half = VOLPOT_PI - angle / 2, opening = sin(fmin(half, VOLPOT_PI / 2));
     double length = VOLPOT_JUMPS_CUT * volpot_jumps_room(boundary, p), tangent[2], direction;
 
@@ -52,8 +52,8 @@ volpot_status volpot_jumps_find(volpot_call *call, volpot_pool *pool,
                                 const volpot_boundary *boundary, double least, volpot_jumps *jumps)
 {
     for (size_t p = 0; p < boundary->count; p++) {
-        const volpot_panel *before = &boundary->panels[p];
-        const volpot_panel *after = &boundary->panels[before->neighbour[1]];
+        const volpot_bie_panel *before = &boundary->panels[p];
+        const volpot_bie_panel *after = &boundary->panels[before->neighbour[1]];
         const double angle = after->angle[0] > 0 ? after->angle[0] : VOLPOT_PI;
         double series[2][VOLPOT_PANEL_NODES], drop, doubt;
         volpot_jump jump;
@@ -79,11 +79,11 @@ volpot_status volpot_jumps_find(volpot_call *call, volpot_pool *pool,
     return VOLPOT_OK;
 }
 
-void volpot_jumps_on_panel(const volpot_jumps *jumps, const volpot_panel *panel, double t,
+void volpot_jumps_on_panel(const volpot_jumps *jumps, const volpot_bie_panel *panel, double t,
                            double *value, double *charge)
 {
     double offset[2], tangent[2];
-    const double *origin = jumps->count ? volpot_panel_place(panel, t, offset, tangent) : NULL;
+    const double *origin = jumps->count ? volpot_bie_panel_place(panel, t, offset, tangent) : NULL;
 
     *value = *charge = 0;
     for (size_t j = 0; j < jumps->count; j++) {
@@ -101,7 +101,7 @@ void volpot_jumps_on_panel(const volpot_jumps *jumps, const volpot_panel *panel,
     }
 }
 
-double volpot_jumps_flux(const volpot_jumps *jumps, const volpot_panel *panel)
+double volpot_jumps_flux(const volpot_jumps *jumps, const volpot_bie_panel *panel)
 {
     double flux = 0;
 
@@ -119,9 +119,9 @@ double volpot_jumps_flux(const volpot_jumps *jumps, const volpot_panel *panel)
 /* An angle function is a constant double layer on its cut. */
 static volpot_status volpot_jump_sum_angles(volpot_call *call, volpot_pool *scratch,
                                             const volpot_jumps *jumps, double tol,
-                                            volpot_layer_sum **sum)
+                                            volpot_cauchy_sum **sum)
 {
-    volpot_layer *layer = NULL;
+    volpot_cauchy *layer = NULL;
     volpot_status status;
     volpot_arc *cuts;
     uint8_t *terms;
@@ -136,8 +136,8 @@ static volpot_status volpot_jump_sum_angles(volpot_call *call, volpot_pool *scra
         terms[j] = 1;
         mu[2 * j + 1] = jumps->list[j].strength;
     }
-    VOLPOT_TRY(volpot_layer_create(call, jumps->count, cuts, tol, &layer));
-    status = volpot_layer_load(call, layer, terms, mu, 1, VOLPOT_LAYER_VALUE, sum);
+    VOLPOT_TRY(volpot_cauchy_create(call, jumps->count, cuts, tol, &layer));
+    status = volpot_cauchy_load(call, layer, terms, mu, 1, VOLPOT_CAUCHY_VALUE, sum);
     volpot_release(layer);
     return status;
 }
@@ -180,7 +180,7 @@ volpot_status volpot_jump_sum_add(volpot_call *call, volpot_pool *scratch,
     if (!sum->angles) return VOLPOT_OK;
     VOLPOT_NEW_RAW(call, scratch, term, gradient ? 2 * n : n);
     if (u) {
-        VOLPOT_TRY(volpot_layer_at_points(call, sum->angles, n, xy, term, NULL));
+        VOLPOT_TRY(volpot_cauchy_at_points(call, sum->angles, n, xy, term, NULL));
         for (size_t i = 0; i < n; i++) u[i] += term[i];
     }
     if (!gradient) return VOLPOT_OK;

@@ -7,7 +7,7 @@
 #define VOLPOT_POISSON_JUMPS_H
 
 #include "fmm/fmm.h"
-#include "layer/layer.h"
+#include "laplace/cauchy.h"
 #include "poisson/boundary.h"
 
 typedef struct volpot_jump {
@@ -22,7 +22,7 @@ typedef struct volpot_jumps {
 
 /* Their sum, ready for many points. Zeroed, it is empty. */
 typedef struct volpot_jump_sum {
-    volpot_layer_sum *angles;
+    volpot_cauchy_sum *angles;
     volpot_fmm_sum *logarithms; /* the angles' harmonic conjugate */
 } volpot_jump_sum;
 
@@ -32,11 +32,11 @@ VOLPOT_PRIVATE volpot_status volpot_jumps_find(volpot_call *call, volpot_pool *p
                                                const volpot_boundary *boundary, double least,
                                                volpot_jumps *jumps);
 /* Sets their value and their charge at t on a panel. */
-VOLPOT_PRIVATE void volpot_jumps_on_panel(const volpot_jumps *jumps, const volpot_panel *panel,
+VOLPOT_PRIVATE void volpot_jumps_on_panel(const volpot_jumps *jumps, const volpot_bie_panel *panel,
                                           double t, double *value, double *charge);
 /* Their flux through a panel. The infinite term of a jump at its end is left out: it cancels that
  * of the panel on the other side. */
-VOLPOT_PRIVATE double volpot_jumps_flux(const volpot_jumps *jumps, const volpot_panel *panel);
+VOLPOT_PRIVATE double volpot_jumps_flux(const volpot_jumps *jumps, const volpot_bie_panel *panel);
 
 /* On failure the sum may still need releasing. */
 VOLPOT_PRIVATE volpot_status volpot_jump_sum_create(volpot_call *call, volpot_pool *scratch,

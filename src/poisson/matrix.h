@@ -21,25 +21,25 @@ typedef struct volpot_disc {
     double centre[2], radius;
 } volpot_disc;
 
-typedef struct volpot_matrix {
+typedef struct volpot_bie_matrix {
     const volpot_boundary *boundary;
     int simd;
     volpot_node *nodes;
     volpot_disc *discs; /* each holds a panel */
     bool *pinned;       /* for each panel: one in each part that has Neumann data alone */
-} volpot_matrix;
+} volpot_bie_matrix;
 
-VOLPOT_PRIVATE volpot_status volpot_matrix_create(volpot_call *call, volpot_pool *pool,
-                                                  const volpot_boundary *boundary,
-                                                  volpot_matrix *matrix);
+VOLPOT_PRIVATE volpot_status volpot_bie_matrix_create(volpot_call *call, volpot_pool *pool,
+                                                      const volpot_boundary *boundary,
+                                                      volpot_bie_matrix *matrix);
 /* Sets the entries of some rows and columns, row by row `stride` apart, to about eight digits. It
  * is quickest when the columns of one panel are together. */
-VOLPOT_PRIVATE void volpot_matrix_fill(const volpot_matrix *matrix, size_t row_count,
-                                       const int32_t *rows, size_t column_count,
-                                       const int32_t *columns, double *entries, size_t stride);
+VOLPOT_PRIVATE void volpot_bie_matrix_fill(const volpot_bie_matrix *matrix, size_t row_count,
+                                           const int32_t *rows, size_t column_count,
+                                           const int32_t *columns, double *entries, size_t stride);
 
 /* The equations of a pinned panel gain this smooth bump times the integral of h over it. */
-static inline double volpot_matrix_bump(double t)
+static inline double volpot_bie_matrix_bump(double t)
 {
     const double square = (1 - t * t) * (1 - t * t);
     return square * square;

@@ -4,14 +4,14 @@
 /* Lengths stay far above the nudge that decides the side of a point at a panel's end. */
 #define VOLPOT_PANEL_LEAST_BLUR (100 * VOLPOT_NUDGE_X)
 
-void volpot_panel_cut(const volpot_panel *panel, double t, volpot_panel *first,
-                      volpot_panel *second)
+void volpot_bie_panel_cut(const volpot_bie_panel *panel, double t, volpot_bie_panel *first,
+                          volpot_bie_panel *second)
 {
-    const volpot_panel whole = *panel;
-    const volpot_arc arc = volpot_panel_arc(&whole);
+    const volpot_bie_panel whole = *panel;
+    const volpot_arc arc = volpot_bie_panel_arc(&whole);
 
     for (int side = 0; side < 2; side++) {
-        volpot_panel *piece = side ? second : first;
+        volpot_bie_panel *piece = side ? second : first;
         volpot_arc part;
 
         *piece = whole;
@@ -25,11 +25,11 @@ void volpot_panel_cut(const volpot_panel *panel, double t, volpot_panel *first,
     }
 }
 
-const double *volpot_panel_place(const volpot_panel *panel, double t, double offset[2],
-                                 double tangent[2])
+const double *volpot_bie_panel_place(const volpot_bie_panel *panel, double t, double offset[2],
+                                     double tangent[2])
 {
     const double *origin = panel->ends[t > 0];
-    volpot_arc arc = volpot_panel_arc(panel);
+    volpot_arc arc = volpot_bie_panel_arc(panel);
 
     for (int axis = 0; axis < 2; axis++) {
         arc.a[axis] -= origin[axis];
@@ -39,7 +39,7 @@ const double *volpot_panel_place(const volpot_panel *panel, double t, double off
     return origin;
 }
 
-double volpot_panel_blur(const volpot_panel *panel, const volpot_frame *frame, int end)
+double volpot_bie_panel_blur(const volpot_bie_panel *panel, const volpot_frame *frame, int end)
 {
     double largest = 0;
 
@@ -64,29 +64,29 @@ void volpot_boundary_analyse(const volpot_boundary *boundary, const double *valu
 }
 
 /* The share of a gap in values that the first of two panels gives. */
-static double volpot_panel_share(const volpot_panel *panel, const double *series,
-                                 const volpot_panel *next, const double *next_series)
+static double volpot_bie_panel_share(const volpot_bie_panel *panel, const double *series,
+                                     const volpot_bie_panel *next, const double *next_series)
 {
     const double tails = volpot_series_tail(series) + volpot_series_tail(next_series);
-    const double length = volpot_panel_length(panel);
+    const double length = volpot_bie_panel_length(panel);
 
     if (tails > 0) return volpot_series_tail(series) / tails;
     if (panel->neumann != next->neumann) return panel->neumann;
     /* In proportion to length, the added slopes are least. */
-    return length / (length + volpot_panel_length(next));
+    return length / (length + volpot_bie_panel_length(next));
 }
 
 void volpot_boundary_join(const volpot_boundary *boundary, bool dirichlet_only,
                           volpot_trace *traces)
 {
     for (size_t p = 0; p < boundary->count; p++) {
-        const volpot_panel *panel = &boundary->panels[p];
-        const volpot_panel *next = &boundary->panels[panel->neighbour[1]];
+        const volpot_bie_panel *panel = &boundary->panels[p];
+        const volpot_bie_panel *next = &boundary->panels[panel->neighbour[1]];
         double *before = traces[p].value, *after = traces[panel->neighbour[1]].value, gap, share;
 
         if (dirichlet_only && (panel->neumann || next->neumann)) continue;
         gap = volpot_series_end(after, 0) - volpot_series_end(before, 1);
-        share = volpot_panel_share(panel, before, next, after);
+        share = volpot_bie_panel_share(panel, before, next, after);
         before[0] += share * gap / 2;
         before[1] += share * gap / 2;
         after[0] -= (1 - share) * gap / 2;

@@ -12,10 +12,10 @@ struct volpot_solver {
 /* ---- Adding the harmonic part to a field ---- */
 
 /* Tells the field how well a problem was solved. */
-static void volpot_poisson_report(const volpot_problem *problem, volpot_field *field)
+static void volpot_poisson_report(const volpot_bie_problem *problem, volpot_field *field)
 {
     const volpot_verdict *verdict = &problem->verdict;
-    const double bound = volpot_problem_bound(problem) + problem->gain * verdict->noise;
+    const double bound = volpot_bie_problem_bound(problem) + problem->gain * verdict->noise;
     double place[2];
 
     /* A thin insulated part magnifies rounding too. A plain domain's gain is up to about 5. */
@@ -36,7 +36,7 @@ static void volpot_poisson_report(const volpot_problem *problem, volpot_field *f
 
 /* Starts a problem from a solver's panels and system. */
 static volpot_status volpot_poisson_resume(volpot_call *call, const volpot_solver *solver,
-                                           volpot_problem *problem)
+                                           volpot_bie_problem *problem)
 {
     volpot_boundary *boundary = &problem->boundary;
 
@@ -48,7 +48,7 @@ static volpot_status volpot_poisson_resume(volpot_call *call, const volpot_solve
     return VOLPOT_OK;
 }
 
-static void volpot_poisson_begin(volpot_problem *problem, volpot_field *field,
+static void volpot_poisson_begin(volpot_bie_problem *problem, volpot_field *field,
                                  const volpot_conditions *conditions)
 {
     field->shift = 0;
@@ -57,14 +57,14 @@ static void volpot_poisson_begin(volpot_problem *problem, volpot_field *field,
     problem->tol = field->settings.tol;
 }
 
-static void volpot_poisson_end(volpot_problem *problem)
+static void volpot_poisson_end(volpot_bie_problem *problem)
 {
     volpot_release(problem->system);
     volpot_pool_free(&problem->pool);
 }
 
 /* Adds the harmonic part to a begun field and finishes it. `solver` may be NULL. */
-static volpot_status volpot_poisson_complete(volpot_call *call, volpot_problem *problem,
+static volpot_status volpot_poisson_complete(volpot_call *call, volpot_bie_problem *problem,
                                              const volpot_solver *solver,
                                              const volpot_conditions *conditions,
                                              volpot_field **field)
@@ -76,14 +76,14 @@ static volpot_status volpot_poisson_complete(volpot_call *call, volpot_problem *
     VOLPOT_TRY(solver ? volpot_poisson_resume(call, solver, problem)
                       : volpot_boundary_create(call, &problem->pool, (*field)->source_mesh,
                                                conditions, &problem->boundary));
-    VOLPOT_TRY(volpot_problem_adapt(call, problem));
-    VOLPOT_TRY(volpot_problem_cancel_residues(call, problem));
-    VOLPOT_TRY(volpot_solution_attach(call, problem, *field));
+    VOLPOT_TRY(volpot_bie_problem_adapt(call, problem));
+    VOLPOT_TRY(volpot_bie_problem_cancel_residues(call, problem));
+    VOLPOT_TRY(volpot_bie_solution_attach(call, problem, *field));
     volpot_poisson_report(problem, *field);
     (*field)->stats.seconds_boundary += volpot_clock() - started;
     status = volpot_field_finish(call, field);
     if (status < 0 || !problem->boundary.part_of) return status;
-    VOLPOT_TRY(volpot_solution_centre(call, problem, *field));
+    VOLPOT_TRY(volpot_bie_solution_centre(call, problem, *field));
     return volpot_field_finish(call, field);
 }
 
@@ -94,7 +94,7 @@ static volpot_status volpot_solver_check(volpot_call *call, const volpot_solver 
                                          const volpot_conditions *conditions)
 {
     for (size_t p = 0; p < solver->boundary.count; p++) {
-        const volpot_panel *panel = &solver->boundary.panels[p];
+        const volpot_bie_panel *panel = &solver->boundary.panels[p];
         const volpot_condition *condition = volpot_conditions_on(conditions, panel->label);
         double place[2];
 
@@ -114,7 +114,7 @@ typedef struct volpot_poisson_place {
     const volpot_solver *solver;
 } volpot_poisson_place;
 
-static volpot_status volpot_poisson_run(volpot_call *call, volpot_problem *problem,
+static volpot_status volpot_poisson_run(volpot_call *call, volpot_bie_problem *problem,
                                         const volpot_poisson_place *place, const volpot_density *f,
                                         const volpot_condition *chain, volpot_field **field)
 {
@@ -137,7 +137,7 @@ static volpot_status volpot_poisson_at(const volpot_poisson_place *place, const 
                                        const volpot_options *options, volpot_field **field,
                                        volpot_error *error)
 {
-    volpot_problem problem;
+    volpot_bie_problem problem;
     volpot_status status;
     volpot_call call;
 
@@ -200,7 +200,7 @@ static void volpot_solver_finish(void *self)
 
 /* Shapes the panels on a model problem that stirs every corner's strongest singularity: a constant
  * f, zero Dirichlet data, and Neumann data that differ from name to name. */
-static volpot_status volpot_solver_shape(volpot_call *call, volpot_problem *problem,
+static volpot_status volpot_solver_shape(volpot_call *call, volpot_bie_problem *problem,
                                          const volpot_condition *chain, volpot_field **field,
                                          volpot_solver *solver)
 {
@@ -222,7 +222,7 @@ static volpot_status volpot_solver_shape(volpot_call *call, volpot_problem *prob
     volpot_poisson_begin(problem, *field, &conditions);
     problem->model = true;
     VOLPOT_TRY(volpot_boundary_create(call, &problem->pool, mesh, &conditions, &problem->boundary));
-    VOLPOT_TRY(volpot_problem_adapt(call, problem));
+    VOLPOT_TRY(volpot_bie_problem_adapt(call, problem));
 
     solver->boundary = problem->boundary;
     solver->system = problem->system;
@@ -241,7 +241,7 @@ volpot_status volpot_solver_create(const volpot_plan *plan, const volpot_conditi
                                    volpot_error *error)
 {
     volpot_field *field = NULL;
-    volpot_problem problem;
+    volpot_bie_problem problem;
     volpot_status status;
     volpot_call call;
 

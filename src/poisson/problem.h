@@ -23,7 +23,7 @@ typedef struct volpot_verdict {
     double lost;     /* flux of unbounded Neumann data within the rounding of corners */
 } volpot_verdict;
 
-typedef struct volpot_problem {
+typedef struct volpot_bie_problem {
     volpot_pool pool;
     const volpot_field *field; /* begun, with no correction yet */
     const volpot_conditions *conditions;
@@ -41,23 +41,23 @@ typedef struct volpot_problem {
     double residual; /* of the equations, as an error in h */
     double pin;      /* the error in h from pins, which falls as panels are refined */
     size_t iterations;
-} volpot_problem;
+} volpot_bie_problem;
 
 /* The error in values that the promise of volpot.h allows. */
-static inline double volpot_problem_bound(const volpot_problem *problem)
+static inline double volpot_bie_problem_bound(const volpot_bie_problem *problem)
 {
     return 10 * (problem->tol + 2e-14) * problem->verdict.size;
 }
 
 /* The same for the gradient. */
-static inline double volpot_problem_slope_bound(const volpot_problem *problem)
+static inline double volpot_bie_problem_slope_bound(const volpot_bie_problem *problem)
 {
     return 10 * fmax(100 * problem->tol, 1e-11) * problem->verdict.slope;
 }
 
 /* The tolerance of sums over the boundary. Their errors are rough, and a gradient magnifies them by
  * the inverse of the nodes' spacing. */
-static inline double volpot_problem_sum_tol(const volpot_problem *problem)
+static inline double volpot_bie_problem_sum_tol(const volpot_bie_problem *problem)
 {
     return fmax(1e-4 * problem->tol, 1e-16);
 }
@@ -65,21 +65,22 @@ static inline double volpot_problem_sum_tol(const volpot_problem *problem)
 /* ---- data.c ---- */
 
 /* Brings bare panels to the stage VOLPOT_PANEL_GIVEN. */
-VOLPOT_PRIVATE volpot_status volpot_problem_sample_given(volpot_call *call,
-                                                         volpot_problem *problem);
+VOLPOT_PRIVATE volpot_status volpot_bie_problem_sample_given(volpot_call *call,
+                                                             volpot_bie_problem *problem);
 /* Brings given panels to the stage VOLPOT_PANEL_KNOWN. */
-VOLPOT_PRIVATE volpot_status volpot_problem_sample_known(volpot_call *call,
-                                                         volpot_problem *problem);
+VOLPOT_PRIVATE volpot_status volpot_bie_problem_sample_known(volpot_call *call,
+                                                             volpot_bie_problem *problem);
 /* How far in t from its ends a panel's probes are. */
-VOLPOT_PRIVATE double volpot_problem_probe_depth(const volpot_boundary *boundary,
-                                                 const volpot_panel *panel);
+VOLPOT_PRIVATE double volpot_bie_problem_probe_depth(const volpot_boundary *boundary,
+                                                     const volpot_bie_panel *panel);
 /* Sets *t to where a given panel's data jump, or to NaN if they do not. */
-VOLPOT_PRIVATE volpot_status volpot_problem_find_step(volpot_call *call,
-                                                      const volpot_problem *problem,
-                                                      const volpot_panel *panel, double *t);
+VOLPOT_PRIVATE volpot_status volpot_bie_problem_find_step(volpot_call *call,
+                                                          const volpot_bie_problem *problem,
+                                                          const volpot_bie_panel *panel, double *t);
 /* Makes the known flux out of each part with Neumann data alone exactly zero, or refuses data that
  * are too far from that. */
-VOLPOT_PRIVATE volpot_status volpot_problem_balance(volpot_call *call, volpot_problem *problem);
+VOLPOT_PRIVATE volpot_status volpot_bie_problem_balance(volpot_call *call,
+                                                        volpot_bie_problem *problem);
 
 /* ---- judge.c ---- */
 
@@ -90,44 +91,47 @@ typedef struct volpot_judgement {
 } volpot_judgement;
 
 /* Sets the verdict, and a judgement for each panel. `depth` is a VOLPOT_JUDGE_. */
-VOLPOT_PRIVATE volpot_status volpot_problem_judge(volpot_call *call, volpot_pool *scratch,
-                                                  volpot_problem *problem, int depth,
-                                                  volpot_judgement *judgements);
+VOLPOT_PRIVATE volpot_status volpot_bie_problem_judge(volpot_call *call, volpot_pool *scratch,
+                                                      volpot_bie_problem *problem, int depth,
+                                                      volpot_judgement *judgements);
 /* The error allowed on a panel of some length whose far end is `reach` from a corner. */
-VOLPOT_PRIVATE double volpot_problem_allowed(const volpot_problem *problem, double length,
-                                             double reach);
+VOLPOT_PRIVATE double volpot_bie_problem_allowed(const volpot_bie_problem *problem, double length,
+                                                 double reach);
 /* No part of a panel at one of its ends is made shorter than this. */
-VOLPOT_PRIVATE double volpot_problem_shortest(const volpot_problem *problem,
-                                              const volpot_panel *panel, int end);
+VOLPOT_PRIVATE double volpot_bie_problem_shortest(const volpot_bie_problem *problem,
+                                                  const volpot_bie_panel *panel, int end);
 
 /* ---- refine.c ---- */
 
 /* Judges the panels and splits those that fail. Sets *changed. */
-VOLPOT_PRIVATE volpot_status volpot_problem_refine(volpot_call *call, volpot_problem *problem,
-                                                   int depth, bool *changed);
+VOLPOT_PRIVATE volpot_status volpot_bie_problem_refine(volpot_call *call,
+                                                       volpot_bie_problem *problem, int depth,
+                                                       bool *changed);
 
 /* ---- adapt.c ---- */
 
 /* Solves on the panels as they are, making their system if there is none. */
-VOLPOT_PRIVATE volpot_status volpot_problem_solve(volpot_call *call, volpot_problem *problem);
+VOLPOT_PRIVATE volpot_status volpot_bie_problem_solve(volpot_call *call,
+                                                      volpot_bie_problem *problem);
 /* Takes a problem from its first panels to a solution on panels that resolve it. */
-VOLPOT_PRIVATE volpot_status volpot_problem_adapt(volpot_call *call, volpot_problem *problem);
+VOLPOT_PRIVATE volpot_status volpot_bie_problem_adapt(volpot_call *call,
+                                                      volpot_bie_problem *problem);
 
 /* ---- residue.c ---- */
 
 /* Mends an adapted problem for what its panels miss at the strongest corners. */
-VOLPOT_PRIVATE volpot_status volpot_problem_cancel_residues(volpot_call *call,
-                                                            volpot_problem *problem);
+VOLPOT_PRIVATE volpot_status volpot_bie_problem_cancel_residues(volpot_call *call,
+                                                                volpot_bie_problem *problem);
 
 /* ---- solution.c ---- */
 
 /* Gives the field the correction of a solved problem. */
-VOLPOT_PRIVATE volpot_status volpot_solution_attach(volpot_call *call,
-                                                    const volpot_problem *problem,
-                                                    volpot_field *field);
+VOLPOT_PRIVATE volpot_status volpot_bie_solution_attach(volpot_call *call,
+                                                        const volpot_bie_problem *problem,
+                                                        volpot_field *field);
 /* Takes its mean away from each part of a finished field that has Neumann data alone. */
-VOLPOT_PRIVATE volpot_status volpot_solution_centre(volpot_call *call,
-                                                    const volpot_problem *problem,
-                                                    volpot_field *field);
+VOLPOT_PRIVATE volpot_status volpot_bie_solution_centre(volpot_call *call,
+                                                        const volpot_bie_problem *problem,
+                                                        volpot_field *field);
 
 #endif

@@ -16,15 +16,15 @@
 
 typedef struct volpot_refiner {
     volpot_call *call;
-    volpot_problem *problem;
+    volpot_bie_problem *problem;
     int depth;
     double leeway;
     const volpot_judgement *judgements;
-    volpot_panel *panels; /* the new ones, in the problem's pool */
+    volpot_bie_panel *panels; /* the new ones, in the problem's pool */
     size_t count, capacity;
 } volpot_refiner;
 
-static volpot_status volpot_refiner_append(volpot_refiner *refiner, const volpot_panel *panel)
+static volpot_status volpot_refiner_append(volpot_refiner *refiner, const volpot_bie_panel *panel)
 {
     VOLPOT_RESERVE(refiner->call, &refiner->problem->pool, refiner->panels, refiner->capacity,
                    refiner->count + 1);
@@ -44,32 +44,33 @@ static double volpot_refine_ratio(double gain)
 
 /* Cuts pieces off a panel until what is left at its corner should pass. The ratios grow as the
  * singular term shrinks, so a weak corner takes few panels. */
-static volpot_status volpot_refine_grade(volpot_refiner *refiner, const volpot_panel *panel,
+static volpot_status volpot_refine_grade(volpot_refiner *refiner, const volpot_bie_panel *panel,
                                          const volpot_judgement *judgement)
 {
-    const volpot_problem *problem = refiner->problem;
+    const volpot_bie_problem *problem = refiner->problem;
     const int end = judgement->end;
     /* The volume potential has r^2 log r at every corner. */
     const double exponent = refiner->depth < VOLPOT_JUDGE_FOUND
                                 ? 2
                                 : fmin(2, volpot_boundary_exponent(&problem->boundary, panel, end));
-    const double shortest = volpot_problem_shortest(problem, panel, end);
+    const double shortest = volpot_bie_problem_shortest(problem, panel, end);
     /* The tail of r^p is this much larger beside the corner than the ellipse alone predicts. */
     const double excess = 10 * pow(10, exponent);
     const size_t first = refiner->count;
-    double error = judgement->error, length = volpot_panel_length(panel);
-    volpot_panel pieces[2];
+    double error = judgement->error, length = volpot_bie_panel_length(panel);
+    volpot_bie_panel pieces[2];
 
     pieces[end] = *panel;
     do {
-        const double allowed = volpot_problem_allowed(problem, length / 2, length);
+        const double allowed = volpot_bie_problem_allowed(problem, length / 2, length);
         const double ratio = fmin(volpot_refine_ratio(excess * error / allowed), length / shortest);
 
-        volpot_panel_cut(&pieces[end], end ? 1 - 2 / ratio : 2 / ratio - 1, pieces, pieces + 1);
+        volpot_bie_panel_cut(&pieces[end], end ? 1 - 2 / ratio : 2 / ratio - 1, pieces, pieces + 1);
         VOLPOT_TRY(volpot_refiner_append(refiner, &pieces[1 - end]));
         error /= pow(ratio, exponent);
-        length = volpot_panel_length(&pieces[end]);
-    } while (length >= 2 * shortest && 4 * error > volpot_problem_allowed(problem, length, length));
+        length = volpot_bie_panel_length(&pieces[end]);
+    } while (length >= 2 * shortest &&
+             4 * error > volpot_bie_problem_allowed(problem, length, length));
     VOLPOT_TRY(volpot_refiner_append(refiner, &pieces[end]));
 
     for (size_t i = first, j = refiner->count - 1; end == 0 && i < j; i++, j--) {
@@ -83,7 +84,7 @@ static volpot_status volpot_refine_grade(volpot_refiner *refiner, const volpot_p
 /* How many bisections in a row, down to panel p, have left both halves about as bad as before. */
 static int volpot_refine_stalls(const volpot_refiner *refiner, size_t p)
 {
-    const volpot_panel *panels = refiner->problem->boundary.panels, *panel = &panels[p];
+    const volpot_bie_panel *panels = refiner->problem->boundary.panels, *panel = &panels[p];
     size_t twin;
 
     if (panel->twin < 0) return 0;
@@ -97,7 +98,7 @@ static int volpot_refine_stalls(const volpot_refiner *refiner, size_t p)
 
 /* The tip of a jump's cut can pass for a singularity at the corner. Grading would then go deep, to
  * where data that wind round the jump are noisy. */
-static bool volpot_refine_is_by_cut(const volpot_refiner *refiner, const volpot_panel *panel,
+static bool volpot_refine_is_by_cut(const volpot_refiner *refiner, const volpot_bie_panel *panel,
                                     int end)
 {
     const volpot_jumps *jumps = &refiner->problem->jumps;
@@ -105,23 +106,23 @@ static bool volpot_refine_is_by_cut(const volpot_refiner *refiner, const volpot_
     for (size_t j = 0; j < jumps->count && refiner->depth == VOLPOT_JUDGE_KNOWN; j++)
         if (volpot_plane_distance(jumps->list[j].at, panel->ends[end]) == 0)
             return volpot_plane_distance(jumps->list[j].tip, panel->ends[end]) <
-                   2 * volpot_panel_length(panel);
+                   2 * volpot_bie_panel_length(panel);
     return false;
 }
 
 static volpot_status volpot_refine_panel(volpot_refiner *refiner, size_t p)
 {
-    const volpot_problem *problem = refiner->problem;
-    const volpot_panel *panel = &problem->boundary.panels[p];
+    const volpot_bie_problem *problem = refiner->problem;
+    const volpot_bie_panel *panel = &problem->boundary.panels[p];
     const volpot_judgement *judgement = &refiner->judgements[p];
-    const double error = judgement->error, length = volpot_panel_length(panel);
-    const double shortest = fmax(volpot_problem_shortest(problem, panel, 0),
-                                 volpot_problem_shortest(problem, panel, 1));
+    const double error = judgement->error, length = volpot_bie_panel_length(panel);
+    const double shortest = fmax(volpot_bie_problem_shortest(problem, panel, 0),
+                                 volpot_bie_problem_shortest(problem, panel, 1));
     const int stalls = volpot_refine_stalls(refiner, p);
     /* An error that is within the promise is not worth a long chase. */
     const int most_stalls =
-        2 * error < volpot_problem_bound(problem) ? 2 : VOLPOT_REFINE_MOST_STALLS;
-    volpot_panel halves[2];
+        2 * error < volpot_bie_problem_bound(problem) ? 2 : VOLPOT_REFINE_MOST_STALLS;
+    volpot_bie_panel halves[2];
     double step = NAN;
 
     if (error * refiner->leeway <= judgement->allowed ||
@@ -129,14 +130,14 @@ static volpot_status volpot_refine_panel(volpot_refiner *refiner, size_t p)
         (stalls >= most_stalls && error < VOLPOT_REFINE_ROUGH * problem->verdict.size))
         return volpot_refiner_append(refiner, panel);
     if (refiner->depth == VOLPOT_JUDGE_GIVEN && error > VOLPOT_LEAST_STEP * problem->verdict.size)
-        VOLPOT_TRY(volpot_problem_find_step(refiner->call, problem, panel, &step));
+        VOLPOT_TRY(volpot_bie_problem_find_step(refiner->call, problem, panel, &step));
     if ((1 - fabs(step)) * length > 2 * shortest) {
-        volpot_panel_cut(panel, step, halves, halves + 1);
+        volpot_bie_panel_cut(panel, step, halves, halves + 1);
         halves[0].angle[1] = halves[1].angle[0] = VOLPOT_PI;
     } else if (judgement->end >= 0 && !volpot_refine_is_by_cut(refiner, panel, judgement->end)) {
         return volpot_refine_grade(refiner, panel, judgement);
     } else if (length > 2 * shortest) {
-        volpot_panel_cut(panel, 0, halves, halves + 1);
+        volpot_bie_panel_cut(panel, 0, halves, halves + 1);
         for (int side = 0; side < 2; side++) {
             halves[side].twin = 1 - side;
             halves[side].parent_error = error;
@@ -150,7 +151,7 @@ static volpot_status volpot_refine_panel(volpot_refiner *refiner, size_t p)
 }
 
 static volpot_status volpot_refine_all(volpot_call *call, volpot_pool *scratch,
-                                       volpot_problem *problem, int depth, bool *changed)
+                                       volpot_bie_problem *problem, int depth, bool *changed)
 {
     volpot_boundary *boundary = &problem->boundary;
     const double leeway = depth == VOLPOT_JUDGE_FOUND ? VOLPOT_REFINE_LEEWAY : 1;
@@ -160,7 +161,7 @@ static volpot_status volpot_refine_all(volpot_call *call, volpot_pool *scratch,
 
     *changed = false;
     VOLPOT_NEW_RAW(call, scratch, judgements, boundary->count);
-    VOLPOT_TRY(volpot_problem_judge(call, scratch, problem, depth, judgements));
+    VOLPOT_TRY(volpot_bie_problem_judge(call, scratch, problem, depth, judgements));
     for (size_t p = 0; p < boundary->count; p++)
         failed |= judgements[p].error > leeway * judgements[p].allowed;
     if (!failed) return VOLPOT_OK;
@@ -180,8 +181,8 @@ static volpot_status volpot_refine_all(volpot_call *call, volpot_pool *scratch,
     return VOLPOT_OK;
 }
 
-volpot_status volpot_problem_refine(volpot_call *call, volpot_problem *problem, int depth,
-                                    bool *changed)
+volpot_status volpot_bie_problem_refine(volpot_call *call, volpot_bie_problem *problem, int depth,
+                                        bool *changed)
 {
     volpot_pool scratch = {NULL};
     const volpot_status status = volpot_refine_all(call, &scratch, problem, depth, changed);

@@ -10,8 +10,8 @@
 #define VOLPOT_RESIDUE_RATIO 3.0
 
 typedef struct volpot_residue {
-    volpot_panel *dirichlet; /* at the corner */
-    int end;                 /* the corner's, on that panel */
+    volpot_bie_panel *dirichlet; /* at the corner */
+    int end;                     /* the corner's, on that panel */
     double exponent;
     double nearest; /* the first sample's distance */
     double nudge;   /* the last that was added */
@@ -24,7 +24,7 @@ static double volpot_residue_sample(const volpot_boundary *boundary, const volpo
 {
     const int end = corner->end;
     const double *at = corner->dirichlet->ends[end];
-    const volpot_panel *panel = corner->dirichlet;
+    const volpot_bie_panel *panel = corner->dirichlet;
     double series[VOLPOT_PANEL_NODES], inner, outer, t;
 
     do {
@@ -60,22 +60,22 @@ static double volpot_residue_amplitude(const volpot_boundary *boundary,
 }
 
 /* Whether one end of a panel is such a corner, with a residue that matters. */
-static bool volpot_residue_find(const volpot_problem *problem, volpot_panel *panel, int end,
+static bool volpot_residue_find(const volpot_bie_problem *problem, volpot_bie_panel *panel, int end,
                                 volpot_residue *corner)
 {
     const volpot_boundary *boundary = &problem->boundary;
-    const double length = volpot_panel_length(panel);
+    const double length = volpot_bie_panel_length(panel);
     double flux;
 
     if (panel->neumann || !boundary->panels[panel->neighbour[end]].neumann ||
         panel->angle[end] <= VOLPOT_PI ||
-        length >= 2 * volpot_problem_shortest(problem, panel, end))
+        length >= 2 * volpot_bie_problem_shortest(problem, panel, end))
         return false;
     corner->dirichlet = panel;
     corner->end = end;
     corner->exponent = volpot_boundary_exponent(boundary, panel, end);
     /* Halfway, in digits, between the rounding and the domain. */
-    corner->nearest = sqrt(volpot_panel_blur(panel, &boundary->frame, end));
+    corner->nearest = sqrt(volpot_bie_panel_blur(panel, &boundary->frame, end));
     corner->before = volpot_residue_amplitude(boundary, corner);
     /* A larger amplitude than the innermost panel can cause comes from singular data instead. */
     flux = fabs(volpot_boundary_integral(boundary, panel->found));
@@ -93,7 +93,7 @@ static void volpot_residue_push(const volpot_boundary *boundary, const volpot_re
     }
 }
 
-volpot_status volpot_problem_cancel_residues(volpot_call *call, volpot_problem *problem)
+volpot_status volpot_bie_problem_cancel_residues(volpot_call *call, volpot_bie_problem *problem)
 {
     const volpot_boundary *boundary = &problem->boundary;
     volpot_residue *corners = NULL, corner;
@@ -109,12 +109,12 @@ volpot_status volpot_problem_cancel_residues(volpot_call *call, volpot_problem *
 
     /* A residue is linear in its own nudge and deaf to the others, so one trial finds them all. */
     for (size_t i = 0; i < count; i++) volpot_residue_push(boundary, &corners[i]);
-    VOLPOT_TRY(volpot_problem_solve(call, problem));
+    VOLPOT_TRY(volpot_bie_problem_solve(call, problem));
     for (size_t i = 0; i < count; i++) {
         const double after = volpot_residue_amplitude(boundary, &corners[i]);
 
         corners[i].nudge *= after != corners[i].before ? after / (corners[i].before - after) : -1;
         volpot_residue_push(boundary, &corners[i]);
     }
-    return volpot_problem_solve(call, problem);
+    return volpot_bie_problem_solve(call, problem);
 }

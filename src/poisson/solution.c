@@ -5,22 +5,22 @@
 /* Within this many units of rounding of the boundary, a point may be on either side of it. */
 #define VOLPOT_SOLUTION_SKIN 4
 
-typedef struct volpot_solution {
+typedef struct volpot_bie_solution {
     volpot_correction correction;
     volpot_boundary boundary; /* without its parts' arrays */
     volpot_trace *traces;     /* for each panel; the values are continuous */
     volpot_quadtree *tree;    /* over the panels */
-    const volpot_layer *layer;
-    volpot_layer_sum *sum; /* Green's identity, but for `constant` */
+    const volpot_cauchy *layer;
+    volpot_cauchy_sum *sum; /* Green's identity, but for `constant` */
     double constant, level;
     double clearly; /* far above the sum's error anywhere */
     volpot_jumps jumps;
     volpot_jump_sum jump_sum;
-} volpot_solution;
+} volpot_bie_solution;
 
-static void volpot_solution_finish(void *self)
+static void volpot_bie_solution_finish(void *self)
 {
-    const volpot_solution *solution = (const volpot_solution *)self;
+    const volpot_bie_solution *solution = (const volpot_bie_solution *)self;
 
     volpot_release(solution->sum);
     volpot_release(solution->layer);
@@ -29,16 +29,16 @@ static void volpot_solution_finish(void *self)
 
 /* ---- Points on the boundary or just outside, where Green's identity gives no limit ---- */
 
-typedef struct volpot_solution_query {
-    const volpot_panel *panels;
+typedef struct volpot_bie_solution_query {
+    const volpot_bie_panel *panels;
     const double *z;
     bool inside;        /* z is known to be, so only a panel that starts there matters */
     double distance, t; /* to the nearest panel so far, and where on it */
     int32_t nearest;
-} volpot_solution_query;
+} volpot_bie_solution_query;
 
 /* A lower bound on the distance from z to a panel, for less work than the distance itself. */
-static double volpot_solution_clearance(const volpot_arc *arc, const double z[2])
+static double volpot_bie_solution_clearance(const volpot_arc *arc, const double z[2])
 {
     const double half[2] = {(arc->b[0] - arc->a[0]) / 2, (arc->b[1] - arc->a[1]) / 2};
     const double way[2] = {z[0] - arc->a[0], z[1] - arc->a[1]};
@@ -47,14 +47,14 @@ static double volpot_solution_clearance(const volpot_arc *arc, const double z[2]
     return fabs(height) - (arc->terms ? volpot_arc_bulge(arc) : 0);
 }
 
-static bool volpot_solution_visit(void *context, int32_t p)
+static bool volpot_bie_solution_visit(void *context, int32_t p)
 {
-    volpot_solution_query *query = (volpot_solution_query *)context;
-    const volpot_arc arc = volpot_panel_arc(&query->panels[p]);
+    volpot_bie_solution_query *query = (volpot_bie_solution_query *)context;
+    const volpot_arc arc = volpot_bie_panel_arc(&query->panels[p]);
     double distance, t;
 
     if (query->inside ? volpot_plane_distance(arc.a, query->z) > 0
-                      : volpot_solution_clearance(&arc, query->z) > 2 * query->distance)
+                      : volpot_bie_solution_clearance(&arc, query->z) > 2 * query->distance)
         return true;
     distance = volpot_arc_nearest(&arc, query->z, &t);
     if (distance < query->distance) {
@@ -66,9 +66,10 @@ static bool volpot_solution_visit(void *context, int32_t p)
 }
 
 /* Whether z is inside, given the way to it from the nearest point of the boundary. */
-static bool volpot_solution_inside(const volpot_boundary *boundary, const volpot_panel *panel,
-                                   double t, const double tangent[2], const double way[2],
-                                   const double z[2])
+static bool volpot_bie_solution_inside(const volpot_boundary *boundary,
+                                       const volpot_bie_panel *panel, double t,
+                                       const double tangent[2], const double way[2],
+                                       const double z[2])
 {
     const int end = t > 0;
     const bool sharp = panel->angle[end] > 0 && panel->angle[end] < VOLPOT_PI / 2;
@@ -77,7 +78,8 @@ static bool volpot_solution_inside(const volpot_boundary *boundary, const volpot
     if (fabs(t) == 1 || sharp) {
         double offset[2], other[2];
 
-        volpot_panel_place(&boundary->panels[panel->neighbour[end]], end ? -1 : 1, offset, other);
+        volpot_bie_panel_place(&boundary->panels[panel->neighbour[end]], end ? -1 : 1, offset,
+                               other);
         /* At a sharp tip rounding decides which side is nearer, so the point must be within both.
          */
         if (sharp) {
@@ -90,29 +92,29 @@ static bool volpot_solution_inside(const volpot_boundary *boundary, const volpot
 }
 
 /* If z is not clearly inside, replaces h and its gradient there by what the nearest panel says. */
-static void volpot_solution_near(const volpot_solution *solution, const double z[2], double *u,
-                                 double *gradient)
+static void volpot_bie_solution_near(const volpot_bie_solution *solution, const double z[2],
+                                     double *u, double *gradient)
 {
     const volpot_boundary *boundary = &solution->boundary;
     const double reach = 2 * volpot_field_margin(&boundary->frame);
     const double box[4] = {z[0] - reach, z[1] - reach, z[0] + reach, z[1] + reach};
     /* Outside, the sum is nearly zero. A gradient on the boundary is better from a trace. */
     const bool inside = u && !gradient && fabs(*u - solution->level) > solution->clearly;
-    volpot_solution_query query = {boundary->panels, z, inside, reach, 0, -1};
+    volpot_bie_solution_query query = {boundary->panels, z, inside, reach, 0, -1};
 
-    volpot_quadtree_visit(solution->tree, box, volpot_solution_visit, &query);
+    volpot_quadtree_visit(solution->tree, box, volpot_bie_solution_visit, &query);
     if (query.nearest < 0) return;
 
     const int32_t p = query.nearest;
-    const volpot_panel *panel = &boundary->panels[p];
+    const volpot_bie_panel *panel = &boundary->panels[p];
     const double t = query.t, distance = query.distance, *origin;
     double way[2], tangent[2], slope[2], value, along, across, blur;
 
-    origin = volpot_panel_place(panel, t, way, tangent);
+    origin = volpot_bie_panel_place(panel, t, way, tangent);
     for (int axis = 0; axis < 2; axis++) way[axis] = (z[axis] - origin[axis]) - way[axis];
-    blur = DBL_EPSILON * fmax(volpot_panel_length(panel), fmax(fabs(z[0]), fabs(z[1])));
+    blur = DBL_EPSILON * fmax(volpot_bie_panel_length(panel), fmax(fabs(z[0]), fabs(z[1])));
     if (distance > VOLPOT_SOLUTION_SKIN * blur &&
-        volpot_solution_inside(boundary, panel, t, tangent, way, z))
+        volpot_bie_solution_inside(boundary, panel, t, tangent, way, z))
         return;
 
     value = volpot_series_at(solution->traces[p].value, t, &along);
@@ -120,42 +122,42 @@ static void volpot_solution_near(const volpot_solution *solution, const double z
     slope[0] = (along * tangent[0] + across * tangent[1]) / volpot_plane_dot(tangent, tangent);
     slope[1] = (along * tangent[1] - across * tangent[0]) / volpot_plane_dot(tangent, tangent);
     /* The potential is taken at z itself, so h goes on to z, unless the panel is tiny. */
-    if (distance < 1e-3 * volpot_panel_length(panel)) value += volpot_plane_dot(slope, way);
+    if (distance < 1e-3 * volpot_bie_panel_length(panel)) value += volpot_plane_dot(slope, way);
     if (u) *u = solution->level + value;
     if (gradient) memcpy(gradient, slope, sizeof slope);
 }
 
-typedef struct volpot_solution_targets {
-    const volpot_solution *solution;
+typedef struct volpot_bie_solution_targets {
+    const volpot_bie_solution *solution;
     const double *xy;
     double *u, *gradient;
-} volpot_solution_targets;
+} volpot_bie_solution_targets;
 
-static void volpot_solution_complete(void *context, size_t first, size_t last, int worker)
+static void volpot_bie_solution_complete(void *context, size_t first, size_t last, int worker)
 {
-    const volpot_solution_targets *targets = (const volpot_solution_targets *)context;
-    const volpot_solution *solution = targets->solution;
+    const volpot_bie_solution_targets *targets = (const volpot_bie_solution_targets *)context;
+    const volpot_bie_solution *solution = targets->solution;
 
     (void)worker;
     for (size_t i = first; i < last; i++) {
         if (targets->u) targets->u[i] = solution->level + (targets->u[i] + solution->constant);
-        volpot_solution_near(solution, targets->xy + 2 * i, targets->u ? targets->u + i : NULL,
-                             targets->gradient ? targets->gradient + 2 * i : NULL);
+        volpot_bie_solution_near(solution, targets->xy + 2 * i, targets->u ? targets->u + i : NULL,
+                                 targets->gradient ? targets->gradient + 2 * i : NULL);
     }
 }
 
-static volpot_status volpot_solution_at_points(volpot_call *call, const volpot_term *term, size_t n,
-                                               const double *xy, double *u, double *gradient,
-                                               volpot_field_stats *stats)
+static volpot_status volpot_bie_solution_at_points(volpot_call *call, const volpot_term *term,
+                                                   size_t n, const double *xy, double *u,
+                                                   double *gradient, volpot_field_stats *stats)
 {
-    const volpot_solution *solution = (const volpot_solution *)term;
+    const volpot_bie_solution *solution = (const volpot_bie_solution *)term;
     const double started = volpot_clock();
-    volpot_solution_targets targets = {solution, xy, u, gradient};
+    volpot_bie_solution_targets targets = {solution, xy, u, gradient};
     volpot_pool scratch = {NULL};
     volpot_status status;
 
-    VOLPOT_TRY(volpot_layer_at_points(call, solution->sum, n, xy, u, gradient));
-    VOLPOT_TRY(volpot_parallel(call, NULL, n, 4096, volpot_solution_complete, &targets));
+    VOLPOT_TRY(volpot_cauchy_at_points(call, solution->sum, n, xy, u, gradient));
+    VOLPOT_TRY(volpot_parallel(call, NULL, n, 4096, volpot_bie_solution_complete, &targets));
     status = volpot_jump_sum_add(call, &scratch, &solution->jump_sum, n, xy, u, gradient);
     volpot_pool_free(&scratch);
     if (stats) stats->seconds_boundary += volpot_clock() - started;
@@ -164,10 +166,10 @@ static volpot_status volpot_solution_at_points(volpot_call *call, const volpot_t
 
 /* ---- Flux ---- */
 
-static volpot_status volpot_solution_flux(volpot_call *call, const volpot_field *field,
-                                          int32_t name, double *flux)
+static volpot_status volpot_bie_solution_flux(volpot_call *call, const volpot_field *field,
+                                              int32_t name, double *flux)
 {
-    const volpot_solution *solution = (const volpot_solution *)field->correction;
+    const volpot_bie_solution *solution = (const volpot_bie_solution *)field->correction;
     const volpot_boundary *boundary = &solution->boundary;
     const volpot_names *names = &field->source_mesh->curve_names;
 
@@ -186,7 +188,7 @@ static volpot_status volpot_solution_flux(volpot_call *call, const volpot_field 
     }
     *flux = 0;
     for (size_t p = 0; p < boundary->count; p++) {
-        const volpot_panel *panel = &boundary->panels[p];
+        const volpot_bie_panel *panel = &boundary->panels[p];
 
         if (name >= 0 && !volpot_names_holds(names, panel->label, name)) continue;
         *flux += panel->neumann
@@ -198,17 +200,18 @@ static volpot_status volpot_solution_flux(volpot_call *call, const volpot_field 
 
 /* ---- Making it ---- */
 
-static volpot_status volpot_solution_load(volpot_call *call, volpot_solution *solution)
+static volpot_status volpot_bie_solution_load(volpot_call *call, volpot_bie_solution *solution)
 {
     volpot_release(solution->sum);
     solution->sum = NULL;
     return volpot_system_load(call, solution->layer, solution->boundary.count, solution->traces,
-                              VOLPOT_LAYER_VALUE | VOLPOT_LAYER_GRADIENT, &solution->sum,
+                              VOLPOT_CAUCHY_VALUE | VOLPOT_CAUCHY_GRADIENT, &solution->sum,
                               &solution->constant);
 }
 
-static volpot_status volpot_solution_build(volpot_call *call, volpot_pool *scratch,
-                                           const volpot_problem *problem, volpot_solution *solution)
+static volpot_status volpot_bie_solution_build(volpot_call *call, volpot_pool *scratch,
+                                               const volpot_bie_problem *problem,
+                                               volpot_bie_solution *solution)
 {
     volpot_pool *pool = &solution->correction.term.object.pool;
     volpot_boundary *boundary = &solution->boundary;
@@ -222,8 +225,8 @@ static volpot_status volpot_solution_build(volpot_call *call, volpot_pool *scrat
     VOLPOT_NEW_RAW(call, pool, solution->traces, count);
     VOLPOT_NEW_RAW(call, scratch, boxes, 4 * count);
     for (size_t p = 0; p < count; p++) {
-        const volpot_panel *panel = &problem->boundary.panels[p];
-        const volpot_arc arc = volpot_panel_arc(panel);
+        const volpot_bie_panel *panel = &problem->boundary.panels[p];
+        const volpot_arc arc = volpot_bie_panel_arc(panel);
         volpot_trace *trace = &solution->traces[p];
 
         boundary->panels[p] = *panel;
@@ -237,40 +240,40 @@ static volpot_status volpot_solution_build(volpot_call *call, volpot_pool *scrat
     /* The layer's gradient needs a continuous double layer. */
     volpot_boundary_join(boundary, false, solution->traces);
     VOLPOT_TRY(volpot_quadtree_create(call, pool, count, boxes, &solution->tree));
-    VOLPOT_TRY(volpot_solution_load(call, solution));
+    VOLPOT_TRY(volpot_bie_solution_load(call, solution));
 
     solution->jumps.count = solution->jumps.capacity = problem->jumps.count;
     VOLPOT_NEW_RAW(call, pool, solution->jumps.list, problem->jumps.count);
     for (size_t j = 0; j < problem->jumps.count; j++)
         solution->jumps.list[j] = problem->jumps.list[j];
-    return volpot_jump_sum_create(call, scratch, &solution->jumps, volpot_problem_sum_tol(problem),
-                                  &solution->jump_sum);
+    return volpot_jump_sum_create(call, scratch, &solution->jumps,
+                                  volpot_bie_problem_sum_tol(problem), &solution->jump_sum);
 }
 
-volpot_status volpot_solution_attach(volpot_call *call, const volpot_problem *problem,
-                                     volpot_field *field)
+volpot_status volpot_bie_solution_attach(volpot_call *call, const volpot_bie_problem *problem,
+                                         volpot_field *field)
 {
     volpot_pool scratch = {NULL};
-    volpot_solution *solution;
+    volpot_bie_solution *solution;
     volpot_status status;
 
-    VOLPOT_NEW_OBJECT(call, solution, volpot_solution_finish);
+    VOLPOT_NEW_OBJECT(call, solution, volpot_bie_solution_finish);
     field->correction = &solution->correction;
-    solution->correction.term.at_points = volpot_solution_at_points;
-    solution->correction.flux = volpot_solution_flux;
+    solution->correction.term.at_points = volpot_bie_solution_at_points;
+    solution->correction.flux = volpot_bie_solution_flux;
     solution->level = problem->level;
-    solution->clearly = 1e-3 * problem->verdict.size + 100 * volpot_problem_bound(problem) +
+    solution->clearly = 1e-3 * problem->verdict.size + 100 * volpot_bie_problem_bound(problem) +
                         10 * problem->verdict.error;
     solution->layer = problem->system->layer;
     volpot_retain(solution->layer);
-    status = volpot_solution_build(call, &scratch, problem, solution);
+    status = volpot_bie_solution_build(call, &scratch, problem, solution);
     volpot_pool_free(&scratch);
     return status;
 }
 
 /* The part that holds an element of the field's mesh, which need not be the boundary's mesh. */
-static int32_t volpot_solution_part(const volpot_problem *problem, const volpot_field *field,
-                                    int32_t element)
+static int32_t volpot_bie_solution_part(const volpot_bie_problem *problem,
+                                        const volpot_field *field, int32_t element)
 {
     const double centroid[2] = {1.0 / 3, 1.0 / 3};
     double z[2];
@@ -283,11 +286,12 @@ static int32_t volpot_solution_part(const volpot_problem *problem, const volpot_
     return element < 0 ? 0 : problem->boundary.part_of[element];
 }
 
-static volpot_status volpot_solution_centre_with(volpot_call *call, volpot_pool *scratch,
-                                                 const volpot_problem *problem, volpot_field *field)
+static volpot_status volpot_bie_solution_centre_with(volpot_call *call, volpot_pool *scratch,
+                                                     const volpot_bie_problem *problem,
+                                                     volpot_field *field)
 {
     const volpot_boundary *boundary = &problem->boundary;
-    volpot_solution *solution = (volpot_solution *)field->correction;
+    volpot_bie_solution *solution = (volpot_bie_solution *)field->correction;
     double *integrals, *totals, *areas;
 
     VOLPOT_NEW_RAW(call, scratch, integrals, (size_t)field->mesh->element_count);
@@ -295,7 +299,7 @@ static volpot_status volpot_solution_centre_with(volpot_call *call, volpot_pool 
     VOLPOT_NEW(call, scratch, areas, (size_t)boundary->part_count);
     VOLPOT_TRY(volpot_field_integrals(call, field, integrals));
     for (int32_t element = 0; element < field->mesh->element_count; element++) {
-        const int32_t part = volpot_solution_part(problem, field, element);
+        const int32_t part = volpot_bie_solution_part(problem, field, element);
 
         totals[part] += integrals[element];
         areas[part] += volpot_element_area(field->mesh, element);
@@ -305,14 +309,14 @@ static volpot_status volpot_solution_centre_with(volpot_call *call, volpot_pool 
 
         if (boundary->floating[part]) solution->traces[p].value[0] -= totals[part] / areas[part];
     }
-    return volpot_solution_load(call, solution);
+    return volpot_bie_solution_load(call, solution);
 }
 
-volpot_status volpot_solution_centre(volpot_call *call, const volpot_problem *problem,
-                                     volpot_field *field)
+volpot_status volpot_bie_solution_centre(volpot_call *call, const volpot_bie_problem *problem,
+                                         volpot_field *field)
 {
     volpot_pool scratch = {NULL};
-    const volpot_status status = volpot_solution_centre_with(call, &scratch, problem, field);
+    const volpot_status status = volpot_bie_solution_centre_with(call, &scratch, problem, field);
 
     volpot_pool_free(&scratch);
     return status;

@@ -30,7 +30,7 @@ static inline volpot_swap_number volpot_swap_divide(volpot_swap_number a, volpot
 }
 
 /* Newton's correction to s in  s half + (1 - t^2) k(t) = way,  where t = end + s. */
-static volpot_swap_number volpot_swap_newton(const volpot_panel *panel, double end,
+static volpot_swap_number volpot_swap_newton(const volpot_bie_panel *panel, double end,
                                              volpot_swap_number half, volpot_swap_number way,
                                              volpot_swap_number s)
 {
@@ -64,8 +64,8 @@ static double volpot_swap_ellipse(double end, volpot_swap_number s)
     return volpot_plane_norm(s.re, s.im) + volpot_plane_norm(2 * end + s.re, s.im);
 }
 
-bool volpot_swap_preimage(const volpot_panel *panel, const double origin[2], const double offset[2],
-                          volpot_preimage *root)
+bool volpot_swap_preimage(const volpot_bie_panel *panel, const double origin[2],
+                          const double offset[2], volpot_preimage *root)
 {
     const volpot_swap_number half = {(panel->ends[1][0] - panel->ends[0][0]) / 2,
                                      (panel->ends[1][1] - panel->ends[0][1]) / 2};

@@ -12,7 +12,7 @@ typedef struct volpot_preimage {
 } volpot_preimage;
 
 /* For z = origin + offset. False if z is far enough for the Gauss rule to give eight digits. */
-VOLPOT_PRIVATE bool volpot_swap_preimage(const volpot_panel *panel, const double origin[2],
+VOLPOT_PRIVATE bool volpot_swap_preimage(const volpot_bie_panel *panel, const double origin[2],
                                          const double offset[2], volpot_preimage *root);
 /* Sets, for k < VOLPOT_PANEL_NODES, the integral of P_k(t) times Im 1 / (2 pi (t - r)) if
  * `dipoles`, and else times -log|t - r|. */

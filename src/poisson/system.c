@@ -1,7 +1,7 @@
 /* Applies the boundary integral equation through the layer sum, and solves it by GMRES. */
 #include "poisson/system.h"
 
-#include "numerics/gmres.h"
+#include "poisson/gmres.h"
 
 #define VOLPOT_SYSTEM_TERMS (VOLPOT_PANEL_NODES + 1)
 /* A few are the rule, so this many mean that the system is singular. */
@@ -41,13 +41,14 @@ static volpot_status volpot_system_build(volpot_call *call, volpot_pool *scratch
                                          volpot_system *system)
 {
     volpot_pool *pool = &system->object.pool;
-    volpot_matrix matrix;
+    volpot_bie_matrix matrix;
     volpot_arc *arcs;
 
     VOLPOT_NEW_RAW(call, scratch, arcs, boundary->count);
-    for (size_t p = 0; p < boundary->count; p++) arcs[p] = volpot_panel_arc(&boundary->panels[p]);
-    VOLPOT_TRY(volpot_layer_create(call, boundary->count, arcs, tol, &system->layer));
-    VOLPOT_TRY(volpot_matrix_create(call, scratch, boundary, &matrix));
+    for (size_t p = 0; p < boundary->count; p++)
+        arcs[p] = volpot_bie_panel_arc(&boundary->panels[p]);
+    VOLPOT_TRY(volpot_cauchy_create(call, boundary->count, arcs, tol, &system->layer));
+    VOLPOT_TRY(volpot_bie_matrix_create(call, scratch, boundary, &matrix));
     VOLPOT_NEW_RAW(call, pool, system->pinned, boundary->count);
     memcpy(system->pinned, matrix.pinned, boundary->count * sizeof *matrix.pinned);
     VOLPOT_TRY(volpot_inverse_create(call, pool, &matrix, &system->inverse));
@@ -66,8 +67,8 @@ volpot_status volpot_system_create(volpot_call *call, const volpot_boundary *bou
     return status;
 }
 
-volpot_status volpot_system_load(volpot_call *call, const volpot_layer *layer, size_t count,
-                                 const volpot_trace *traces, int wanted, volpot_layer_sum **sum,
+volpot_status volpot_system_load(volpot_call *call, const volpot_cauchy *layer, size_t count,
+                                 const volpot_trace *traces, int wanted, volpot_cauchy_sum **sum,
                                  double *constant)
 {
     volpot_pool scratch = {NULL};
@@ -90,7 +91,7 @@ volpot_status volpot_system_load(volpot_call *call, const volpot_layer *layer, s
         }
     }
     *constant = flux * log(VOLPOT_MATRIX_RADIUS) / (2 * VOLPOT_PI);
-    status = volpot_layer_load(call, layer, terms, mu, VOLPOT_SYSTEM_TERMS, wanted, sum);
+    status = volpot_cauchy_load(call, layer, terms, mu, VOLPOT_SYSTEM_TERMS, wanted, sum);
     volpot_pool_free(&scratch);
     return status;
 }
@@ -107,13 +108,13 @@ static volpot_status volpot_system_outside(volpot_call *call, const volpot_syste
                                            double *limit)
 {
     const volpot_boundary *boundary = state->boundary;
-    volpot_layer_sum *sum = NULL;
+    volpot_cauchy_sum *sum = NULL;
     volpot_status status;
     double constant;
 
     VOLPOT_TRY(volpot_system_load(call, state->system->layer, boundary->count, state->traces,
-                                  VOLPOT_LAYER_VALUE, &sum, &constant));
-    status = volpot_layer_on_panels(call, sum, VOLPOT_PANEL_NODES, limit, NULL);
+                                  VOLPOT_CAUCHY_VALUE, &sum, &constant));
+    status = volpot_cauchy_on_panels(call, sum, VOLPOT_PANEL_NODES, limit, NULL);
     volpot_release(sum);
     VOLPOT_TRY(status);
     for (size_t p = 0; p < boundary->count; p++) {
@@ -157,7 +158,7 @@ static volpot_status volpot_system_apply(volpot_call *call, void *context, const
     for (size_t p = 0; p < boundary->count; p++)
         for (size_t i = 0; i < VOLPOT_PANEL_NODES && state->system->pinned[p]; i++)
             y[p * VOLPOT_PANEL_NODES + i] +=
-                volpot_matrix_bump(boundary->rule.nodes[i]) * 2 * state->traces[p].value[0];
+                volpot_bie_matrix_bump(boundary->rule.nodes[i]) * 2 * state->traces[p].value[0];
     return VOLPOT_OK;
 }
 
@@ -171,9 +172,9 @@ static void volpot_system_precondition(void *context, double *x)
 /* The error in h from what a pin adds to its panel's equations: twice that on the panel, and
  * elsewhere the gain times the panel's harmonic measure, which Beurling's square root bounds. */
 static double volpot_system_pin_error(const volpot_system *system, const volpot_boundary *boundary,
-                                      const volpot_panel *panel, const double *x)
+                                      const volpot_bie_panel *panel, const double *x)
 {
-    const double measure = sqrt(volpot_panel_length(panel) / boundary->frame.diagonal);
+    const double measure = sqrt(volpot_bie_panel_length(panel) / boundary->frame.diagonal);
 
     return fabs(volpot_boundary_integral(boundary, x)) * fmax(2, system->gain * measure);
 }
@@ -185,13 +186,13 @@ static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *sc
 {
     const size_t n = boundary->count * VOLPOT_PANEL_NODES;
     volpot_system_state state = {system, boundary, NULL, NULL};
-    const volpot_gmres_problem problem = {n,
-                                          &state,
-                                          volpot_system_apply,
-                                          volpot_system_precondition,
-                                          "boundary solution",
-                                          target,
-                                          VOLPOT_SYSTEM_MAX_ITERATIONS};
+    const volpot_bie_gmres_problem problem = {n,
+                                              &state,
+                                              volpot_system_apply,
+                                              volpot_system_precondition,
+                                              "boundary solution",
+                                              target,
+                                              VOLPOT_SYSTEM_MAX_ITERATIONS};
     double *right, *x, *left;
 
     VOLPOT_NEW(call, scratch, state.traces, boundary->count);
@@ -200,7 +201,7 @@ static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *sc
     VOLPOT_NEW_RAW(call, scratch, x, n);
     VOLPOT_NEW_RAW(call, scratch, left, n);
     for (size_t p = 0; p < boundary->count; p++) {
-        const volpot_panel *panel = &boundary->panels[p];
+        const volpot_bie_panel *panel = &boundary->panels[p];
         volpot_trace *trace = &state.traces[p];
 
         volpot_boundary_analyse(boundary, panel->known,
@@ -210,11 +211,11 @@ static volpot_status volpot_system_solve_with(volpot_call *call, volpot_pool *sc
     volpot_boundary_join(boundary, true, state.traces);
     VOLPOT_TRY(volpot_system_outside(call, &state, right));
     for (size_t i = 0; i < n; i++) right[i] = -right[i];
-    VOLPOT_TRY(volpot_gmres(call, &problem, right, x, left, iterations));
+    VOLPOT_TRY(volpot_bie_gmres(call, &problem, right, x, left, iterations));
 
     *residual = *pin = 0;
     for (size_t p = 0; p < boundary->count; p++) {
-        volpot_panel *panel = &boundary->panels[p];
+        volpot_bie_panel *panel = &boundary->panels[p];
         const size_t first = p * VOLPOT_PANEL_NODES;
 
         if (system->pinned[p])

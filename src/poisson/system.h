@@ -10,13 +10,13 @@
 #ifndef VOLPOT_POISSON_SYSTEM_H
 #define VOLPOT_POISSON_SYSTEM_H
 
-#include "layer/layer.h"
+#include "laplace/cauchy.h"
 #include "poisson/inverse.h"
 
 /* All that depends on the panels' shapes and kinds but not on their data. It is an object. */
 typedef struct volpot_system {
     volpot_object object;
-    volpot_layer *layer;
+    volpot_cauchy *layer;
     volpot_inverse inverse;
     bool *pinned;
     double gain; /* about how much an error in the equations can grow in h */
@@ -32,9 +32,9 @@ VOLPOT_PRIVATE volpot_status volpot_system_solve(volpot_call *call, const volpot
                                                  volpot_boundary *boundary, double target,
                                                  double *residual, double *pin, size_t *iterations);
 /* Makes the layer sum of Green's identity from the traces. *constant must be added to it. */
-VOLPOT_PRIVATE volpot_status volpot_system_load(volpot_call *call, const volpot_layer *layer,
+VOLPOT_PRIVATE volpot_status volpot_system_load(volpot_call *call, const volpot_cauchy *layer,
                                                 size_t count, const volpot_trace *traces,
-                                                int wanted, volpot_layer_sum **sum,
+                                                int wanted, volpot_cauchy_sum **sum,
                                                 double *constant);
 
 #endif

@@ -27,7 +27,7 @@ static double volpot_bounds_growth(volpot_extent extent, double rho)
 }
 
 /* The error in the value that keeps both budgets. */
-static double volpot_bounds_allowed(volpot_extent extent, volpot_budget budget, double slope)
+static double volpot_bounds_allowed(volpot_extent extent, volpot_bounds_budget budget, double slope)
 {
     const double by_gradient = budget.gradient * extent.length / slope;
     return VOLPOT_MAX(VOLPOT_MIN(budget.value, by_gradient), DBL_MIN);
@@ -74,7 +74,7 @@ static double volpot_bounds_best_rho(volpot_extent extent, int degree)
 
 /* The paper's rho_0, but with the density's growth, by an iteration that climbs to the least root.
  * Each guess oversteps by 1%, so that the next can confirm it. */
-bool volpot_bounds_reach(volpot_extent extent, int degree, volpot_budget budget, double *rho)
+bool volpot_bounds_reach(volpot_extent extent, int degree, volpot_bounds_budget budget, double *rho)
 {
     const double allowed = volpot_bounds_allowed(extent, budget, volpot_bounds_slope(degree));
     const double scale = volpot_bounds_rule_scale(extent, degree);
@@ -114,7 +114,7 @@ double volpot_bounds_radial_error(volpot_extent extent, double warp, int count)
     return VOLPOT_BOUNDS_RADIAL * extent.length * extent.length * least;
 }
 
-int volpot_bounds_radial_count(volpot_extent extent, double warp, volpot_budget budget)
+int volpot_bounds_radial_count(volpot_extent extent, double warp, volpot_bounds_budget budget)
 {
     const double allowed = volpot_bounds_allowed(extent, budget, VOLPOT_BOUNDS_SELF_SLOPE);
     int low = 1, high = 64;
@@ -130,7 +130,7 @@ int volpot_bounds_radial_count(volpot_extent extent, double warp, volpot_budget 
 }
 
 /* Degree k has a potential of about length^2 / k^2, which is below the radial constant past 3. */
-int volpot_bounds_degree(volpot_extent element, volpot_budget budget)
+int volpot_bounds_degree(volpot_extent element, volpot_bounds_budget budget)
 {
     const double allowed = volpot_bounds_allowed(element, budget, VOLPOT_BOUNDS_SELF_SLOPE) /
                            (VOLPOT_BOUNDS_RADIAL * element.length * element.length);
@@ -153,7 +153,7 @@ double volpot_bounds_arc_error(volpot_extent extent, double warp, int count)
            pow(rho, -2 * count);
 }
 
-int volpot_bounds_arc_count(volpot_extent extent, double warp, volpot_budget budget)
+int volpot_bounds_arc_count(volpot_extent extent, double warp, volpot_bounds_budget budget)
 {
     const double allowed = volpot_bounds_allowed(extent, budget, VOLPOT_BOUNDS_SELF_SLOPE);
     const double count = log(volpot_bounds_arc_error(extent, warp, 0) / allowed) /

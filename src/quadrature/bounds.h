@@ -30,9 +30,9 @@ static inline volpot_extent volpot_bounds_part(volpot_extent whole, double part)
 }
 
 /* The errors allowed to one triangle. The gradient's is infinite if no gradient is wanted. */
-typedef struct volpot_budget {
+typedef struct volpot_bounds_budget {
     double value, gradient;
-} volpot_budget;
+} volpot_bounds_budget;
 
 /* A triangle rule's error in the gradient, over that in the value, times the length. */
 VOLPOT_PRIVATE double volpot_bounds_slope(int degree);
@@ -42,19 +42,20 @@ VOLPOT_PRIVATE double volpot_bounds_rule_error(volpot_extent extent, int degree,
 VOLPOT_PRIVATE double volpot_bounds_distant_error(volpot_extent element, int degree);
 /* Sets *rho to the least Bernstein parameter at which a triangle rule keeps the budget. If there is
  * none, returns false and sets the one at which it does best. */
-VOLPOT_PRIVATE bool volpot_bounds_reach(volpot_extent extent, int degree, volpot_budget budget,
-                                        double *rho);
+VOLPOT_PRIVATE bool volpot_bounds_reach(volpot_extent extent, int degree,
+                                        volpot_bounds_budget budget, double *rho);
 
 /* The errors in the value of the self-interaction's rules, by their numbers of nodes. `warp` is how
  * far the triangle's Jacobian matrix varies, relative to itself. */
 VOLPOT_PRIVATE double volpot_bounds_radial_error(volpot_extent extent, double warp, int count);
 VOLPOT_PRIVATE double volpot_bounds_arc_error(volpot_extent extent, double warp, int count);
 /* The degree that a whole element's density needs near it; farther away it matters even less. */
-VOLPOT_PRIVATE int volpot_bounds_degree(volpot_extent element, volpot_budget budget);
+VOLPOT_PRIVATE int volpot_bounds_degree(volpot_extent element, volpot_bounds_budget budget);
 /* The fewest nodes that keep the budget, which may be more than any rule has. */
 VOLPOT_PRIVATE int volpot_bounds_radial_count(volpot_extent extent, double warp,
-                                              volpot_budget budget);
-VOLPOT_PRIVATE int volpot_bounds_arc_count(volpot_extent extent, double warp, volpot_budget budget);
+                                              volpot_bounds_budget budget);
+VOLPOT_PRIVATE int volpot_bounds_arc_count(volpot_extent extent, double warp,
+                                           volpot_bounds_budget budget);
 
 static inline double volpot_bounds_sigma(double rho) { return (rho + 1 / rho) / 2; }
 static inline double volpot_bounds_rho(double sigma) { return sigma + sqrt(sigma * sigma - 1); }

@@ -30,7 +30,7 @@ typedef struct volpot_group_tally {
 typedef struct volpot_group {
     const volpot_quadrature_settings *settings;
     const double *const *legendre; /* the analysis matrix for each number of terms */
-    volpot_budget budget;
+    volpot_bounds_budget budget;
     bool gradient;
     volpot_patch patch;
     volpot_target targets[VOLPOT_GROUP_SIZE];

@@ -1,7 +1,7 @@
 /* One element with its density, and the triangles within it. */
 #include "quadrature/patch.h"
 
-#define VOLPOT_KERNEL_FILE "quadrature/patch_kernel.h"
+#define VOLPOT_VEC_FILE "quadrature/patch_simd.h"
 #include "base/simd.h"
 
 /* A curved tile is measured on a lattice with this many steps a side, which fills two vectors. */

@@ -22,7 +22,7 @@ typedef struct volpot_quadrature {
 
 /* Each element's near field for one budget. */
 typedef struct volpot_near_fields {
-    volpot_budget budget;
+    volpot_bounds_budget budget;
     volpot_region *regions;
 } volpot_near_fields;
 

@@ -29,7 +29,7 @@ typedef struct volpot_self_job {
     double ratio[VOLPOT_MAX_ORDER + 1]; /* k / (k + 1), of Legendre's recurrence */
 } volpot_self_job;
 
-#define VOLPOT_KERNEL_FILE "quadrature/self_kernel.h"
+#define VOLPOT_VEC_FILE "quadrature/self_simd.h"
 #include "base/simd.h"
 
 void volpot_group_self(volpot_group *group, const volpot_tile *tile, int radial_count, size_t n,

@@ -77,7 +77,7 @@ volpot_status volpot_settings_read(volpot_call *call, const volpot_method_input 
 }
 
 int volpot_settings_near_degree(const volpot_quadrature_settings *settings, volpot_extent element,
-                                volpot_budget budget)
+                                volpot_bounds_budget budget)
 {
     /* Rules whose nodes nearly fill whole vectors. */
     static const int degrees[] = {8, 13, 16, 20, 22, 25, 31, 37};
@@ -96,7 +96,7 @@ int volpot_settings_near_degree(const volpot_quadrature_settings *settings, volp
 }
 
 bool volpot_settings_reach(const volpot_quadrature_settings *settings, volpot_extent extent,
-                           int degree, volpot_budget budget, double *sigma)
+                           int degree, volpot_bounds_budget budget, double *sigma)
 {
     double rho;
     const bool kept = volpot_bounds_reach(extent, degree, budget, &rho);
@@ -108,7 +108,8 @@ bool volpot_settings_reach(const volpot_quadrature_settings *settings, volpot_ex
 
 /* A triangle rule's error on the rim of its near field, or 0 if that keeps the budget. */
 static double volpot_settings_rule_error(const volpot_quadrature_settings *settings,
-                                         volpot_extent extent, int degree, volpot_budget budget)
+                                         volpot_extent extent, int degree,
+                                         volpot_bounds_budget budget)
 {
     double rho;
     const bool kept = volpot_bounds_reach(extent, degree, budget, &rho);
@@ -119,7 +120,7 @@ static double volpot_settings_rule_error(const volpot_quadrature_settings *setti
 }
 
 double volpot_settings_error(const volpot_quadrature_settings *settings, volpot_extent element,
-                             double warp, volpot_budget budget)
+                             double warp, volpot_bounds_budget budget)
 {
     const int far = settings->far_rule.degree;
     const int near = volpot_settings_near_degree(settings, element, budget);

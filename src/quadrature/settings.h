@@ -25,15 +25,15 @@ VOLPOT_PRIVATE volpot_status volpot_settings_read(volpot_call *call,
                                                   volpot_quadrature_settings *settings);
 /* The degree of the rule on an element's subtriangles. */
 VOLPOT_PRIVATE int volpot_settings_near_degree(const volpot_quadrature_settings *settings,
-                                               volpot_extent element, volpot_budget budget);
+                                               volpot_extent element, volpot_bounds_budget budget);
 /* Sets *sigma to the reach of a rule's near field. False if the rule misses the budget even far
  * away. */
 VOLPOT_PRIVATE bool volpot_settings_reach(const volpot_quadrature_settings *settings,
-                                          volpot_extent extent, int degree, volpot_budget budget,
-                                          double *sigma);
+                                          volpot_extent extent, int degree,
+                                          volpot_bounds_budget budget, double *sigma);
 /* The error in the value that the user's choices leave near an element. */
 VOLPOT_PRIVATE double volpot_settings_error(const volpot_quadrature_settings *settings,
                                             volpot_extent element, double warp,
-                                            volpot_budget budget);
+                                            volpot_bounds_budget budget);
 
 #endif

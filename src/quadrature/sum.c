@@ -1,7 +1,7 @@
 /* Direct sums over the nodes of a rule. */
 #include "quadrature/group.h"
 
-#define VOLPOT_KERNEL_FILE "quadrature/sum_kernel.h"
+#define VOLPOT_VEC_FILE "quadrature/sum_simd.h"
 #include "base/simd.h"
 
 void volpot_group_sum(volpot_group *group, int count, size_t n, volpot_target *const *targets)

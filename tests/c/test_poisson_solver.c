@@ -1,8 +1,8 @@
 /* The linear algebra under the Poisson solver, and what only its C interface can be asked. */
 #include "check.h"
 
-#include "numerics/dense.h"
-#include "numerics/gmres.h"
+#include "poisson/dense.h"
+#include "poisson/gmres.h"
 
 enum { SIZE = 96 };
 
@@ -35,28 +35,28 @@ static volpot_status apply(volpot_call *call, void *context, const double *x, do
 
 static void precondition(void *context, double *x)
 {
-    if (context) volpot_lu_solve((const volpot_lu *)context, x);
+    if (context) volpot_bie_lu_solve((const volpot_bie_lu *)context, x);
 }
 
 static void gmres_restarts_and_takes_a_preconditioner(void)
 {
     volpot_call call = test_call();
-    volpot_gmres_problem problem = {SIZE, NULL, apply, precondition, "test", 1e-14, 500};
+    volpot_bie_gmres_problem problem = {SIZE, NULL, apply, precondition, "test", 1e-14, 500};
     double want[SIZE], b[SIZE], x[SIZE], residual[SIZE], factors[SIZE * SIZE];
     int pivots[SIZE];
-    volpot_lu lu = {SIZE, factors, pivots};
+    volpot_bie_lu lu = {SIZE, factors, pivots};
     size_t iterations = 0;
 
     make_system(want, b);
-    CHECK_OK(volpot_gmres(&call, &problem, b, x, residual, &iterations));
+    CHECK_OK(volpot_bie_gmres(&call, &problem, b, x, residual, &iterations));
     CHECK(iterations > 60);
     for (int i = 0; i < SIZE; i++) CHECK_CLOSE(x[i], want[i], 1e-11);
 
     memcpy(factors, matrix, sizeof matrix);
-    volpot_lu_factor(&lu);
+    volpot_bie_lu_factor(&lu);
     problem.context = &lu;
     iterations = 0;
-    CHECK_OK(volpot_gmres(&call, &problem, b, x, residual, &iterations));
+    CHECK_OK(volpot_bie_gmres(&call, &problem, b, x, residual, &iterations));
     CHECK(iterations == 1);
     for (int i = 0; i < SIZE; i++) CHECK_CLOSE(x[i], want[i], 1e-11);
 }
@@ -64,14 +64,14 @@ static void gmres_restarts_and_takes_a_preconditioner(void)
 static void gmres_gives_up_on_a_singular_system(void)
 {
     volpot_call call = test_call();
-    const volpot_gmres_problem problem = {SIZE, NULL, apply, precondition, "test", 1e-14, 500};
+    const volpot_bie_gmres_problem problem = {SIZE, NULL, apply, precondition, "test", 1e-14, 500};
     double want[SIZE], b[SIZE], x[SIZE], residual[SIZE];
     size_t iterations = 0;
 
     make_system(want, b);
     memset(matrix, 0, SIZE * sizeof *matrix);
     b[0] = 1;
-    CHECK_OK(volpot_gmres(&call, &problem, b, x, residual, &iterations));
+    CHECK_OK(volpot_bie_gmres(&call, &problem, b, x, residual, &iterations));
     CHECK(residual[0] == 1 && iterations < problem.max_iterations);
 }
 
@@ -87,7 +87,8 @@ static void chosen_columns_reproduce_the_others(void)
     for (int i = 0; i < SIZE; i++)
         for (int j = 0; j < SIZE; j++) matrix[i * SIZE + j] = exp(s[i] * s[j]) / 10;
     volpot_gemm(test_call().simd, SIZE, SIZE, SIZE, matrix, SIZE, matrix, SIZE, gram, SIZE, false);
-    rank = volpot_dense_choose_columns(test_call().simd, SIZE, SIZE, gram, 1e-6, order, weights);
+    rank =
+        volpot_bie_dense_choose_columns(test_call().simd, SIZE, SIZE, gram, 1e-6, order, weights);
     CHECK(rank >= 5 && rank <= 10);
     for (int row = 0; row < SIZE; row++)
         for (int j = 0; j < SIZE; j++) {

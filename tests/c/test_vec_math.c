@@ -1,7 +1,7 @@
 /* The vector logarithm, reciprocal and arc tangent against the C library's. */
 #include "check.h"
 
-#define VOLPOT_KERNEL_FILE "tests/c/vec_math_kernel.h"
+#define VOLPOT_VEC_FILE "tests/c/vec_math_simd.h"
 #include "base/simd.h"
 
 static double ulp(double x) { return nextafter(fabs(x), INFINITY) - fabs(x); }

@@ -16,7 +16,7 @@ allowed() {
 every_folder_is_a_layer() { diff <(printf '%s\n' "${layers[@]}" | sort) <(ls src); }
 
 includes_point_back() {
-    ! grep -rE '^ *# *(include|define VOLPOT_KERNEL_FILE) +"' "src/$1" |
+    ! grep -rE '^ *# *(include|define VOLPOT_VEC_FILE) +"' "src/$1" |
         grep -vE "\"(volpot\.h\"|($(allowed "$1" | paste -sd '|'))/)"
 }
 

@@ -1,0 +1,131 @@
+/* Complex vectors, and operations across lanes. */
+#include "base/vec_math.h"
+
+typedef struct {
+    VOLPOT_VEC re, im;
+} VOLPOT_CVEC;
+
+VOLPOT_VEC_INLINE VOLPOT_CVEC VOLPOT_SIMD(volpot_fmm_make)(VOLPOT_VEC re, VOLPOT_VEC im)
+{
+    const VOLPOT_CVEC z = {re, im};
+    return z;
+}
+
+VOLPOT_VEC_INLINE VOLPOT_CVEC VOLPOT_SIMD(volpot_fmm_multiply)(VOLPOT_CVEC a, VOLPOT_CVEC b)
+{
+    return VOLPOT_CMAKE(VOLPOT_VFMA(-a.im, b.im, a.re * b.re),
+                        VOLPOT_VFMA(a.im, b.re, a.re * b.im));
+}
+
+VOLPOT_VEC_INLINE
+VOLPOT_CVEC VOLPOT_SIMD(volpot_fmm_multiply_add)(VOLPOT_CVEC a, VOLPOT_CVEC b, VOLPOT_CVEC c)
+{
+    return VOLPOT_CMAKE(VOLPOT_VFMA(-a.im, b.im, VOLPOT_VFMA(a.re, b.re, c.re)),
+                        VOLPOT_VFMA(a.im, b.re, VOLPOT_VFMA(a.re, b.im, c.im)));
+}
+
+VOLPOT_VEC_INLINE VOLPOT_CVEC VOLPOT_SIMD(volpot_fmm_invert)(VOLPOT_CVEC a)
+{
+    const VOLPOT_VEC scale = 1.0 / VOLPOT_CNORM(a);
+    return VOLPOT_CMAKE(a.re * scale, -a.im * scale);
+}
+
+VOLPOT_VEC_INLINE VOLPOT_VEC VOLPOT_SIMD(volpot_fmm_lesser)(VOLPOT_VEC a, VOLPOT_VEC b)
+{
+#if VOLPOT_LANES == 8
+    return (VOLPOT_VEC)_mm512_maskz_min_pd(0xff, a, b);
+#elif VOLPOT_LANES == 4
+    return (VOLPOT_VEC)_mm256_min_pd(a, b);
+#else
+    return VOLPOT_VSELECT(a < b, a, b);
+#endif
+}
+
+VOLPOT_VEC_INLINE double VOLPOT_SIMD(volpot_fmm_least)(VOLPOT_VEC a)
+{
+#if VOLPOT_LANES == 8
+    a = VOLPOT_VMIN(a, _mm512_maskz_shuffle_f64x2(0xff, a, a, 0x4e));
+    a = VOLPOT_VMIN(a, _mm512_maskz_permutex_pd(0xff, a, 0x4e));
+#elif VOLPOT_LANES == 4
+    a = VOLPOT_VMIN(a, _mm256_permute2f128_pd(a, a, 1));
+#endif
+    return VOLPOT_MIN(a[0], a[1]);
+}
+
+/* A transposition: sets lane j of columns[i] to rows[j][first + i]. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_columns)(const double *const *rows, int first,
+                                                       VOLPOT_VEC *columns)
+{
+#if VOLPOT_LANES == 8
+    __m512d joined[4];
+
+    VOLPOT_UNROLL
+    for (int j = 0; j < 4; j++) {
+        const int row = j % 2 + j / 2 * 4;
+        joined[j] = _mm512_maskz_insertf64x4(
+            0xff, _mm512_castpd256_pd512(_mm256_loadu_pd(rows[row] + first)),
+            _mm256_loadu_pd(rows[row + 2] + first), 1);
+    }
+    const __m512d even[2] = {_mm512_maskz_unpacklo_pd(0xff, joined[0], joined[1]),
+                             _mm512_maskz_unpacklo_pd(0xff, joined[2], joined[3])};
+    const __m512d odd[2] = {_mm512_maskz_unpackhi_pd(0xff, joined[0], joined[1]),
+                            _mm512_maskz_unpackhi_pd(0xff, joined[2], joined[3])};
+    columns[0] = _mm512_maskz_shuffle_f64x2(0xff, even[0], even[1], 0x88);
+    columns[1] = _mm512_maskz_shuffle_f64x2(0xff, odd[0], odd[1], 0x88);
+    columns[2] = _mm512_maskz_shuffle_f64x2(0xff, even[0], even[1], 0xdd);
+    columns[3] = _mm512_maskz_shuffle_f64x2(0xff, odd[0], odd[1], 0xdd);
+#elif VOLPOT_LANES == 4
+    VOLPOT_UNROLL
+    for (int i = 0; i < 4; i += 2) {
+        const __m256d a =
+            _mm256_insertf128_pd(_mm256_castpd128_pd256(_mm_loadu_pd(rows[0] + first + i)),
+                                 _mm_loadu_pd(rows[2] + first + i), 1);
+        const __m256d b =
+            _mm256_insertf128_pd(_mm256_castpd128_pd256(_mm_loadu_pd(rows[1] + first + i)),
+                                 _mm_loadu_pd(rows[3] + first + i), 1);
+        columns[i] = _mm256_unpacklo_pd(a, b);
+        columns[i + 1] = _mm256_unpackhi_pd(a, b);
+    }
+#else
+    VOLPOT_UNROLL
+    for (int i = 0; i < 2; i++) {
+        const VOLPOT_VEC column = {rows[0][first + i], rows[1][first + i]};
+        columns[i] = column;
+    }
+#endif
+}
+
+/* Sets totals[k] to the sum of the lanes of vectors[k], for k below a padded count. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_totals)(const VOLPOT_VEC *vectors, int count,
+                                                      double *totals)
+{
+    for (int k = 0; k < count; k += VOLPOT_LANES) {
+        const double *rows[VOLPOT_LANES];
+        VOLPOT_VEC columns[VOLPOT_LANES];
+
+        VOLPOT_UNROLL
+        for (int j = 0; j < VOLPOT_LANES; j++) rows[j] = (const double *)(vectors + k + j);
+        VOLPOT_UNROLL
+        for (int i = 0; i < VOLPOT_LANES; i += VOLPOT_FMM_COLUMNS)
+            VOLPOT_SIMD(volpot_fmm_columns)(rows, i, columns + i);
+        VOLPOT_UNROLL
+        for (int i = 1; i < VOLPOT_LANES; i++) columns[0] += columns[i];
+        VOLPOT_VSTORE(totals + k, columns[0]);
+    }
+}
+
+/* The vector of the block's targets that starts at `first`, less a point. */
+VOLPOT_VEC_INLINE VOLPOT_CVEC VOLPOT_SIMD(volpot_fmm_from)(const volpot_fmm_block *block, int first,
+                                                           const double point[2])
+{
+    return VOLPOT_CMAKE(
+        (VOLPOT_VLOAD(block->x + first) - point[0]) + VOLPOT_VLOAD(block->dx + first),
+        (VOLPOT_VLOAD(block->y + first) - point[1]) + VOLPOT_VLOAD(block->dy + first));
+}
+
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_add_slope)(volpot_fmm_block *block, int first,
+                                                         VOLPOT_CVEC slope)
+{
+    VOLPOT_VADD_TO(block->slope[0] + first, slope.re);
+    VOLPOT_VADD_TO(block->slope[1] + first, slope.im);
+}

@@ -1,0 +1,163 @@
+/* Local series and multipoles at a block of targets. */
+
+/* The coefficients of a polynomial, with an even number of terms. */
+typedef struct {
+    double re[VOLPOT_FMM_MAX_TERMS], im[VOLPOT_FMM_MAX_TERMS];
+    int terms;
+} VOLPOT_SIMD(volpot_fmm_polynomial);
+
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_unscale)(const double *expansion, int stride,
+                                                       int terms, const double *factors,
+                                                       VOLPOT_SIMD(volpot_fmm_polynomial) *series)
+{
+    series->terms = terms + terms % 2;
+    for (int k = 0; k < terms; k += VOLPOT_LANES) {
+        VOLPOT_VSTORE(series->re + k, VOLPOT_VLOAD(expansion + k) * VOLPOT_VLOAD(factors + k));
+        VOLPOT_VSTORE(series->im + k,
+                      VOLPOT_VLOAD(expansion + stride + k) * VOLPOT_VLOAD(factors + k));
+    }
+}
+
+/* Horner's rule at two vectors, with the even and odd terms side by side. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_horner)(
+    const VOLPOT_SIMD(volpot_fmm_polynomial) *series, const VOLPOT_CVEC x[2], VOLPOT_CVEC sum[2])
+{
+    const VOLPOT_CVEC square[2] = {VOLPOT_CMUL(x[0], x[0]), VOLPOT_CMUL(x[1], x[1])};
+    VOLPOT_CVEC half[2][2];
+
+    VOLPOT_UNROLL
+    for (int odd = 0; odd < 2; odd++)
+        half[odd][0] = half[odd][1] =
+            VOLPOT_CSPLAT(series->re[series->terms - 2 + odd], series->im[series->terms - 2 + odd]);
+    for (int k = series->terms - 4; k >= 0; k -= 2) {
+        VOLPOT_UNROLL
+        for (int odd = 0; odd < 2; odd++) {
+            const VOLPOT_CVEC term = VOLPOT_CSPLAT(series->re[k + odd], series->im[k + odd]);
+            half[odd][0] = VOLPOT_CFMA(half[odd][0], square[0], term);
+            half[odd][1] = VOLPOT_CFMA(half[odd][1], square[1], term);
+        }
+    }
+    sum[0] = VOLPOT_CFMA(half[1][0], x[0], half[0][0]);
+    sum[1] = VOLPOT_CFMA(half[1][1], x[1], half[0][1]);
+}
+
+/* Sets the block's sums to a cell's local series of `terms` terms, an even number. */
+VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fmm_set_local)(const volpot_fmm_pass *pass,
+                                                     const volpot_tree_cell *cell,
+                                                     const double *local, int terms,
+                                                     volpot_fmm_block *block)
+{
+    const volpot_fmm_engine *engine = pass->engine;
+    const double shrink = 1 / cell->radius;
+    VOLPOT_SIMD(volpot_fmm_polynomial) value, slope;
+
+    VOLPOT_SIMD(volpot_fmm_unscale)(local, engine->stride, terms, engine->inverse, &value);
+    /* k / g_k is 32 / g_(k - 1). */
+    VOLPOT_SIMD(volpot_fmm_unscale)(local + 1, engine->stride, terms, engine->inverse, &slope);
+    slope.re[terms - 1] = slope.im[terms - 1] = 0;
+    for (int i = 0; i < VOLPOT_FMM_BLOCK; i += 2 * VOLPOT_LANES) {
+        VOLPOT_CVEC x[2], u[2], derivative[2];
+
+        VOLPOT_UNROLL
+        for (int v = 0; v < 2; v++) {
+            x[v] = VOLPOT_SIMD(volpot_fmm_from)(block, i + v * VOLPOT_LANES, cell->centre);
+            x[v] = VOLPOT_CSCALE(x[v], shrink);
+            u[v] = derivative[v] = VOLPOT_CSPLAT(0, 0);
+        }
+        if (pass->u) VOLPOT_SIMD(volpot_fmm_horner)(&value, x, u);
+        if (pass->gradient) VOLPOT_SIMD(volpot_fmm_horner)(&slope, x, derivative);
+        VOLPOT_UNROLL
+        for (int v = 0; v < 2; v++) {
+            const int at = i + v * VOLPOT_LANES;
+            VOLPOT_VSTORE(block->u + at, u[v].re);
+            VOLPOT_VSTORE(block->slope[0] + at, derivative[v].re * (VOLPOT_FMM_BALANCE * shrink));
+            VOLPOT_VSTORE(block->slope[1] + at, derivative[v].im * (VOLPOT_FMM_BALANCE * shrink));
+        }
+    }
+}
+
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_add_multipole)(const volpot_fmm_pass *pass,
+                                                             const volpot_fmm_visit *visit,
+                                                             volpot_fmm_block *block)
+{
+    const volpot_fmm_engine *engine = pass->engine;
+    const volpot_tree_cell *cell = engine->tree.cells + visit->cell;
+    const double *multipole = pass->multipoles + volpot_fmm_offset(engine, visit->cell);
+    VOLPOT_SIMD(volpot_fmm_polynomial) value, slope;
+
+    if (pass->u) VOLPOT_SIMD(volpot_fmm_unscale)
+    (multipole, engine->stride, visit->terms, engine->hankel, &value);
+    if (pass->gradient) VOLPOT_SIMD(volpot_fmm_unscale)
+    (multipole, engine->stride, visit->terms, engine->factorial, &slope);
+    for (int i = 0; i < block->count; i += 2 * VOLPOT_LANES) {
+        VOLPOT_CVEC step[2], inverse[2], x[2], sum[2];
+
+        VOLPOT_UNROLL
+        for (int v = 0; v < 2; v++) {
+            step[v] = VOLPOT_SIMD(volpot_fmm_from)(block, i + v * VOLPOT_LANES, cell->centre);
+            inverse[v] = VOLPOT_CRCP(step[v]);
+            x[v] = VOLPOT_CSCALE(inverse[v], cell->radius);
+        }
+        if (pass->u) {
+            VOLPOT_SIMD(volpot_fmm_horner)(&value, x, sum);
+            VOLPOT_UNROLL
+            for (int v = 0; v < 2; v++)
+                VOLPOT_VADD_TO(block->u + i + v * VOLPOT_LANES,
+                               VOLPOT_VLOG(VOLPOT_CNORM(step[v])) * (multipole[0] / 2) - sum[v].re);
+        }
+        if (pass->gradient) {
+            VOLPOT_SIMD(volpot_fmm_horner)(&slope, x, sum);
+            VOLPOT_UNROLL
+            for (int v = 0; v < 2; v++) VOLPOT_SIMD(volpot_fmm_add_slope)
+            (block, i + v * VOLPOT_LANES, VOLPOT_CMUL(sum[v], inverse[v]));
+        }
+    }
+}
+
+VOLPOT_VEC_INLINE double VOLPOT_SIMD(volpot_fmm_nearest_square)(const volpot_fmm_block *block,
+                                                                const double centre[2])
+{
+    VOLPOT_VEC least = VOLPOT_VSPLAT(DBL_MAX);
+
+    VOLPOT_UNROLL
+    for (int i = 0; i < VOLPOT_FMM_BLOCK; i += VOLPOT_LANES) {
+        const VOLPOT_CVEC step = VOLPOT_SIMD(volpot_fmm_from)(block, i, centre);
+        least = VOLPOT_VMIN(least, VOLPOT_CNORM(step));
+    }
+    return VOLPOT_VLEAST(least);
+}
+
+/* Adds the cells that were too close for a translation: by their multipoles if the whole block is
+ * far enough, and otherwise by their children or directly. Sorting a batch of cells before using
+ * any keeps the long latency of each decision off the path of the sums. */
+VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fmm_walk)(const volpot_fmm_pass *pass,
+                                                const volpot_fmm_pending *pending,
+                                                volpot_fmm_block *block)
+{
+    uint32_t stack[VOLPOT_FMM_STACK], leaves[VOLPOT_FMM_MAX_PENDING];
+    volpot_fmm_visit visits[VOLPOT_FMM_MAX_PENDING];
+    size_t depth = pending->count;
+
+    memcpy(stack, pending->cells, depth * sizeof *stack);
+    while (depth) {
+        size_t leaf_count = 0, visit_count = 0;
+
+        while (depth && leaf_count + visit_count < VOLPOT_FMM_MAX_PENDING) {
+            const uint32_t c = stack[--depth];
+            const volpot_tree_cell *cell = pass->engine->tree.cells + c;
+            const double square = VOLPOT_SIMD(volpot_fmm_nearest_square)(block, cell->centre) /
+                                  (cell->radius * cell->radius);
+            const bool apart = square >= 4;
+
+            visits[visit_count].cell = leaves[leaf_count] = c;
+            visits[visit_count].terms = volpot_fmm_terms(pass->engine, VOLPOT_MAX(square, 4));
+            visit_count += apart;
+            leaf_count += !apart & !cell->children;
+            for (uint32_t i = 0; i < cell->children && !apart; i++)
+                stack[depth++] = cell->child + i;
+        }
+        for (size_t i = 0; i < visit_count; i++)
+            VOLPOT_SIMD(volpot_fmm_add_multipole)(pass, visits + i, block);
+        if (leaf_count) pass->direct(pass, leaves, leaf_count, block);
+    }
+}
