@@ -1,9 +1,11 @@
-"""Measures volpot beside its peers, and rewrites the tables of docs/performance.md.
+"""Measures volpot beside its peers, and rewrites the sections of docs/performance.md.
 
-`make bench` runs it, with every library held to one thread.
+`make bench` runs it, with every library held to one thread. Each table_*.py here adds sections.
 """
 
 import argparse
+import importlib
+import inspect
 import os
 import platform
 import re
@@ -14,96 +16,60 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-import potential
-from harness import Harness, Table, duration, factor
-
-import poisson
-
-KERNELS = {
-    "gemm": "nodal values to series, a matrix product",
-    "translate": "multipole-to-local translations",
-    "chord": "a near edge's recurrence",
-    "cauchy": "Cauchy's formula at an element's nodes",
-}
+from harness import FOLDER, SECTIONS, Harness, Table, markdown
 
 
-def machine_table(harness: Harness) -> Table:
-    cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    simd = ("portable", "AVX2", "AVX-512")[int(harness.run("kernels", "simd")["simd"]) - 1]
+def machine_table() -> Table:
+    processor = Path("/proc/cpuinfo").read_text()
+    model = re.search(r"model name\s*: (.*)", processor)
+    flags = processor.split()
     return [
         ["processor", "cores", "vectors", "compiler", "NGSolve"],
         [
-            cpu[1] if cpu else platform.machine(),
+            model[1] if model else platform.machine(),
             str(os.cpu_count()),
-            simd,
+            "AVX-512" if "avx512dq" in flags else "AVX2" if "avx2" in flags else "portable",
             os.environ.get("COMPILER", ""),
             version("ngsolve"),
         ],
     ]
 
 
-def dgemm_rate() -> float:
-    """From a process of its own, where no setting holds OpenBLAS to an older processor's code."""
-    free = {name: value for name, value in os.environ.items() if name != "OPENBLAS_CORETYPE"}
-    script = Path(__file__).with_name("dgemm.py")
-    return float(subprocess.check_output([sys.executable, script], env=free))
-
-
-def kernels_table(harness: Harness) -> Table:
-    peak, rates = dgemm_rate(), harness.run("kernels")
-    rows = [["kernel", "Gflop/s", "share of dgemm"], ["dgemm of size 1000", factor(peak / 1e9), ""]]
-    return rows + [
-        [work, factor(rates[key] / 1e9), f"{rates[key] / peak:.0%}"]
-        for key, work in KERNELS.items()
-    ]
-
-
-def files_table(harness: Harness) -> Table:
-    rows = [["triangles", "sides", "file", "time to read"]]
-    path = harness.scratch / "mesh.msh"
-    # These sizes give about 1e5 and 1e6 triangles on the unit disk.
-    for h, straight in ((0.0084, 1), (0.00265, 1), (0.0084, 0)):
-        read = harness.measure(
-            "read", case="disk", h=h, straight=straight, max_nodes=1e9, file=path, repeat=2
-        )
-        harness.check("the area of the mesh read", abs(read["area"] - read["written_area"]), 1e-10)
-        sides, size = "straight" if straight else "curved", f"{path.stat().st_size / 1e6:.0f} MB"
-        rows.append([f"{read['triangles']:,.0f}", sides, size, duration(read["seconds"])])
-    return rows
-
-
-TABLES = {
-    "green": potential.green_table,
-    "scaling": potential.scaling_table,
-    "threads": potential.threads_table,
-    "poisson": poisson.table,
-    "quadrature": potential.quadrature_table,
-    "mesh": potential.mesh_table,
-    "fmm": potential.fmm_table,
-    "kernels": kernels_table,
-    "files": files_table,
-}
+def run_section(harness: Harness, name: str) -> bool:
+    """One that fails leaves its part of the page alone, and the others still run."""
+    print(f"==== {name}", flush=True)
+    start = time.perf_counter()
+    try:
+        table = markdown(SECTIONS[name](harness))
+    except (SystemExit, subprocess.CalledProcessError) as failure:
+        print(f"FAILED {name}: {failure}\n", flush=True)
+        return False
+    print(f"{table}in {time.perf_counter() - start:.0f} s\n", flush=True)
+    text = inspect.getdoc(SECTIONS[name])
+    harness.publish(name, f"## {text}\n\n{table}\nFrom `make bench ONLY={name}`.\n")
+    return True
 
 
 def main() -> None:
+    for path in sorted(FOLDER.glob("table_*.py")):
+        importlib.import_module(path.stem)
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--programs", type=Path, required=True, help="the timing programs' folder")
+    parser.add_argument("--build", type=Path, required=True, help="the folder of the programs")
     parser.add_argument("--fmm2d", type=Path, required=True, help="a library, or fmm2dpy's folder")
-    parser.add_argument("--page", type=Path, default=Path("docs/performance.md"))
-    parser.add_argument("--only", default=",".join(TABLES), help="some of %(default)s")
-    arguments = parser.parse_args()
-    names = arguments.only.split(",")
+    parser.add_argument("--settings", type=Path, required=True, help="keeps the peers' settings")
+    parser.add_argument("--page", type=Path, help="the page to rewrite")
+    parser.add_argument("--only", default=",".join(SECTIONS), help="some of %(default)s")
+    given = parser.parse_args()
+    names = given.only.split(",")
     for name in names:
-        if name not in TABLES:
-            parser.error(f"there is no table {name}; there are {', '.join(TABLES)}")
+        if name not in SECTIONS:
+            parser.error(f"there is no table {name}; there are {', '.join(SECTIONS)}")
     with tempfile.TemporaryDirectory() as scratch:
-        harness = Harness(arguments.programs, Path(scratch), arguments.fmm2d, arguments.page)
-        harness.publish("machine", machine_table(harness))
-        for name in names:
-            start = time.perf_counter()
-            rows = TABLES[name](harness)
-            print(f"{name}, in {time.perf_counter() - start:.0f} s")
-            harness.publish(name, rows)
+        harness = Harness(given.build, Path(scratch), given.fmm2d, given.settings, given.page)
+        harness.publish("machine", markdown(machine_table()))
+        failed = [name for name in names if not run_section(harness, name)]
+    if failed:
+        sys.exit(f"these tables failed: {', '.join(failed)}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-/* The benchmarks' domains and closed forms. peer_ngsolve.py states the same three problems. */
+/* The benchmarks' domains and closed forms. problems.py states the same three problems. */
 #include "cases.h"
 
 #include <math.h>
@@ -37,13 +37,6 @@ static double fast_wave(double x, double y, double g[3])
     g[1] = scale * p * cos(p * x + 1) * cos(q * y);
     g[2] = -scale * q * sin(p * x + 1) * sin(q * y);
     return f;
-}
-
-void bench_require(volpot_status status, const volpot_error *error)
-{
-    if (status == VOLPOT_OK) return;
-    (void)fprintf(stderr, "%s\n", error->message);
-    exit(1);
 }
 
 const bench_case *bench_find_case(const char *name)

@@ -2,7 +2,7 @@
 #ifndef BENCH_CASES_H
 #define BENCH_CASES_H
 
-#include "volpot.h"
+#include "driver.h"
 
 #include <stdbool.h>
 
@@ -14,9 +14,6 @@ typedef struct bench_case {
     /* Returns f, and sets g and its gradient. */
     double (*solution)(double x, double y, double g[3]);
 } bench_case;
-
-/* Ends the program if a call failed. */
-void bench_require(volpot_status status, const volpot_error *error);
 
 /* "disk", "wobbly" or "starfish". */
 const bench_case *bench_find_case(const char *name);

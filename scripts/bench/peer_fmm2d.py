@@ -30,9 +30,9 @@ class Fmm2d:
         best = np.inf
         for _ in range(repeat):
             u[:] = 0
-            start = time.perf_counter()
+            start = time.process_time()
             routine(*arguments, u.ctypes, ctypes.byref(status))
-            best = min(best, time.perf_counter() - start)
+            best = min(best, time.process_time() - start)
         if status.value:
             raise RuntimeError(f"fmm2d failed with the code {status.value}")
         return best, u

@@ -1,6 +1,5 @@
 """Dirichlet problems in NGSolve, with curved elements, over a range of orders and mesh sizes."""
 
-import functools
 import itertools
 import time
 from collections.abc import Callable
@@ -21,6 +20,9 @@ SPLINE_POINTS = 2000
 FLOOR = 1e-13
 PATIENCE = 1.5
 
+ngsolve.SetNumThreads(1)
+ngsolve.SetHeapSize(200_000_000)
+
 
 @dataclass(frozen=True)
 class Setting:
@@ -37,7 +39,7 @@ class Setting:
 class Run:
     seconds: float
     error: float
-    setting: str
+    setting: Any
     again: Callable[[], float]  # repeats it, and returns its time
 
 
@@ -82,9 +84,9 @@ def try_setting(
     """The least time of up to three tries, and the solution at the points."""
     times: list[float] = []
     while len(times) < 3 and sum(times) < 0.08:
-        start = time.perf_counter()
+        start = time.process_time()
         mesh, phi = solve(problem, geometry, setting)
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     places = mesh(xy[:, 0], xy[:, 1])
     # A coarse mesh may miss some points. Leaving them out can only favour the peer.
     found = places["nr"] >= 0
@@ -93,30 +95,34 @@ def try_setting(
     return min(times), values
 
 
-def time_setting(problem: Problem, geometry: Any, setting: Setting, xy: Array) -> float:
-    return try_setting(problem, geometry, setting, xy)[0]
-
-
-def sweep(
-    problem: Problem, quadratic: bool, xy: Array, error_of: Callable[[Array], float]
-) -> list[Run]:
+class Trial:
     """Runs with geometry of the solution's order, or else quadratic. Making the spline is free."""
-    ngsolve.SetNumThreads(1)
-    ngsolve.SetHeapSize(200_000_000)
-    geometry = outline(problem, SPLINE_POINTS // 10 if quadratic else SPLINE_POINTS)
-    safeties = (2,) if quadratic else PER_RADIUS[problem.name]
-    sizes = [h for h in SIZES if h <= problem.coarsest]
-    runs: list[Run] = []
-    for order, per_radius in itertools.product(ORDERS, safeties):
-        last = np.inf
-        for h in sizes:
-            setting = Setting(order, 2 if quadratic else order, per_radius, h)
-            seconds, values = try_setting(problem, geometry, setting, xy)
-            again = functools.partial(time_setting, problem, geometry, setting, xy)
-            runs.append(Run(seconds, error_of(values), str(setting), again))
-            # Where the boundary's elements set the error, a smaller h only costs time.
-            stalled = per_radius > 4 and 0.7 * last < runs[-1].error < 1.4 * last
-            if runs[-1].error < FLOOR or seconds > PATIENCE or stalled:
-                break
-            last = runs[-1].error
-    return runs
+
+    def __init__(
+        self, problem: Problem, quadratic: bool, xy: Array, error_of: Callable[[Array], float]
+    ) -> None:
+        self.problem, self.quadratic, self.xy, self.error_of = problem, quadratic, xy, error_of
+        self.geometry = outline(problem, SPLINE_POINTS // 10 if quadratic else SPLINE_POINTS)
+
+    def run(self, setting: Setting) -> Run:
+        def once() -> tuple[float, Array]:
+            return try_setting(self.problem, self.geometry, setting, self.xy)
+
+        seconds, values = once()
+        return Run(seconds, self.error_of(values), setting, lambda: once()[0])
+
+    def sweep(self) -> list[Run]:
+        safeties = (2,) if self.quadratic else PER_RADIUS[self.problem.name]
+        sizes = [h for h in SIZES if h <= self.problem.coarsest]
+        runs: list[Run] = []
+        for order, per_radius in itertools.product(ORDERS, safeties):
+            last = np.inf
+            for h in sizes:
+                run = self.run(Setting(order, 2 if self.quadratic else order, per_radius, h))
+                runs.append(run)
+                # Where the boundary's elements set the error, a smaller h only costs time.
+                stalled = per_radius > 4 and 0.7 * last < run.error < 1.4 * last
+                if run.error < FLOOR or run.seconds > PATIENCE or stalled:
+                    break
+                last = run.error
+        return runs

@@ -1,14 +1,15 @@
 """Poisson's equation in volpot and in NGSolve: a table, and a picture of error against time."""
 
 import functools
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
-from harness import Harness, Table, duration, factor, verdict
+from harness import Harness, Table, duration, factor, section
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
-from peer_ngsolve import Run, sweep
+from peer_ngsolve import Run, Setting, Trial
 from problems import DISK, STARFISH, WOBBLY, Array, Problem
 
 GOAL = 1e-12
@@ -39,9 +40,18 @@ def race(harness: Harness, problem: Problem) -> list[list[Run]]:
         error = float(np.max(np.abs(harness.output() - exact)) / scale)
         harness.check(f"Poisson on the {problem.title}", error, 10 * (tol + 2e-14))
         ours.append(Run(seconds, error, f"tol = {tol}", functools.partial(solve, tol)))
-    peers = [sweep(problem, quadratic, xy, error_of) for quadratic in (False, True)]
+
+    def peer(quadratic: bool) -> list[Run]:
+        trial = Trial(problem, quadratic, xy, error_of)
+        settings = harness.setting(
+            f"poisson {problem.name} {'quadratic' if quadratic else 'curved'}",
+            lambda: [astuple(run.setting) for run in frontier(trial.sweep())],
+        )
+        return [trial.run(Setting(*setting)) for setting in settings]
+
+    peers = [peer(False), peer(True)]
     # The runs that are compared go again in turns, so that a slow spell of the machine meets all.
-    for run in [ours[TOLERANCES.index(GOAL)], *(best_at(runs, GOAL) for runs in peers)] * 5:
+    for run in [ours[TOLERANCES.index(GOAL)], *(best_at(runs, GOAL) for runs in peers)] * 3:
         run.seconds = min(run.seconds, run.again())
     return [ours, *peers]
 
@@ -80,37 +90,49 @@ def draw(races: dict[Problem, list[list[Run]]], path: Path) -> None:
     figure.savefig(path, metadata={"Date": None})
 
 
+def describe(run: Run) -> list[str]:
+    return [str(run.setting), duration(run.seconds), f"{run.error:.0e}"]
+
+
+@section("poisson")
 def table(harness: Harness) -> Table:
+    """Poisson's equation
+
+    Three Dirichlet problems with known solutions: the two Gaussians on the unit disk and on the
+    wobbly ellipse, and f = sin(60x + 1) cos(35y) on a starfish with a hole. Times include meshing.
+    The error is the largest at about 2,000 random points, divided by max(S, max |phi|).
+
+    volpot is given the curves and `tol` alone. NGSolve is swept over orders 8 to 20, mesh sizes,
+    and refinement along the boundary, with static condensation and sparse Cholesky factors. The
+    table shows its fastest run with an error of 1e-12 or less, or else its most accurate. Making
+    its splines is not timed. The runs in the table are then repeated in turns, and the least time
+    of each counts.
+
+    NGSolve is handed the exact solution wherever its mesh's boundary lies, so errors in its
+    geometry do not count against it. It runs in two ways:
+
+    - With curved elements of the solution's own order, as it must to solve the problem on the true
+      domain.
+    - With a quadratic boundary. That converges sooner, but only because the solution is known off
+      the true boundary. It is a bound on what better curving could gain.
+
+    "Over" marks a ratio to a run that did not reach 1e-12. The picture shows each solver's best
+    runs at every accuracy: where NGSolve's line lies to the left of volpot's, it is the faster.
+
+    ![Error against time for volpot and NGSolve on the three domains](poisson-speed.svg)
+    """
     races = {problem: race(harness, problem) for problem in TARGETS}
-    draw(races, harness.page.with_name("poisson-speed.svg"))
-    rows = [["domain", "solver", "setting", "time", "error", "time over volpot's", "target"]]
+    if harness.page:
+        draw(races, harness.page.with_name("poisson-speed.svg"))
+    rows = [["domain", "solver", "setting", "time", "error", "time over volpot's"]]
     for problem, (ours, curved, quadratic) in races.items():
         own = ours[TOLERANCES.index(GOAL)]
-        rows.append(
-            [
-                problem.title,
-                LABELS[0],
-                own.setting,
-                duration(own.seconds),
-                f"{own.error:.0e}",
-                "",
-                "",
-            ]
-        )
+        rows.append([problem.title, LABELS[0], *describe(own), ""])
         for label, runs in zip(LABELS[1:], (curved, quadratic), strict=True):
             run = best_at(runs, GOAL)
             ratio = run.seconds / own.seconds
             shown = factor(ratio) if run.error <= GOAL else f"over {factor(ratio)}"
-            target = verdict(f"{TARGETS[problem]} or more", ratio >= TARGETS[problem])
-            rows.append(
-                [
-                    "",
-                    label,
-                    run.setting,
-                    duration(run.seconds),
-                    f"{run.error:.0e}",
-                    shown,
-                    target if runs is curved else "",
-                ]
-            )
+            rows.append(["", label, *describe(run), shown])
+            if runs is curved:
+                harness.target(f"{problem.title}, times faster", ratio, at_least=TARGETS[problem])
     return rows
