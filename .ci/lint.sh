@@ -5,8 +5,8 @@
 read -ra lua_flags < <(pkg-config --cflags lua5.4)
 flags=(-I. -Isrc -Wall -Wextra -Wshadow -fopenmp "${lua_flags[@]/#-I/-isystem}")
 
-# The tracked files that match the patterns, but for those that a program wrote.
-files() { git ls-files -z -- "$@" ':!volpot.c' ':!tests/compatibility/volpot.h'; }
+# The tracked files that match the patterns, but for those that a program wrote and those that are frozen.
+files() { git ls-files -z -- "$@" ':!volpot.c' ':!tests/compatibility/volpot.h' ':!tests/compatibility/examples'; }
 
 formatted() { files '*.c' '*.h' '*.cpp' | xargs -0 clang-format --dry-run --Werror; }
 

@@ -1,7 +1,7 @@
 # `make test`: the C tests under ASan and UBSan, then the Lua tests and the examples.
 
 C_TESTS = $(basename $(notdir $(sort $(wildcard tests/c/test_*.c))))
-LUA_TESTS = $(sort $(wildcard tests/lua/test_*.lua))
+LUA_TESTS = $(sort $(wildcard tests/lua/test_*.lua)) tests/compatibility/test_names.lua
 LUA_EXAMPLES = $(sort $(wildcard examples/*.lua))
 
 .PHONY: test c-tests
