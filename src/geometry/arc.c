@@ -126,19 +126,26 @@ static void volpot_arc_part_bend(const volpot_arc *arc, double t0, double t1, do
     }
 }
 
+volpot_arc volpot_arc_copy(const volpot_arc *arc, bool backwards, double *storage)
+{
+    const double *a = backwards ? arc->b : arc->a, *b = backwards ? arc->a : arc->b;
+    const volpot_arc copy = {{a[0], a[1]}, {b[0], b[1]}, arc->terms, arc->terms ? storage : NULL};
+
+    for (int i = 0; i < 2 * arc->terms; i++)
+        storage[i] = backwards && i & 2 ? -arc->bend[i] : arc->bend[i];
+    return copy;
+}
+
 volpot_arc volpot_arc_part(const volpot_arc *arc, double t0, double t1, double *storage)
 {
     volpot_arc part = *arc;
     double negligible;
 
+    if (fabs(t0) == 1 && t1 == -t0) return volpot_arc_copy(arc, t1 < t0, storage);
     volpot_arc_eval(arc, t0, part.a, NULL, NULL);
     volpot_arc_eval(arc, t1, part.b, NULL, NULL);
     if (arc->terms == 0) return part;
     part.bend = storage;
-    if (fabs(t0) == 1 && t1 == -t0) {
-        for (int i = 0; i < 2 * arc->terms; i++) storage[i] = arc->bend[i] * (i & 2 ? t1 : 1);
-        return part;
-    }
     volpot_arc_part_bend(arc, t0, t1, storage);
     /* Terms this small move the points, and even the tangents, by less than rounding does. */
     negligible = DBL_EPSILON / 32 * volpot_plane_distance(part.a, part.b);
@@ -304,16 +311,22 @@ VOLPOT_ARC_ONE_COPY static double volpot_arc_height(const volpot_arc *arc, doubl
     return s * (2 - s) * volpot_plane_cross(chord, k);
 }
 
-/* volpot_arc_angle from the end with parameter `end`, which is the nearer to z, to the other. */
-VOLPOT_ARC_ONE_COPY static double volpot_arc_angle_from(const volpot_arc *arc, double end,
-                                                        const double z[2])
+/* The angle that an arc sweeps is atan2(left, ahead), which is its chord's, and whole turns. */
+typedef struct volpot_arc_sweep {
+    double left, ahead;
+    int turns;
+} volpot_arc_sweep;
+
+/* The sweep from the end with parameter `end`, which is the nearer to z, to the other. */
+VOLPOT_ARC_ONE_COPY static volpot_arc_sweep volpot_arc_sweep_from(const volpot_arc *arc, double end,
+                                                                  const double z[2])
 {
     const double *from = end < 0 ? arc->a : arc->b, *to = end < 0 ? arc->b : arc->a;
     const double chord[2] = {to[0] - from[0], to[1] - from[1]};
     const double beyond[2] = {z[0] - to[0], z[1] - to[1]};
     const double nudge[2] = {VOLPOT_NUDGE_X, VOLPOT_NUDGE_Y};
-    double offset[2] = {z[0] - from[0], z[1] - from[1]}, left, angle, along, square, reach = 0,
-           height;
+    double offset[2] = {z[0] - from[0], z[1] - from[1]}, left, along, square, reach = 0, height;
+    volpot_arc_sweep sweep = {0, 0, 0};
     const double size = fabs(offset[0]) + fabs(offset[1]);
 
     if (size > 1e-100) {
@@ -325,29 +338,54 @@ VOLPOT_ARC_ONE_COPY static double volpot_arc_angle_from(const volpot_arc *arc, d
         left = volpot_plane_cross(chord, offset);
     }
     if (left == 0) left = copysign(0, volpot_plane_cross(chord, nudge));
-    angle = atan2(left, volpot_plane_dot(offset, beyond));
+    sweep.left = left;
+    sweep.ahead = volpot_plane_dot(offset, beyond);
 
     /* A gentle arc is a graph over its chord. It sweeps the same angle as the chord, but for one
      * more turn where z lies between them. */
     along = volpot_plane_dot(offset, chord);
     square = volpot_plane_dot(chord, chord);
-    if (arc->terms == 0 || !(along > 0 && along < square && fabs(left) < square)) return angle;
+    if (arc->terms == 0 || !(along > 0 && along < square && fabs(left) < square)) return sweep;
     for (int j = 0; j < arc->terms; j++)
         reach += fabs(volpot_plane_cross(chord, arc->bend + 2 * j));
-    if (fabs(left) > reach) return angle;
+    if (fabs(left) > reach) return sweep;
     height = volpot_arc_height(arc, end, chord, along);
-    if (angle > 0 && left < height) return angle - 2 * VOLPOT_PI;
-    if (angle < 0 && left > height) return angle + 2 * VOLPOT_PI;
-    return angle;
+    sweep.turns = signbit(left) ? left > height : -(left < height);
+    return sweep;
 }
 
-double volpot_arc_angle(const volpot_arc *arc, const double z[2])
+static volpot_arc_sweep volpot_arc_sweep_round(const volpot_arc *arc, const double z[2])
 {
     const double *a = arc->a, *b = arc->b;
     const double to_a = fabs(z[0] - a[0]) + fabs(z[1] - a[1]);
     const double to_b = fabs(z[0] - b[0]) + fabs(z[1] - b[1]);
     /* The choice ignores the arc's direction, so reversing an arc negates the angle exactly. */
     const bool from_a = to_a != to_b ? to_a < to_b : a[0] != b[0] ? a[0] < b[0] : a[1] < b[1];
+    volpot_arc_sweep sweep = volpot_arc_sweep_from(arc, from_a ? -1 : 1, z);
 
-    return from_a ? volpot_arc_angle_from(arc, -1, z) : -volpot_arc_angle_from(arc, 1, z);
+    if (!from_a) {
+        sweep.left = -sweep.left;
+        sweep.turns = -sweep.turns;
+    }
+    return sweep;
+}
+
+double volpot_arc_angle(const volpot_arc *arc, const double z[2])
+{
+    const volpot_arc_sweep sweep = volpot_arc_sweep_round(arc, z);
+    const double angle = atan2(sweep.left, sweep.ahead);
+
+    return sweep.turns ? angle + 2 * VOLPOT_PI * sweep.turns : angle;
+}
+
+int volpot_arc_crossing(const volpot_arc *arc, const double z[2], int axis)
+{
+    /* The nudge is positive, so an end that is level with z is below it. */
+    const int rise = (arc->b[1 - axis] > z[1 - axis]) - (arc->a[1 - axis] > z[1 - axis]);
+    const int way = axis ? rise : -rise;
+    volpot_arc_sweep sweep;
+
+    if (way == 0 && arc->terms == 0) return 0;
+    sweep = volpot_arc_sweep_round(arc, z);
+    return sweep.turns + ((way < 0) == (signbit(sweep.left) != 0) ? way : 0);
 }

@@ -27,6 +27,8 @@ VOLPOT_PRIVATE void volpot_arc_eval(const volpot_arc *arc, double t, double w[2]
  * 2 * VOLPOT_MAX_BEND doubles. Its ends are volpot_arc_eval's points, so parts meet exactly. */
 VOLPOT_PRIVATE volpot_arc volpot_arc_part(const volpot_arc *arc, double t0, double t1,
                                           double *storage);
+/* The whole arc, forwards or backwards, with its bend in `storage`. */
+VOLPOT_PRIVATE volpot_arc volpot_arc_copy(const volpot_arc *arc, bool backwards, double *storage);
 /* A bound on the distance from w(t) to the chord's point of the same t. */
 VOLPOT_PRIVATE double volpot_arc_bulge(const volpot_arc *arc);
 /* A box that holds the arc: least x and y, greatest x and y. */
@@ -46,5 +48,8 @@ VOLPOT_PRIVATE double volpot_arc_nearest(const volpot_arc *arc, const double z[2
  * element, and layer potentials take their logarithm's branch from it, so the two always agree,
  * also for a point on an arc or at its end. Arcs that share an end agree on arg(end - z). */
 VOLPOT_PRIVATE double volpot_arc_angle(const volpot_arc *arc, const double z[2]);
+/* The same predicate as a count: how often a ray that comes to z along an axis, from minus
+ * infinity, crosses the arc from its right to its left, less how often it crosses back. */
+VOLPOT_PRIVATE int volpot_arc_crossing(const volpot_arc *arc, const double z[2], int axis);
 
 #endif

@@ -47,76 +47,64 @@ static void volpot_domain_measure_box(volpot_sketch *sketch)
     sketch->frame.diagonal = volpot_plane_distance(box, box + 2);
 }
 
-/* Copies the sketch into the domain, rescaled if the true box has outgrown the frame. */
-static volpot_status volpot_domain_keep(volpot_sketch *sketch, volpot_domain *domain)
+/* Assembles the sketch, rescaled if the true box has outgrown the frame. */
+static volpot_status volpot_domain_keep(volpot_sketch *sketch, const volpot_names *names,
+                                        volpot_domain **domain)
 {
-    volpot_pool *pool = &domain->object.pool;
     const double factor = fmin(1, ldexp(1, -ilogb(sketch->frame.diagonal)));
-    size_t terms = 0;
-    double *bends;
+    volpot_domain_draft draft = {
+        sketch->frame, sketch->arc_count, sketch->arc_count, sketch->arcs, names, NULL, false};
 
-    domain->frame = sketch->frame;
-    domain->frame.scale /= factor;
-    domain->frame.diagonal *= factor;
-    domain->frame.noise = factor * fmax(sketch->frame.noise, sketch->curve_noise);
-    for (int k = 0; k < 4; k++) domain->frame.box[k] *= factor;
-    domain->area *= factor * factor;
-    domain->arc_count = (int32_t)sketch->arc_count;
-    domain->loop_count = (int32_t)sketch->run_count;
-    for (size_t i = 0; i < sketch->arc_count; i++) terms += (size_t)sketch->arcs[i].arc.terms;
-    VOLPOT_NEW_RAW(sketch->call, pool, bends, 2 * terms);
-    VOLPOT_NEW_RAW(sketch->call, pool, domain->arcs, sketch->arc_count);
-    VOLPOT_NEW_RAW(sketch->call, pool, domain->loop_first, sketch->run_count + 1);
-    memcpy(domain->loop_first, sketch->first, (sketch->run_count + 1) * sizeof *sketch->first);
-    for (size_t i = 0; i < sketch->arc_count; i++) {
-        volpot_arc *arc = &sketch->arcs[i].arc;
+    draft.frame.scale /= factor;
+    draft.frame.diagonal *= factor;
+    draft.frame.noise = factor * fmax(sketch->frame.noise, sketch->curve_noise);
+    for (int k = 0; k < 4; k++) draft.frame.box[k] *= factor;
+    for (size_t loop = 0; loop < sketch->run_count; loop++)
+        for (int32_t i = sketch->first[loop]; i < sketch->first[loop + 1]; i++) {
+            volpot_domain_arc *own = sketch->arcs + i;
 
-        for (int k = 0; k < 2; k++) {
-            arc->a[k] *= factor;
-            arc->b[k] *= factor;
+            for (int k = 0; k < 2; k++) {
+                own->arc.a[k] *= factor;
+                own->arc.b[k] *= factor;
+            }
+            for (int k = 0; k < 2 * own->arc.terms; k++) ((double *)own->arc.bend)[k] *= factor;
+            own->vertex[0] = i;
+            own->vertex[1] = i + 1 < sketch->first[loop + 1] ? i + 1 : sketch->first[loop];
+            own->face[1] = VOLPOT_NOWHERE;
         }
-        for (int k = 0; k < 2 * arc->terms; k++) bends[k] = factor * arc->bend[k];
-        arc->bend = arc->terms ? bends : NULL;
-        bends += 2 * arc->terms;
-        domain->arcs[i] = sketch->arcs[i];
-        domain->perimeter += volpot_arc_length(arc);
-    }
-    return volpot_sketch_tree(sketch, pool, &domain->tree);
+    return volpot_domain_assemble(sketch->call, &draft, domain);
 }
 
 static volpot_status volpot_domain_draw(volpot_sketch *sketch, size_t count,
-                                        const volpot_piece *pieces, volpot_domain *domain)
+                                        const volpot_piece *pieces, volpot_domain **domain)
 {
     volpot_quadtree *tree;
+    volpot_names names;
+    double area;
 
-    VOLPOT_TRY(volpot_pieces_draw(sketch, count, pieces, &domain->object.pool, &domain->names));
+    memset(&names, 0, sizeof names);
+    VOLPOT_TRY(volpot_pieces_draw(sketch, count, pieces, &sketch->pool, &names));
     VOLPOT_TRY(volpot_chain_loops(sketch));
     volpot_domain_measure_box(sketch);
     VOLPOT_TRY(volpot_sketch_tree(sketch, &sketch->pool, &tree));
     VOLPOT_TRY(volpot_crossing_check(sketch, tree));
-    VOLPOT_TRY(volpot_nesting_orient(sketch, tree, &domain->area));
-    return volpot_domain_keep(sketch, domain);
+    VOLPOT_TRY(volpot_nesting_orient(sketch, tree, &area));
+    return volpot_domain_keep(sketch, &names, domain);
 }
 
 volpot_status volpot_domain_build(volpot_call *call, size_t count, const volpot_piece *pieces,
                                   volpot_domain **domain, double fault[2])
 {
     volpot_sketch sketch;
-    volpot_domain *made;
     volpot_status status;
 
     *domain = NULL;
     if (fault) fault[0] = fault[1] = NAN;
-    VOLPOT_NEW_OBJECT(call, made, NULL);
     memset(&sketch, 0, sizeof sketch);
     sketch.call = call;
     sketch.fault = fault;
-    status = volpot_domain_draw(&sketch, count, pieces, made);
+    status = volpot_domain_draw(&sketch, count, pieces, domain);
     volpot_pool_free(&sketch.pool);
-    if (status == VOLPOT_OK)
-        *domain = made;
-    else
-        volpot_release(made);
     return status;
 }
 
@@ -144,89 +132,92 @@ void volpot_domain_get_stats(const volpot_domain *domain, volpot_domain_stats *s
         own.area = domain->area * domain->frame.scale * domain->frame.scale;
         own.perimeter = domain->perimeter * domain->frame.scale;
         volpot_frame_leave(&domain->frame, 2, domain->frame.box, own.box);
-        own.loops = (size_t)domain->loop_count;
-        for (int32_t i = 0; i < domain->arc_count; i++)
-            own.corners += domain->arcs[i].joint == VOLPOT_JOINT_CORNER;
+        own.loops = (size_t)domain->loops;
+        own.arcs = (size_t)domain->arc_count;
+        own.outside = domain->outside;
+        for (int32_t v = 0; v < domain->vertex_count; v++) {
+            /* An arc starts at every vertex but the ends of some chains. */
+            const int32_t half = domain->vertices[v].half;
+            const int32_t leaving = half & 1 ? domain->next[half ^ 1] : half;
+
+            own.corners += leaving & 1 || domain->arcs[leaving / 2].joint == VOLPOT_JOINT_CORNER;
+        }
     }
     volpot_struct_write(stats, &own, sizeof own);
 }
 
-/* The arc after another in its loop, or before it for a step of -1. */
-static int32_t volpot_domain_neighbour(const volpot_domain *domain, int32_t arc, int32_t step)
+volpot_status volpot_domain_check_area(volpot_call *call, const volpot_domain *domain)
 {
-    const int32_t *first = domain->loop_first;
-    int32_t low = 0, high = domain->loop_count;
+    if (domain->arc_count > 0) return VOLPOT_OK;
+    return VOLPOT_FAIL(call, VOLPOT_ERR_GEOMETRY,
+                       "the domain is two-sided pieces alone, and has no area: put them inside a "
+                       "closed curve, or take what is outside them");
+}
 
-    while (high - low > 1) {
-        const int32_t middle = low + (high - low) / 2;
-        *(first[middle] <= arc ? &low : &high) = middle;
+size_t volpot_domain_names(const volpot_domain *domain, int kind, const char **names,
+                           double *measures)
+{
+    const bool curves = kind == VOLPOT_CURVES;
+    size_t count;
+
+    if (!domain || (!curves && kind != VOLPOT_REGIONS)) return 0;
+    count = (size_t)(curves ? domain->names.count : domain->region_names.count);
+    for (size_t i = 0; i < count; i++) {
+        const volpot_domain_measure *own = (curves ? domain->curves : domain->regions) + i;
+
+        if (names) names[i] = own->name;
+        if (measures)
+            measures[i] = own->size * domain->frame.scale * (curves ? 1 : domain->frame.scale);
     }
-    arc += step;
-    return arc < first[low] ? first[high] - 1 : arc == first[high] ? first[low] : arc;
+    return count;
 }
 
-/* Whether z is inside, given its nearest point of the boundary. At a joint, the sum of the two unit
- * tangents parts inside from outside however sharp the corner is. */
-static bool volpot_domain_is_inside(const volpot_domain *domain, const double z[2], int32_t arc,
-                                    double t)
+static const char *volpot_domain_first_name(const volpot_names *names, int32_t label)
 {
-    double point[2], tangent[2], other[2];
+    return label < 0 ? NULL : names->text[names->members[names->first[label]]];
+}
 
-    if (volpot_box_distance(domain->frame.box, z) > 0) return false;
-    volpot_arc_eval(&domain->arcs[arc].arc, t, point, tangent, NULL);
-    if (fabs(t) == 1) {
-        const int32_t next = volpot_domain_neighbour(domain, arc, t > 0 ? 1 : -1);
-        double ratio;
+int volpot_domain_trace(const volpot_domain *domain, size_t arc, size_t n, const double *t,
+                        double *xy, const char *names[3])
+{
+    const volpot_domain_arc *own;
 
-        volpot_arc_eval(&domain->arcs[next].arc, -t, NULL, other, NULL);
-        ratio = volpot_plane_norm(tangent[0], tangent[1]) / volpot_plane_norm(other[0], other[1]);
-        for (int axis = 0; axis < 2; axis++) tangent[axis] += ratio * other[axis];
+    if (!domain || arc >= (size_t)domain->arc_count) return 0;
+    own = domain->arcs + arc;
+    for (size_t i = 0; t && xy && i < n; i++) {
+        volpot_arc_eval(&own->arc, t[i], xy + 2 * i, NULL, NULL);
+        volpot_frame_leave(&domain->frame, 1, xy + 2 * i, xy + 2 * i);
     }
-    for (int axis = 0; axis < 2; axis++) point[axis] = z[axis] - point[axis];
-    return volpot_plane_cross(tangent, point) > 0;
+    if (names) names[0] = volpot_domain_first_name(&domain->names, own->label);
+    for (int k = 0; names && k < 2; k++)
+        names[1 + k] =
+            volpot_domain_first_name(&domain->region_names, domain->faces[own->face[k]].label);
+    return 1 + volpot_domain_is_inner(domain, own);
 }
 
-typedef struct volpot_domain_query {
-    const volpot_domain *domain;
-    const double *z;
-    double least, t;
-} volpot_domain_query;
-
-static double volpot_domain_arc_distance(void *context, int32_t item)
+volpot_status volpot_domain_outside(const volpot_domain *inside, const volpot_options *options,
+                                    volpot_domain **domain, volpot_error *error)
 {
-    volpot_domain_query *query = (volpot_domain_query *)context;
-    double t;
-    const double distance = volpot_arc_nearest(&query->domain->arcs[item].arc, query->z, &t);
+    VOLPOT_SCRATCH(scratch);
+    volpot_call call;
+    volpot_domain_draft draft;
+    volpot_domain_arc *arcs;
 
-    if (distance < query->least) {
-        query->least = distance;
-        query->t = t;
+    if (domain) *domain = NULL;
+    VOLPOT_TRY(volpot_call_begin(&call, options, error));
+    if (!domain || !inside) return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "a domain is NULL");
+    memset(&draft, 0, sizeof draft);
+    draft.frame = inside->frame;
+    draft.arc_count = (size_t)inside->arc_count;
+    draft.vertex_count = (size_t)inside->vertex_count;
+    draft.names = &inside->names;
+    draft.outside = !inside->outside;
+    VOLPOT_NEW_RAW(&call, &scratch, arcs, draft.arc_count);
+    for (size_t i = 0; i < draft.arc_count; i++) {
+        arcs[i] = inside->arcs[i];
+        for (int k = 0; k < 2; k++)
+            arcs[i].face[k] = inside->faces[arcs[i].face[k]].inside ? VOLPOT_NOWHERE : -1;
     }
-    return distance;
-}
-
-double volpot_domain_nearest(const volpot_domain *domain, const double z[2], int32_t *arc,
-                             double *t)
-{
-    volpot_domain_query query = {domain, z, INFINITY, -1};
-    double distance = INFINITY;
-    const int32_t nearest =
-        volpot_quadtree_nearest(domain->tree, z, volpot_domain_arc_distance, &query, &distance);
-
-    if (arc) *arc = VOLPOT_MAX(nearest, 0);
-    if (t) *t = query.t;
-    return nearest >= 0 && volpot_domain_is_inside(domain, z, nearest, query.t) ? -distance
-                                                                                : distance;
-}
-
-double volpot_domain_distance(const volpot_domain *domain, double x, double y)
-{
-    double z[2] = {x, y};
-
-    if (!domain || isnan(x) || isnan(y)) return NAN;
-    volpot_frame_enter(&domain->frame, 1, z, z);
-    /* From this far, the domain is a point. */
-    if (fabs(z[0]) + fabs(z[1]) > 1e20)
-        return hypot(x - domain->frame.origin[0], y - domain->frame.origin[1]);
-    return volpot_domain_nearest(domain, z, NULL, NULL) * domain->frame.scale;
+    draft.arcs = arcs;
+    return volpot_domain_assemble(&call, &draft, domain);
 }
