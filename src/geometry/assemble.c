@@ -37,7 +37,8 @@ static int32_t volpot_assembly_follow(const volpot_assembly *assembly, int32_t h
     const volpot_assembly_vertex *end = assembly->vertices + arc->vertex[~half & 1];
     const int32_t next = end->halves[end->halves[0] == (half ^ 1)];
 
-    return end->degree == 2 && arcs[next / 2].two_sided == arc->two_sided ? next : -1;
+    if (end->degree != 2) return -1;
+    return arcs[next / 2].two_sided == arc->two_sided ? next : -1;
 }
 
 /* Appends a copy of a half. */

@@ -32,6 +32,7 @@ typedef struct volpot_domain_arc {
     int32_t vertex[2]; /* at a and at b, which differ */
     int32_t face[2];   /* on its left and on its right, which may be one */
     bool two_sided;
+    bool seam; /* an imported mesh has duplicated nodes along it */
 } volpot_domain_arc;
 
 typedef struct volpot_domain_vertex {
@@ -101,6 +102,13 @@ static inline bool volpot_domain_is_interface(const volpot_domain *domain,
 VOLPOT_PRIVATE volpot_status volpot_domain_build(volpot_call *call, size_t count,
                                                  const volpot_piece *pieces, volpot_domain **domain,
                                                  double fault[2]);
+
+/* The same for several shapes, which are united and so may overlap. Piece i is of the shape
+ * shapes[i], which is below `count`, and only the pieces of one shape nest or may not cross. */
+VOLPOT_PRIVATE volpot_status volpot_domain_build_union(volpot_call *call, size_t count,
+                                                       const volpot_piece *pieces,
+                                                       const int32_t *shapes,
+                                                       volpot_domain **domain, double fault[2]);
 
 /* In a draft, the side of an arc that is not in the domain. */
 #define VOLPOT_NOWHERE (-2)

@@ -66,7 +66,7 @@ static volpot_status volpot_sketch_take_bend(volpot_sketch *sketch, int terms, d
 volpot_status volpot_sketch_add(volpot_sketch *sketch, const volpot_arc *arc, double span,
                                 int32_t joint)
 {
-    volpot_domain_arc added = {*arc, span, sketch->label, joint, {0, 0}, {-1, -1}, false};
+    volpot_domain_arc added = {*arc, span, sketch->label, joint, {0, 0}, {-1, -1}, false, false};
     double *bend;
 
     if (sketch->arc_count == VOLPOT_SKETCH_MAX_ARCS)
