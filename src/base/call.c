@@ -1,15 +1,17 @@
 /* The context of one public call: its options, its error and its progress. */
-#include "base/base.h"
+#include "base/threads.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <time.h>
-#ifdef _OPENMP
-#include <omp.h>
+
+/* These let the compiler drop the checks for NaN, and undo compensated sums and exact predicates.
+ */
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) ||                                     \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "volpot needs IEEE arithmetic: compile it without -ffast-math, -Ofast or their parts"
 #endif
 
-/* Far past any machine, and low enough that the system can start that many threads. */
-#define VOLPOT_MAX_THREADS 1024
 /* No public struct comes near this size, so a larger one was never initialised. */
 #define VOLPOT_MAX_STRUCT 4096
 
@@ -50,7 +52,7 @@ volpot_status volpot_call_begin(volpot_call *call, const volpot_options *options
     call->simd = volpot_call_widest_simd();
     if (own->simd) call->simd = VOLPOT_MIN(call->simd, own->simd);
 #ifdef _OPENMP
-    call->threads = own->threads ? own->threads : omp_get_max_threads();
+    call->threads = own->threads ? own->threads : volpot_default_threads();
 #else
     call->threads = 1;
 #endif
