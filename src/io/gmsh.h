@@ -9,6 +9,9 @@
 #define VOLPOT_GMSH_MAX_ORDER 10
 /* The physical groups that one entity or element may be in. */
 #define VOLPOT_GMSH_MAX_GROUPS 256
+/* The physical curves that mark the cracks, and the seams, of a mesh that volpot wrote. */
+#define VOLPOT_GMSH_TWO_SIDED "volpot:two_sided"
+#define VOLPOT_GMSH_SEAM "volpot:seam"
 
 /* An element's nodes are its corners, then those within each side in turn, then any inside. */
 typedef struct volpot_gmsh_shape {
@@ -35,6 +38,7 @@ typedef struct volpot_gmsh_element {
 typedef struct volpot_gmsh_entity {
     size_t first;
     int count;
+    int32_t partition; /* the one that a surface is in; else 0 */
 } volpot_gmsh_entity;
 
 typedef struct volpot_gmsh {
@@ -59,9 +63,22 @@ typedef struct volpot_gmsh {
     char **names;
     size_t name_count, name_capacity;
     volpot_map name_by_group; /* (dimension, group), with dimension 4 if the file gives none */
+
+    int32_t partition_count; /* as stated, or else the highest that is mentioned */
+    volpot_map partitions;   /* (0, partition) for each that a triangle or a quadrangle is in */
 } volpot_gmsh;
 
 /* Fills in the rest, once `input` is loaded. Everything lives in its pool. */
 VOLPOT_PRIVATE volpot_status volpot_gmsh_parse(volpot_gmsh *gmsh);
+
+/* What a name such as _part{1,2}_physical{7}_dim{1} says: version 2 has such a group for each part
+ * of a physical group in a partitioned mesh. */
+typedef struct volpot_gmsh_part {
+    int32_t highest; /* of its partitions */
+    int32_t group;   /* that it is a part of; 0 for none, and for the border between partitions */
+} volpot_gmsh_part;
+
+/* False if the name is not of that form. */
+VOLPOT_PRIVATE bool volpot_gmsh_part_of(const char *name, volpot_gmsh_part *part);
 
 #endif

@@ -2,6 +2,8 @@
 #include "io/gmsh.h"
 #include "io/gmsh_scan.h"
 
+#include <stdlib.h>
+
 /* Indices have 32 bits, and a quadrangle becomes two triangles. */
 #define VOLPOT_GMSH_MAX_ITEMS 200000000
 
@@ -37,18 +39,46 @@ static volpot_status volpot_gmsh_read_format(volpot_gmsh *gmsh, volpot_scan *sca
     return VOLPOT_OK;
 }
 
+/* The size of a whole number that follows a lower-case prefix, which *at then passes; else -1. */
+static int32_t volpot_gmsh_number_after(const char **at, const char *prefix)
+{
+    const size_t length = volpot_input_starts_with(*at, prefix);
+    double value;
+    const char *end = length ? volpot_input_number(*at + length, &value) : NULL;
+
+    if (!end || fabs(value) > INT32_MAX) return -1;
+    *at = end;
+    return (int32_t)fabs(value);
+}
+
+bool volpot_gmsh_part_of(const char *name, volpot_gmsh_part *part)
+{
+    int32_t next = volpot_gmsh_number_after(&name, "_part{"), count = 0;
+
+    for (part->highest = 0; next >= 0; next = volpot_gmsh_number_after(&name, ","), count++)
+        part->highest = VOLPOT_MAX(part->highest, next);
+    part->group = count ? volpot_gmsh_number_after(&name, "}_physical{") : -1;
+    if (part->group < 0) return false;
+    if (count > 1) part->group = 0;
+    return true;
+}
+
 static volpot_status volpot_gmsh_add_name(volpot_gmsh *gmsh, int32_t dimension, int32_t group,
                                           const char *text, size_t length)
 {
     volpot_input *input = &gmsh->input;
+    volpot_gmsh_part part;
     int32_t *index;
 
     VOLPOT_RESERVE(input->call, &input->pool, gmsh->names, gmsh->name_capacity,
                    gmsh->name_count + 1);
     VOLPOT_NEW(input->call, &input->pool, gmsh->names[gmsh->name_count], length + 1);
     memcpy(gmsh->names[gmsh->name_count], text, length);
+    if (volpot_gmsh_part_of(gmsh->names[gmsh->name_count], &part))
+        gmsh->partition_count = VOLPOT_MAX(gmsh->partition_count, part.highest);
+    /* A minus sign only turns a group's entities round. */
     VOLPOT_TRY(volpot_map_enter(input->call, &input->pool, &gmsh->name_by_group,
-                                (uint64_t)dimension, (uint64_t)group, &index));
+                                (uint64_t)dimension, (uint64_t)llabs(group), &index));
     *index = (int32_t)gmsh->name_count++;
     return VOLPOT_OK;
 }
@@ -95,14 +125,15 @@ static volpot_status volpot_gmsh_read_entity(volpot_gmsh *gmsh, volpot_scan *sca
 {
     volpot_input *input = &gmsh->input;
     const int32_t tag = volpot_scan_int(scan);
-    volpot_gmsh_entity entity = {gmsh->group_count, 0};
+    volpot_gmsh_entity entity = {gmsh->group_count, 0, 0};
     int32_t parent_dimension = dimension, *index;
     size_t count;
 
     if (partitioned) {
         parent_dimension = volpot_scan_int(scan);
         volpot_gmsh_skip_ints(scan, 1);
-        volpot_gmsh_skip_ints(scan, volpot_scan_count(scan, 1, "partitions"));
+        for (count = volpot_scan_count(scan, 1, "partitions"); count > 0; count--)
+            entity.partition = volpot_scan_int(scan);
     }
     volpot_gmsh_skip_reals(scan, dimension == 0 && gmsh->version == 41 ? 3 : 6);
     count = volpot_scan_count(scan, 1, "physical groups");
@@ -134,7 +165,9 @@ static volpot_status volpot_gmsh_read_entities(volpot_gmsh *gmsh, volpot_scan *s
 
     volpot_scan_begin_data(scan);
     if (partitioned) {
-        (void)(gmsh->version == 41 ? volpot_scan_size(scan) : volpot_scan_int(scan));
+        const int64_t stated = gmsh->version == 41 ? volpot_scan_size(scan) : volpot_scan_int(scan);
+
+        gmsh->partition_count = (int32_t)VOLPOT_MIN(VOLPOT_MAX(stated, 0), INT32_MAX);
         volpot_gmsh_skip_ints(scan, 2 * (gmsh->version == 41
                                              ? volpot_scan_count(scan, 2, "ghost entities")
                                              : volpot_scan_fitting(scan, volpot_scan_int(scan), 2,
@@ -283,6 +316,19 @@ static volpot_gmsh_shape volpot_gmsh_read_type(volpot_scan *scan)
     return shape;
 }
 
+/* Records that an element of some shape is in a partition, if that is above 0. */
+static volpot_status volpot_gmsh_note_partition(volpot_gmsh *gmsh, volpot_gmsh_shape shape,
+                                                int32_t partition)
+{
+    int32_t *seen;
+
+    if (shape.corners < 3 || partition <= 0) return VOLPOT_OK;
+    VOLPOT_TRY(volpot_map_enter(gmsh->input.call, &gmsh->input.pool, &gmsh->partitions, 0,
+                                (uint64_t)partition, &seen));
+    *seen = 0;
+    return VOLPOT_OK;
+}
+
 /* Reads an element's nodes, and keeps it unless it is a point. */
 static volpot_status volpot_gmsh_read_element(volpot_gmsh *gmsh, volpot_scan *scan,
                                               volpot_gmsh_shape shape, int32_t owner)
@@ -303,13 +349,20 @@ static volpot_status volpot_gmsh_read_element(volpot_gmsh *gmsh, volpot_scan *sc
     return VOLPOT_OK;
 }
 
-/* The physical group is the first of an element's numbers. Version 1 has three, and no count. */
+/* The physical group is the first of an element's numbers. Version 1 has three, and no count.
+ * From the fourth on they are its partition, and less than 0, those in which it is a ghost. */
 static volpot_status volpot_gmsh_read_listed_element(volpot_gmsh *gmsh, volpot_scan *scan,
                                                      volpot_gmsh_shape shape, size_t numbers)
 {
     const int32_t group = numbers ? volpot_scan_int(scan) : 0;
 
-    volpot_gmsh_skip_ints(scan, numbers ? numbers - 1 : 0);
+    for (size_t i = 1; i < numbers && scan->status == VOLPOT_OK; i++) {
+        const int32_t partition = volpot_scan_int(scan);
+
+        if (i == 3) VOLPOT_TRY(volpot_gmsh_note_partition(gmsh, shape, partition));
+        if (i >= 3 && partition > INT32_MIN)
+            gmsh->partition_count = VOLPOT_MAX(gmsh->partition_count, abs(partition));
+    }
     return volpot_gmsh_read_element(gmsh, scan, shape, group);
 }
 
@@ -342,7 +395,7 @@ static volpot_status volpot_gmsh_read_element_list(volpot_gmsh *gmsh, volpot_sca
 static volpot_status volpot_gmsh_read_element_blocks(volpot_gmsh *gmsh, volpot_scan *scan)
 {
     for (size_t blocks = volpot_gmsh_read_totals(gmsh, scan, "elements"); blocks > 0; blocks--) {
-        int32_t dimension = 0, entity = 0;
+        int32_t dimension = 0, entity = 0, known;
         volpot_gmsh_shape shape;
         size_t count;
 
@@ -350,6 +403,9 @@ static volpot_status volpot_gmsh_read_element_blocks(volpot_gmsh *gmsh, volpot_s
         shape = volpot_gmsh_read_type(scan);
         count = volpot_scan_count(scan, 1 + shape.nodes, "elements");
         VOLPOT_TRY(volpot_scan_check(scan));
+        known = volpot_map_find(&gmsh->entity_by_tag, (uint64_t)dimension, (uint64_t)entity);
+        if (known >= 0 && count)
+            VOLPOT_TRY(volpot_gmsh_note_partition(gmsh, shape, gmsh->entities[known].partition));
         for (; count > 0; count--) {
             (void)volpot_gmsh_read_tag(gmsh, scan);
             VOLPOT_TRY(volpot_gmsh_read_element(gmsh, scan, shape, entity));

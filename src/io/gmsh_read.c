@@ -137,8 +137,28 @@ static volpot_status volpot_gmsh_number_corners(volpot_gmsh_builder *builder)
 
 /* ---- Names ---- */
 
-/* The label for the physical groups of an element's owner. A group with no name takes its number,
- * and one with an empty name stands for none. */
+/* The name of a physical group, or NULL for none. A group with no name takes its number, which is
+ * written to `number`, and one with an empty name stands for none. */
+static const char *volpot_gmsh_group_name(const volpot_gmsh *gmsh, uint64_t dimension,
+                                          long long group, char number[12])
+{
+    for (int whole = 0; whole < 2 && group; whole++) {
+        int32_t name = volpot_map_find(&gmsh->name_by_group, dimension, (uint64_t)group);
+        volpot_gmsh_part part;
+
+        if (name < 0) name = volpot_map_find(&gmsh->name_by_group, 4, (uint64_t)group);
+        if (name < 0) {
+            (void)snprintf(number, 12, "%lld", group);
+            return number;
+        }
+        if (!volpot_gmsh_part_of(gmsh->names[name], &part))
+            return *gmsh->names[name] ? gmsh->names[name] : NULL;
+        group = part.group;
+    }
+    return NULL;
+}
+
+/* The label for the physical groups of an element's owner. */
 static volpot_status volpot_gmsh_owner_label(volpot_gmsh_builder *builder, uint64_t dimension,
                                              int32_t owner, int32_t *label)
 {
@@ -149,16 +169,8 @@ static volpot_status volpot_gmsh_owner_label(volpot_gmsh_builder *builder, uint6
     char numbers[VOLPOT_GMSH_MAX_GROUPS][12];
     const char *text[VOLPOT_GMSH_MAX_GROUPS];
 
-    for (int i = 0; i < count; i++) {
-        /* A minus sign only turns the entity round. */
-        const long long group = llabs(groups[i]);
-        int32_t name = volpot_map_find(&gmsh->name_by_group, dimension, (uint64_t)group);
-
-        if (name < 0) name = volpot_map_find(&gmsh->name_by_group, 4, (uint64_t)group);
-        (void)snprintf(numbers[i], sizeof numbers[i], "%lld", group);
-        text[i] = name >= 0 ? gmsh->names[name] : group ? numbers[i] : "";
-        if (!*text[i]) text[i] = NULL;
-    }
+    for (int i = 0; i < count; i++)
+        text[i] = volpot_gmsh_group_name(gmsh, dimension, llabs(groups[i]), numbers[i]);
     return volpot_names_label(builder->call, builder->pool, builder->names + dimension - 1,
                               (size_t)count, text, label);
 }
@@ -247,7 +259,7 @@ static volpot_status volpot_gmsh_enter_edge(volpot_gmsh_builder *builder, const 
                                 (uint64_t)VOLPOT_MIN(ends[0], ends[1]),
                                 (uint64_t)VOLPOT_MAX(ends[0], ends[1]), &index));
     if (*index < 0) {
-        const volpot_gmsh_edge added = {{{ends[0], ends[1]}, -1, 0, NULL}, 0};
+        const volpot_gmsh_edge added = {{{ends[0], ends[1]}, -1, 0, NULL, false, false}, 0};
 
         *index = (int32_t)builder->edge_count;
         builder->edges[builder->edge_count++] = added;
@@ -405,20 +417,40 @@ static void volpot_gmsh_drop_contents(volpot_gmsh_builder *builder)
         volpot_pool_drop(builder->pool, blocks[i]);
 }
 
-/* Gives the mesh only the names that its boundary has, so that a boundary condition for a curve
- * inside it is refused and not ignored. */
-static volpot_status volpot_gmsh_name_boundary(volpot_gmsh_builder *builder, volpot_mesh *mesh)
+/* Takes the marks of a crack and of a seam out of an edge's names. */
+static volpot_status volpot_gmsh_take_marks(volpot_gmsh_builder *builder, volpot_draft_edge *edge)
 {
-    const volpot_names *all = builder->names;
+    const char *text[VOLPOT_GMSH_MAX_GROUPS];
+    const size_t count = volpot_gmsh_label_text(builder->names, edge->label, text);
 
-    for (int32_t i = 0; i < mesh->boundary_count; i++) {
-        int32_t *label = &mesh->edges[mesh->boundary[i]].label;
-        const char *text[VOLPOT_GMSH_MAX_GROUPS];
-        const size_t count = volpot_gmsh_label_text(all, *label, text);
+    for (size_t i = 0; i < count; i++) {
+        const bool two_sided = !strcmp(text[i], VOLPOT_GMSH_TWO_SIDED);
+        const bool seam = !strcmp(text[i], VOLPOT_GMSH_SEAM);
 
-        VOLPOT_TRY(volpot_names_label(builder->call, &mesh->object.pool, &mesh->curve_names, count,
-                                      text, label));
+        edge->two_sided |= two_sided;
+        edge->seam |= seam;
+        if (two_sided || seam) text[i] = NULL;
     }
+    if (!edge->two_sided && !edge->seam) return VOLPOT_OK;
+    return volpot_names_label(builder->call, builder->pool, builder->names, count, text,
+                              &edge->label);
+}
+
+/* Warns of a file that holds only some of the partitions that it speaks of. */
+static volpot_status volpot_gmsh_warn(const volpot_gmsh *gmsh, volpot_mesh *mesh)
+{
+    enum { room = 256 };
+    const size_t held = gmsh->partitions.count, total = (size_t)gmsh->partition_count;
+    char *text;
+
+    if (held == 0 || held >= total) return VOLPOT_OK;
+    VOLPOT_NEW_RAW(gmsh->input.call, &mesh->object.pool, text, room);
+    (void)snprintf(text, room,
+                   "the file holds %zu of the %zu partitions of a split mesh, so it is only a part "
+                   "of the whole: in Gmsh, save it with Mesh.PartitionSplitMeshFiles = 0",
+                   held, total);
+    mesh->warning = text;
+    mesh->partitions = total;
     return VOLPOT_OK;
 }
 
@@ -443,6 +475,7 @@ static volpot_status volpot_gmsh_build(volpot_gmsh *gmsh, const char *path, volp
     for (size_t i = 0; i < builder.edge_count; i++) {
         edges[i] = builder.edges[i].draft;
         if (edges[i].terms) edges[i].bend = builder.bends + builder.edges[i].bend;
+        VOLPOT_TRY(volpot_gmsh_take_marks(&builder, edges + i));
     }
     memset(&draft, 0, sizeof draft);
     draft.frame = builder.frame;
@@ -453,9 +486,10 @@ static volpot_status volpot_gmsh_build(volpot_gmsh *gmsh, const char *path, volp
     draft.triangles = builder.triangles;
     draft.labels = builder.labels;
     draft.edges = edges;
+    draft.curve_names = builder.names;
     draft.region_names = builder.names + 1;
     VOLPOT_TRY(volpot_mesh_import(builder.call, &draft, mesh));
-    return volpot_mesh_keep(volpot_gmsh_name_boundary(&builder, *mesh), mesh);
+    return volpot_mesh_keep(volpot_gmsh_warn(gmsh, *mesh), mesh);
 }
 
 volpot_status volpot_mesh_read(const char *path, const volpot_options *options, volpot_mesh **mesh,

@@ -1,33 +1,64 @@
 /* Writes a mesh as text in Gmsh's version 4.1. Each label becomes an entity, and each name a
- * physical group. */
+ * physical group. Two more groups mark cracks and seams. */
 #include "io/formats.h"
 
 #include "geometry/plane.h"
 #include "io/gmsh.h"
+#include "mesh/assemble.h"
 
 /* Gmsh reads a name, with its quotes, from a line of 256 characters. */
 #define VOLPOT_GMSH_LONGEST_NAME 250
 
-/* The boundary edges or the triangles, by entity. Entity k, from 0, has the label k - 1. */
+/* The lines or the triangles, by entity. Entity k, from 0, has the label k - 1. */
 typedef struct volpot_gmsh_group {
     int dimension;
     const volpot_names *names;
+    int32_t item_count, *entities; /* of each edge or element; -1 for an edge that is no line */
     int32_t entity_count, used_count;
     int32_t *first, *items; /* entity k is items[first[k]] to items[first[k + 1] - 1] */
 } volpot_gmsh_group;
 
-static int32_t volpot_gmsh_item_entity(const volpot_mesh *mesh, int dimension, int32_t item)
+/* The lines are the edges of the boundary, and those inside that have a name or are cracks. */
+static volpot_status volpot_gmsh_list_lines(volpot_output *output, const volpot_mesh *mesh,
+                                            volpot_names *names, volpot_gmsh_group *group)
 {
-    return 1 + (dimension == 1 ? mesh->edges[item].label : mesh->elements[item].label);
+    VOLPOT_TRY(volpot_names_copy(output->call, &output->pool, &mesh->curve_names, names));
+    VOLPOT_NEW_RAW(output->call, &output->pool, group->entities, (size_t)mesh->edge_count);
+    group->dimension = 1;
+    group->names = names;
+    group->item_count = mesh->edge_count;
+    for (int32_t i = 0; i < mesh->edge_count; i++) {
+        const volpot_edge *edge = &mesh->edges[i];
+        const char *const marks[2] = {edge->two_sided ? VOLPOT_GMSH_TWO_SIDED : NULL,
+                                      edge->seam ? VOLPOT_GMSH_SEAM : NULL};
+        int32_t both[2] = {edge->label, -1}, label = edge->label;
+
+        if (marks[0] || marks[1]) {
+            VOLPOT_TRY(volpot_names_label(output->call, &output->pool, names, 2, marks, both + 1));
+            VOLPOT_TRY(
+                volpot_mesh_unite_labels(output->call, &output->pool, names, both, names, &label));
+        }
+        group->entities[i] = label >= 0 || edge->element[1] < 0 ? label + 1 : -1;
+    }
+    return VOLPOT_OK;
 }
 
-static volpot_status volpot_gmsh_sort(volpot_output *output, const volpot_mesh *mesh, int dimension,
-                                      volpot_gmsh_group *group)
+static volpot_status volpot_gmsh_list_triangles(volpot_output *output, const volpot_mesh *mesh,
+                                                volpot_gmsh_group *group)
 {
-    const int32_t count = dimension == 1 ? mesh->boundary_count : mesh->element_count;
+    VOLPOT_NEW_RAW(output->call, &output->pool, group->entities, (size_t)mesh->element_count);
+    group->dimension = 2;
+    group->names = &mesh->region_names;
+    group->item_count = mesh->element_count;
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        group->entities[e] = mesh->elements[e].label + 1;
+    return VOLPOT_OK;
+}
 
-    group->dimension = dimension;
-    group->names = dimension == 1 ? &mesh->curve_names : &mesh->region_names;
+static volpot_status volpot_gmsh_sort(volpot_output *output, volpot_gmsh_group *group)
+{
+    const int32_t count = group->item_count, *entities = group->entities;
+
     group->entity_count = group->names->label_count + 1;
     group->used_count = 0;
     for (int32_t name = 0; name < group->names->count; name++) {
@@ -41,16 +72,11 @@ static volpot_status volpot_gmsh_sort(volpot_output *output, const volpot_mesh *
     }
     VOLPOT_NEW(output->call, &output->pool, group->first, (size_t)group->entity_count + 2);
     VOLPOT_NEW(output->call, &output->pool, group->items, (size_t)count);
-    for (int32_t i = 0; i < count; i++) {
-        const int32_t entity =
-            volpot_gmsh_item_entity(mesh, dimension, dimension == 1 ? mesh->boundary[i] : i);
-        group->used_count += group->first[entity + 2]++ == 0;
-    }
+    for (int32_t i = 0; i < count; i++)
+        if (entities[i] >= 0) group->used_count += group->first[entities[i] + 2]++ == 0;
     for (int32_t k = 0; k < group->entity_count; k++) group->first[k + 2] += group->first[k + 1];
-    for (int32_t i = 0; i < count; i++) {
-        const int32_t item = dimension == 1 ? mesh->boundary[i] : i;
-        group->items[group->first[volpot_gmsh_item_entity(mesh, dimension, item) + 1]++] = item;
-    }
+    for (int32_t i = 0; i < count; i++)
+        if (entities[i] >= 0) group->items[group->first[entities[i] + 1]++] = i;
     return VOLPOT_OK;
 }
 
@@ -109,7 +135,7 @@ static volpot_status volpot_gmsh_write_nodes(volpot_output *output, const volpot
     const size_t count = lagrange->count;
 
     volpot_output_text(output, "$Nodes\n1 %zu 1 %zu\n2 %d 0 %zu\n", count, count,
-                       volpot_gmsh_item_entity(lagrange->mesh, 2, 0) + 1, count);
+                       lagrange->mesh->elements[0].label + 2, count);
     for (size_t i = 0; i < count; i++) {
         VOLPOT_TRY(volpot_output_check(output, i, count));
         volpot_output_text(output, "%zu\n", i + 1);
@@ -160,11 +186,17 @@ static volpot_status volpot_gmsh_write_elements(volpot_output *output,
 volpot_status volpot_gmsh_write(volpot_output *output, const volpot_lagrange *lagrange)
 {
     const volpot_mesh *mesh = lagrange->mesh;
-    const size_t total = (size_t)mesh->boundary_count + (size_t)mesh->element_count;
-    const bool named = mesh->curve_names.count || mesh->region_names.count;
     volpot_gmsh_group groups[2];
+    volpot_names curve_names;
+    size_t lines, total;
+    bool named;
 
-    for (int d = 0; d < 2; d++) VOLPOT_TRY(volpot_gmsh_sort(output, mesh, d + 1, groups + d));
+    VOLPOT_TRY(volpot_gmsh_list_lines(output, mesh, &curve_names, groups));
+    VOLPOT_TRY(volpot_gmsh_list_triangles(output, mesh, groups + 1));
+    for (int d = 0; d < 2; d++) VOLPOT_TRY(volpot_gmsh_sort(output, groups + d));
+    lines = (size_t)groups[0].first[groups[0].entity_count];
+    total = lines + (size_t)mesh->element_count;
+    named = curve_names.count || mesh->region_names.count;
     volpot_output_text(output, "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n");
     if (named) volpot_gmsh_write_names(output, groups);
     volpot_output_text(output, "$Entities\n0 %d %d 0\n", groups[0].used_count,
@@ -178,8 +210,7 @@ volpot_status volpot_gmsh_write(volpot_output *output, const volpot_lagrange *la
     volpot_output_text(output, "$Elements\n%d %zu 1 %zu\n",
                        groups[0].used_count + groups[1].used_count, total, total);
     VOLPOT_TRY(volpot_gmsh_write_elements(output, lagrange, groups, 0));
-    VOLPOT_TRY(
-        volpot_gmsh_write_elements(output, lagrange, groups + 1, (size_t)mesh->boundary_count));
+    VOLPOT_TRY(volpot_gmsh_write_elements(output, lagrange, groups + 1, lines));
     volpot_output_text(output, "$EndElements\n");
     return VOLPOT_OK;
 }

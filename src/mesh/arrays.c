@@ -9,8 +9,10 @@
 /* A named edge, keyed by its points with the lower first. */
 typedef struct volpot_arrays_edge {
     int32_t vertex[2];
-    size_t given; /* its place in the caller's list */
-    bool found;
+    size_t given;   /* its place in the caller's list */
+    int sides;      /* of triangles, that lie on it */
+    int32_t region; /* of the last of those */
+    bool inner;     /* two of them are of one region */
 } volpot_arrays_edge;
 
 static volpot_status volpot_arrays_check(volpot_call *call, const volpot_mesh_arrays *arrays)
@@ -123,7 +125,7 @@ static int volpot_arrays_compare(const void *left, const void *right)
 static volpot_arrays_edge volpot_arrays_key(const int32_t vertex[2], size_t given)
 {
     const volpot_arrays_edge key = {
-        {VOLPOT_MIN(vertex[0], vertex[1]), VOLPOT_MAX(vertex[0], vertex[1])}, given, false};
+        {VOLPOT_MIN(vertex[0], vertex[1]), VOLPOT_MAX(vertex[0], vertex[1])}, given, 0, -1, false};
 
     return key;
 }
@@ -165,67 +167,65 @@ static volpot_status volpot_arrays_edges(volpot_call *call, volpot_pool *pool,
     return VOLPOT_OK;
 }
 
-/* A name off the boundary is a slip, which would leave a boundary condition unused. */
+/* A name that is off the boundary, and not between regions, is a slip in the indices. */
 static volpot_status volpot_arrays_check_named(volpot_call *call, const volpot_mesh_arrays *arrays,
-                                               const volpot_mesh *mesh, size_t count,
+                                               const volpot_mesh_draft *draft,
                                                volpot_arrays_edge *keys)
 {
-    for (int32_t i = 0; count && i < mesh->boundary_count; i++) {
-        const volpot_arrays_edge key = volpot_arrays_key(mesh->edges[mesh->boundary[i]].vertex, 0);
-        void *match = bsearch(&key, keys, count, sizeof key, volpot_arrays_compare_points);
-        if (match) ((volpot_arrays_edge *)match)->found = true;
+    const size_t count = draft->edge_count;
+
+    for (size_t s = 0; count && s < 3 * draft->triangle_count; s++) {
+        const int32_t ends[2] = {draft->triangles[s], draft->triangles[s % 3 < 2 ? s + 1 : s - 2]};
+        const int32_t region = draft->labels ? draft->labels[s / 3] : -1;
+        const volpot_arrays_edge key = volpot_arrays_key(ends, 0);
+        volpot_arrays_edge *match = (volpot_arrays_edge *)bsearch(&key, keys, count, sizeof key,
+                                                                  volpot_arrays_compare_points);
+
+        if (!match) continue;
+        match->inner = match->sides++ && match->region == region;
+        match->region = region;
     }
     for (size_t i = 0; i < count; i++) {
         const size_t given = keys[i].given;
-        if (!keys[i].found && arrays->edge_names[given])
+        if ((!keys[i].sides || keys[i].inner) && arrays->edge_names[given])
             return VOLPOT_FAIL(call, VOLPOT_ERR_GEOMETRY,
                                "the edge named \"%s\" from point %d to point %d is not an edge of "
-                               "the boundary",
+                               "the boundary, or between regions",
                                arrays->edge_names[given], (int)arrays->edges[2 * given],
                                (int)arrays->edges[2 * given + 1]);
     }
     return VOLPOT_OK;
 }
 
-static volpot_status volpot_arrays_import(volpot_call *call, volpot_pool *pool,
-                                          const volpot_mesh_arrays *theirs, volpot_mesh **mesh)
-{
-    volpot_names curve_names, region_names;
-    volpot_mesh_arrays arrays;
-    volpot_mesh_draft draft;
-    volpot_arrays_edge *keys = NULL;
-    double *xy;
-
-    memset(&draft, 0, sizeof draft);
-    memset(&curve_names, 0, sizeof curve_names);
-    memset(&region_names, 0, sizeof region_names);
-    VOLPOT_TRY(volpot_struct_read(call, "arrays", theirs, &arrays, sizeof arrays));
-    VOLPOT_TRY(volpot_arrays_check(call, &arrays));
-    VOLPOT_TRY(volpot_arrays_triangles(call, pool, &arrays, &draft));
-    VOLPOT_TRY(volpot_arrays_regions(call, pool, &arrays, &region_names, &draft));
-    VOLPOT_TRY(volpot_arrays_edges(call, pool, &arrays, &curve_names, &keys, &draft));
-    VOLPOT_NEW_RAW(call, pool, xy, 2 * arrays.point_count);
-    volpot_frame_enter(&draft.frame, arrays.point_count, arrays.points, xy);
-    draft.point_count = arrays.point_count;
-    draft.xy = xy;
-    VOLPOT_TRY(volpot_mesh_import(call, &draft, mesh));
-    return volpot_arrays_check_named(call, &arrays, *mesh, draft.edge_count, keys);
-}
-
 volpot_status volpot_mesh_from_arrays(const volpot_mesh_arrays *arrays,
                                       const volpot_options *options, volpot_mesh **mesh,
                                       volpot_error *error)
 {
-    volpot_pool scratch = {NULL};
-    volpot_status status;
+    VOLPOT_SCRATCH(scratch);
     volpot_call call;
+    volpot_names curve_names, region_names;
+    volpot_mesh_arrays own;
+    volpot_mesh_draft draft;
+    volpot_arrays_edge *keys = NULL;
+    double *xy;
 
     if (mesh) *mesh = NULL;
     VOLPOT_TRY(volpot_call_begin(&call, options, error));
     if (!mesh) return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "the place for the mesh is NULL");
-    status = volpot_arrays_import(&call, &scratch, arrays, mesh);
-    volpot_pool_free(&scratch);
-    return volpot_mesh_keep(status, mesh);
+    memset(&draft, 0, sizeof draft);
+    memset(&curve_names, 0, sizeof curve_names);
+    memset(&region_names, 0, sizeof region_names);
+    VOLPOT_TRY(volpot_struct_read(&call, "arrays", arrays, &own, sizeof own));
+    VOLPOT_TRY(volpot_arrays_check(&call, &own));
+    VOLPOT_TRY(volpot_arrays_triangles(&call, &scratch, &own, &draft));
+    VOLPOT_TRY(volpot_arrays_regions(&call, &scratch, &own, &region_names, &draft));
+    VOLPOT_TRY(volpot_arrays_edges(&call, &scratch, &own, &curve_names, &keys, &draft));
+    VOLPOT_TRY(volpot_arrays_check_named(&call, &own, &draft, keys));
+    VOLPOT_NEW_RAW(&call, &scratch, xy, 2 * own.point_count);
+    volpot_frame_enter(&draft.frame, own.point_count, own.points, xy);
+    draft.point_count = own.point_count;
+    draft.xy = xy;
+    return volpot_mesh_import(&call, &draft, mesh);
 }
 
 void volpot_mesh_free(volpot_mesh *mesh) { volpot_release(mesh); }
@@ -259,6 +259,8 @@ void volpot_mesh_get_stats(const volpot_mesh *mesh, volpot_mesh_stats *stats)
         ours.area = mesh->area * mesh->frame.scale * mesh->frame.scale;
         ours.min_angle = volpot_mesh_least_angle(mesh);
         volpot_frame_leave(&mesh->frame, 2, mesh->frame.box, ours.box);
+        ours.warning = mesh->warning;
+        ours.partitions = mesh->partitions;
     }
     volpot_struct_write(stats, &ours, sizeof ours);
 }
@@ -286,4 +288,22 @@ void volpot_mesh_map(const volpot_mesh *mesh, size_t triangle, size_t n, const d
     }
     volpot_element_map(mesh, (int32_t)triangle, n, reference, xy, NULL);
     volpot_frame_leave(&mesh->frame, n, xy, xy);
+}
+
+const char *volpot_mesh_region(const volpot_mesh *mesh, size_t triangle)
+{
+    const volpot_names *names;
+    int32_t label;
+
+    if (!mesh || triangle >= (size_t)mesh->element_count) return NULL;
+    names = &mesh->region_names;
+    label = mesh->elements[triangle].label;
+    return label < 0 ? NULL : names->text[names->members[names->first[label]]];
+}
+
+volpot_domain *volpot_mesh_domain(const volpot_mesh *mesh)
+{
+    if (!mesh) return NULL;
+    volpot_retain(mesh->domain);
+    return (volpot_domain *)mesh->domain;
 }

@@ -11,7 +11,6 @@ typedef struct volpot_linker {
     size_t side_count, count;
     int32_t *leader; /* of each side and draft edge */
     int32_t *drawn;  /* for a leading side, a draft edge that is curved if any is; or -1 */
-    int32_t *named;  /* for a leading side, its label */
     int32_t *edge;   /* for a leading side, the mesh's edge once made; or -1 */
     size_t bend_size;
 } volpot_linker;
@@ -32,6 +31,42 @@ volpot_status volpot_mesh_refuse(volpot_call *call, volpot_status status, const 
 
     volpot_frame_leave(frame, 1, z, user);
     return VOLPOT_FAIL(call, status, "%s near (%.10g, %.10g)", what, user[0], user[1]);
+}
+
+volpot_mesh_draft volpot_mesh_redraft(const volpot_mesh *mesh)
+{
+    volpot_mesh_draft draft;
+
+    memset(&draft, 0, sizeof draft);
+    draft.frame = mesh->frame;
+    draft.point_count = (size_t)mesh->vertex_count;
+    draft.xy = mesh->xy;
+    draft.curve_names = &mesh->curve_names;
+    draft.region_names = &mesh->region_names;
+    draft.domain = mesh->domain;
+    return draft;
+}
+
+volpot_status volpot_mesh_unite_labels(volpot_call *call, volpot_pool *pool,
+                                       const volpot_names *from, const int32_t both[2],
+                                       volpot_names *names, int32_t *label)
+{
+    VOLPOT_SCRATCH(scratch);
+    const char **text = NULL;
+    size_t count = 0, capacity = 0;
+
+    if (from == names && (both[0] < 0 || both[1] < 0 || both[0] == both[1])) {
+        *label = VOLPOT_MAX(both[0], both[1]);
+        return VOLPOT_OK;
+    }
+    for (int k = 0; k < 2; k++) {
+        if (both[k] < 0) continue;
+        for (int32_t i = from->first[both[k]]; i < from->first[both[k] + 1]; i++) {
+            VOLPOT_RESERVE(call, &scratch, text, capacity, count + 1);
+            text[count++] = from->text[from->members[i]];
+        }
+    }
+    return volpot_names_label(call, pool, names, count, text, label);
 }
 
 static inline int32_t volpot_linker_end(const volpot_linker *linker, size_t side, size_t end)
@@ -75,21 +110,18 @@ static volpot_status volpot_linker_group(volpot_call *call, volpot_pool *pool,
     return VOLPOT_OK;
 }
 
-/* Hands each draft edge to its group. One that is no triangle's side is left out. */
+/* Hands each curved draft edge to its group. One that is no triangle's side is left out. */
 static volpot_status volpot_linker_attach(volpot_call *call, volpot_pool *pool,
                                           volpot_linker *linker)
 {
     VOLPOT_NEW_RAW(call, pool, linker->drawn, linker->side_count);
-    VOLPOT_NEW_RAW(call, pool, linker->named, linker->side_count);
     VOLPOT_NEW_RAW(call, pool, linker->edge, linker->side_count);
-    for (size_t s = 0; s < linker->side_count; s++)
-        linker->drawn[s] = linker->named[s] = linker->edge[s] = -1;
+    for (size_t s = 0; s < linker->side_count; s++) linker->drawn[s] = linker->edge[s] = -1;
     for (size_t i = 0; i < linker->draft->edge_count; i++) {
         const volpot_draft_edge *edge = &linker->draft->edges[i];
         const size_t leader = (size_t)linker->leader[linker->side_count + i];
 
         if (leader >= linker->side_count) continue;
-        if (linker->named[leader] < 0) linker->named[leader] = edge->label;
         if (linker->drawn[leader] < 0 && edge->terms) {
             linker->drawn[leader] = (int32_t)i;
             linker->bend_size += 2 * (size_t)edge->terms;
@@ -124,7 +156,7 @@ static bool volpot_linker_clockwise(const volpot_linker *linker, size_t triangle
 static void volpot_linker_add_edge(volpot_linker *linker, volpot_mesh *mesh, int32_t leader,
                                    int32_t from, int32_t to, int32_t element)
 {
-    const volpot_edge straight = {{from, to}, {element, -1}, linker->named[leader], 0, 0};
+    const volpot_edge straight = {{from, to}, {element, -1}, -1, 0, 0, false, false};
     volpot_edge *edge = &mesh->edges[mesh->edge_count];
 
     *edge = straight;
@@ -186,35 +218,66 @@ static volpot_status volpot_linker_add_element(volpot_call *call, volpot_linker 
                                           "the same side of the edge",
                                           middle);
             edge->element[1] = index;
-            edge->label = -1;
         }
         element->vertex[k] = from;
         element->edge[k] = linker->edge[leader];
         element->curved |= linker->drawn[leader] >= 0;
     }
-    mesh->curved_count += element->curved;
+    element->tip = -1;
+    if (element->curved) {
+        const volpot_shape shape = volpot_element_shape(mesh, index);
+
+        element->tip = (int8_t)volpot_shape_find_tip(&shape);
+        mesh->curved_count++;
+    }
     return VOLPOT_OK;
 }
 
-static volpot_status volpot_linker_run(volpot_call *call, volpot_pool *scratch,
-                                       const volpot_mesh_draft *draft, volpot_mesh **made)
+/* Gives the edges what the draft's say of them. Only an inner edge has two sides. */
+static volpot_status volpot_linker_label(volpot_call *call, const volpot_linker *linker,
+                                         volpot_mesh *mesh)
+{
+    for (size_t i = 0; i < linker->draft->edge_count; i++) {
+        const volpot_draft_edge *drawn = &linker->draft->edges[i];
+        const size_t leader = (size_t)linker->leader[linker->side_count + i];
+        int32_t both[2] = {drawn->label, -1};
+        volpot_edge *edge;
+
+        if (leader >= linker->side_count) continue;
+        edge = &mesh->edges[linker->edge[leader]];
+        edge->two_sided |= drawn->two_sided && edge->element[1] >= 0;
+        edge->seam |= drawn->seam;
+        both[1] = edge->label;
+        VOLPOT_TRY(volpot_mesh_unite_labels(call, &mesh->object.pool, &mesh->curve_names, both,
+                                            &mesh->curve_names, &edge->label));
+    }
+    return VOLPOT_OK;
+}
+
+static void volpot_mesh_finish(void *self) { volpot_release(((volpot_mesh *)self)->domain); }
+
+volpot_status volpot_mesh_link(volpot_call *call, const volpot_mesh_draft *draft,
+                               volpot_mesh **linked)
 {
     const size_t sides = 3 * draft->triangle_count;
-    volpot_linker linker = {draft, sides, sides + draft->edge_count, NULL, NULL, NULL, NULL, 0};
-    volpot_mesh *mesh;
+    volpot_linker linker = {draft, sides, sides + draft->edge_count, NULL, NULL, NULL, 0};
+    VOLPOT_SCRATCH(scratch);
+    VOLPOT_HELD volpot_mesh *mesh = NULL;
     volpot_pool *pool;
     size_t edge_count = 0;
 
+    *linked = NULL;
     if (draft->triangle_count > VOLPOT_MESH_MAX_ELEMENTS || linker.count >= INT32_MAX ||
         draft->point_count >= INT32_MAX - 2)
         return VOLPOT_FAIL(call, VOLPOT_ERR_LIMIT, "a mesh may have %d triangles at most",
                            VOLPOT_MESH_MAX_ELEMENTS);
-    VOLPOT_TRY(volpot_linker_group(call, scratch, &linker));
-    VOLPOT_TRY(volpot_linker_attach(call, scratch, &linker));
+    VOLPOT_TRY(volpot_linker_group(call, &scratch, &linker));
+    VOLPOT_TRY(volpot_linker_attach(call, &scratch, &linker));
     for (size_t s = 0; s < sides; s++) edge_count += (size_t)linker.leader[s] == s;
 
-    VOLPOT_NEW_OBJECT(call, mesh, NULL);
-    *made = mesh;
+    VOLPOT_NEW_OBJECT(call, mesh, volpot_mesh_finish);
+    volpot_retain(draft->domain);
+    mesh->domain = draft->domain;
     pool = &mesh->object.pool;
     mesh->frame = draft->frame;
     mesh->vertex_count = (int32_t)draft->point_count;
@@ -231,43 +294,43 @@ static volpot_status volpot_linker_run(volpot_call *call, volpot_pool *scratch,
     linker.bend_size = 0;
     for (int32_t e = 0; e < mesh->element_count; e++)
         VOLPOT_TRY(volpot_linker_add_element(call, &linker, mesh, e));
+    VOLPOT_TRY(volpot_linker_label(call, &linker, mesh));
+    volpot_retain(mesh);
+    *linked = mesh;
     return VOLPOT_OK;
 }
 
-volpot_status volpot_mesh_link(volpot_call *call, const volpot_mesh_draft *draft,
-                               volpot_mesh **mesh)
+volpot_status volpot_mesh_index_boundary(volpot_call *call, volpot_mesh *mesh)
 {
-    volpot_pool scratch = {NULL};
-    volpot_status status;
-
-    *mesh = NULL;
-    status = volpot_linker_run(call, &scratch, draft, mesh);
-    volpot_pool_free(&scratch);
-    return volpot_mesh_keep(status, mesh);
-}
-
-volpot_status volpot_mesh_index(volpot_call *call, volpot_mesh *mesh)
-{
-    const size_t elements = (size_t)mesh->element_count;
-    const size_t boundary = 2 * (size_t)mesh->edge_count - 3 * elements;
-    volpot_pool *pool = &mesh->object.pool;
-    volpot_sum area = {0, 0};
+    const size_t count = 2 * (size_t)mesh->edge_count - 3 * (size_t)mesh->element_count;
+    VOLPOT_SCRATCH(scratch);
     double *boxes;
 
-    for (int32_t e = 0; e < mesh->element_count; e++)
-        volpot_sum_add(&area, volpot_element_area(mesh, e));
-    mesh->area = area.value;
-    VOLPOT_NEW_RAW(call, pool, mesh->boundary, boundary);
-    VOLPOT_NEW_RAW(call, pool, boxes, 4 * VOLPOT_MAX(elements, boundary));
-    for (size_t e = 0; e < elements; e++) volpot_element_box(mesh, (int32_t)e, boxes + 4 * e);
-    VOLPOT_TRY(volpot_quadtree_create(call, pool, elements, boxes, &mesh->tree));
+    if (mesh->boundary_tree) return VOLPOT_OK;
+    VOLPOT_NEW_RAW(call, &mesh->object.pool, mesh->boundary, count);
+    VOLPOT_NEW_RAW(call, &scratch, boxes, 4 * count);
     for (int32_t edge = 0; edge < mesh->edge_count; edge++)
         if (mesh->edges[edge].element[1] < 0) {
             const volpot_arc arc = volpot_mesh_arc(mesh, edge);
             volpot_arc_box(&arc, boxes + 4 * (size_t)mesh->boundary_count);
             mesh->boundary[mesh->boundary_count++] = edge;
         }
-    VOLPOT_TRY(volpot_quadtree_create(call, pool, boundary, boxes, &mesh->boundary_tree));
-    volpot_pool_drop(pool, boxes);
-    return VOLPOT_OK;
+    return volpot_quadtree_create(call, &mesh->object.pool, count, boxes, &mesh->boundary_tree);
+}
+
+volpot_status volpot_mesh_index(volpot_call *call, volpot_mesh *mesh)
+{
+    const size_t count = (size_t)mesh->element_count;
+    VOLPOT_SCRATCH(scratch);
+    volpot_sum area = {0, 0};
+    double *boxes;
+
+    VOLPOT_TRY(volpot_mesh_index_boundary(call, mesh));
+    VOLPOT_NEW_RAW(call, &scratch, boxes, 4 * count);
+    for (int32_t e = 0; e < mesh->element_count; e++) {
+        volpot_sum_add(&area, volpot_element_area(mesh, e));
+        volpot_element_box(mesh, e, boxes + 4 * (size_t)e);
+    }
+    mesh->area = area.value;
+    return volpot_quadtree_create(call, &mesh->object.pool, count, boxes, &mesh->tree);
 }

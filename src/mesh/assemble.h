@@ -12,6 +12,10 @@
  * mesh has no trees yet. */
 VOLPOT_PRIVATE volpot_status volpot_mesh_link(volpot_call *call, const volpot_mesh_draft *draft,
                                               volpot_mesh **mesh);
+/* A draft with a mesh's frame, points, names and domain, but no triangles or edges. */
+VOLPOT_PRIVATE volpot_mesh_draft volpot_mesh_redraft(const volpot_mesh *mesh);
+/* Gives a linked mesh the list of its boundary's edges and their tree, unless it has them. */
+VOLPOT_PRIVATE volpot_status volpot_mesh_index_boundary(volpot_call *call, volpot_mesh *mesh);
 /* Completes a linked mesh with its area and its trees. */
 VOLPOT_PRIVATE volpot_status volpot_mesh_index(volpot_call *call, volpot_mesh *mesh);
 /* Releases *mesh and sets it to NULL if `status` is a failure. Returns the status. */
@@ -24,5 +28,35 @@ VOLPOT_PRIVATE volpot_status volpot_mesh_refuse(volpot_call *call, volpot_status
 VOLPOT_PRIVATE volpot_status volpot_mesh_split(volpot_call *call, const volpot_mesh *coarse,
                                                const bool *marked, volpot_pool *pool,
                                                int32_t **same, volpot_mesh **mesh);
+/* Sets *joined to a linked mesh in which the parts of another share their points and meet edge to
+ * edge, or to NULL if they already do. That other needs its boundary's tree. */
+VOLPOT_PRIVATE volpot_status volpot_mesh_conform(volpot_call *call, const volpot_mesh *mesh,
+                                                 volpot_mesh **joined);
+/* Gives an imported mesh the domain that it covers. */
+VOLPOT_PRIVATE volpot_status volpot_mesh_cover(volpot_call *call, volpot_mesh *mesh);
+/* Sets *label, among `names`, to one with the names of two labels of `from`, which may be `names`.
+ */
+VOLPOT_PRIVATE volpot_status volpot_mesh_unite_labels(volpot_call *call, volpot_pool *pool,
+                                                      const volpot_names *from,
+                                                      const int32_t both[2], volpot_names *names,
+                                                      int32_t *label);
+
+/* Whether a draft must list an edge, which its triangles alone would not give. */
+static inline bool volpot_edge_is_drawn(const volpot_edge *edge)
+{
+    return edge->terms || edge->label >= 0 || edge->two_sided || edge->seam;
+}
+
+static inline volpot_draft_edge volpot_mesh_draft_edge(const volpot_mesh *mesh, int32_t index)
+{
+    const volpot_edge *e = &mesh->edges[index];
+    const volpot_draft_edge edge = {{e->vertex[0], e->vertex[1]},
+                                    e->label,
+                                    e->terms,
+                                    e->terms ? mesh->bends + e->bend : NULL,
+                                    e->two_sided,
+                                    e->seam};
+    return edge;
+}
 
 #endif

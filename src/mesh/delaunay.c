@@ -1,18 +1,12 @@
 /* Lawson's flip algorithm, with Sloan's flips to recover the boundary.
  *
- * Orientations are exact, so every triangle is truly positive. An edge is flipped only if the
- * in-circle test passes by more than its rounding error: each flip is then one that exact
- * arithmetic would make, so flipping ends, and the many ties on a tiling or a circle cost nothing.
- */
+ * Both predicates are exact, so every triangle is truly positive, and flipping ends. */
 #include "mesh/delaunay.h"
 
 #include "geometry/predicates.h"
 #include "mesh/assemble.h"
 
 #include <stdlib.h>
-
-/* Shewchuk bounds the in-circle determinant's error by 5 epsilons of its terms' sizes. */
-#define VOLPOT_DELAUNAY_CERTAIN (16 * DBL_EPSILON)
 
 /* Spreads 30 bits over the even places. */
 static uint64_t volpot_morton_spread(uint64_t bits)
@@ -51,7 +45,7 @@ void volpot_morton_sort(size_t count, volpot_morton *places)
 
 volpot_status volpot_delaunay_add(volpot_delaunay *net, const double z[2])
 {
-    const volpot_delaunay_vertex vertex = {{z[0], z[1]}, 0, -1, -1, -1};
+    const volpot_delaunay_vertex vertex = {{z[0], z[1]}, 0, -1, -1, -1, net->vertex_count, -1};
 
     VOLPOT_RESERVE(net->call, net->pool, net->vertices, net->vertex_capacity,
                    net->vertex_count + 1);
@@ -114,29 +108,10 @@ static volpot_status volpot_delaunay_flip(volpot_delaunay *net, int32_t side)
     return volpot_delaunay_touch(net, twin / 3);
 }
 
-/* The in-circle determinant, from differences with a; or 0 if rounding leaves its sign in doubt. */
-static inline double volpot_delaunay_incircle(const double a[2], const double b[2],
-                                              const double c[2], const double z[2])
-{
-    const double bx = b[0] - a[0], by = b[1] - a[1], cx = c[0] - a[0], cy = c[1] - a[1];
-    const double zx = z[0] - a[0], zy = z[1] - a[1];
-    const double bb = bx * bx + by * by, cc = cx * cx + cy * cy, zz = zx * zx + zy * zy;
-    const double determinant =
-        bb * (cy * zx - cx * zy) + cc * (zy * bx - zx * by) + zz * (by * cx - bx * cy);
-    const double size = bb * (fabs(cy * zx) + fabs(cx * zy)) +
-                        cc * (fabs(zy * bx) + fabs(zx * by)) + zz * (fabs(by * cx) + fabs(bx * cy));
-
-    return fabs(determinant) > VOLPOT_DELAUNAY_CERTAIN * size ? determinant : 0;
-}
-
 bool volpot_delaunay_encircles(const volpot_delaunay *net, int32_t side, const double z[2])
 {
-    const double *a = volpot_side_start(net, side), *b = volpot_side_end(net, side);
-    const double *c = volpot_side_apex(net, side);
-    const double determinant = volpot_delaunay_incircle(a, b, c, z);
-
-    /* Seen from far off, three close points blur. Then the side's other end is one of them. */
-    return determinant != 0 ? determinant > 0 : volpot_delaunay_incircle(b, c, a, z) > 0;
+    return volpot_incircle(volpot_side_start(net, side), volpot_side_end(net, side),
+                           volpot_side_apex(net, side), z) > 0;
 }
 
 static volpot_status volpot_delaunay_suspect(volpot_delaunay *net, int32_t side)
@@ -145,7 +120,7 @@ static volpot_status volpot_delaunay_suspect(volpot_delaunay *net, int32_t side)
 }
 
 /* Flips until no suspect needs it. If all face one new vertex, only sides that face it can. */
-static volpot_status volpot_delaunay_settle(volpot_delaunay *net, bool one_vertex)
+static volpot_status volpot_delaunay_flip_suspects(volpot_delaunay *net, bool one_vertex)
 {
     while (net->suspects.count) {
         const int32_t side = net->suspects.items[--net->suspects.count];
@@ -161,6 +136,11 @@ static volpot_status volpot_delaunay_settle(volpot_delaunay *net, bool one_verte
         VOLPOT_TRY(volpot_delaunay_suspect(net, volpot_side_next(side)));
     }
     return VOLPOT_OK;
+}
+
+volpot_status volpot_delaunay_settle(volpot_delaunay *net)
+{
+    return volpot_delaunay_flip_suspects(net, false);
 }
 
 volpot_status volpot_delaunay_insert(volpot_delaunay *net, int32_t triangle, int32_t vertex)
@@ -190,7 +170,7 @@ volpot_status volpot_delaunay_insert(volpot_delaunay *net, int32_t triangle, int
         }
         VOLPOT_TRY(volpot_delaunay_suspect(net, side));
     }
-    return volpot_delaunay_settle(net, true);
+    return volpot_delaunay_flip_suspects(net, true);
 }
 
 /* Whether z, in place of each end of a side in turn, leaves its triangle positive. */
@@ -214,7 +194,8 @@ volpot_status volpot_delaunay_split(volpot_delaunay *net, int32_t side, int32_t 
     const int32_t start = net->sides[side].origin, end = net->sides[after].origin;
     int32_t added;
 
-    net->vertices[start].next = vertex;
+    net->vertices[start].next = net->vertices[end].previous = vertex;
+    net->vertices[vertex].previous = start;
     net->vertices[vertex].next = end;
     VOLPOT_TRY(volpot_delaunay_grow(net, &added));
     VOLPOT_TRY(volpot_delaunay_touch(net, side / 3));
@@ -229,8 +210,7 @@ volpot_status volpot_delaunay_split(volpot_delaunay *net, int32_t side, int32_t 
         volpot_delaunay_set(net, added + 1, end, side);
         volpot_delaunay_set(net, added + 2, start, -1);
     }
-    VOLPOT_TRY(volpot_delaunay_suspect(net, added + 1));
-    return volpot_delaunay_settle(net, false);
+    return volpot_delaunay_suspect(net, added + 1);
 }
 
 volpot_status volpot_delaunay_moved(volpot_delaunay *net, int32_t vertex)
@@ -240,7 +220,7 @@ volpot_status volpot_delaunay_moved(volpot_delaunay *net, int32_t vertex)
         VOLPOT_TRY(volpot_delaunay_suspect(net, side));
         VOLPOT_TRY(volpot_delaunay_suspect(net, volpot_side_next(side)));
     }
-    return volpot_delaunay_settle(net, false);
+    return volpot_delaunay_settle(net);
 }
 
 int32_t volpot_delaunay_walk(const volpot_delaunay *net, int32_t triangle, const double from[2],
@@ -297,6 +277,7 @@ static volpot_status volpot_delaunay_insert_all(volpot_delaunay *net, const volp
         const double *z = net->vertices[order[i].item].z;
         bool blocked;
 
+        if (net->vertices[order[i].item].site != order[i].item) continue;
         if (i % 65536 == 65535) VOLPOT_TRY(volpot_progress(net->call, "mesh", (double)i / count));
         side = volpot_delaunay_walk(net, net->vertices[last].side / 3, net->vertices[last].z, z,
                                     &blocked);
@@ -322,12 +303,11 @@ static int32_t volpot_delaunay_find(const volpot_delaunay *net, int32_t from, in
     return side;
 }
 
-/* Lists both ends of each edge that the boundary crosses on its way from a vertex to the next.
- * Leaves the list empty if a vertex or more of the boundary is in the way. */
-static volpot_status volpot_delaunay_crossings(volpot_delaunay *net, int32_t from,
+/* Lists both ends of each edge that the line from one vertex to another crosses. Leaves the list
+ * empty if a vertex is in the way. */
+static volpot_status volpot_delaunay_crossings(volpot_delaunay *net, int32_t from, int32_t to,
                                                volpot_index_list *ends)
 {
-    const int32_t to = net->vertices[from].next;
     const double *a = net->vertices[from].z, *b = net->vertices[to].z;
     int32_t side = net->vertices[from].side;
 
@@ -341,7 +321,6 @@ static volpot_status volpot_delaunay_crossings(volpot_delaunay *net, int32_t fro
         const int32_t right = net->sides[side].origin, left = net->sides[twin].origin;
         const double turn = volpot_orient(a, b, volpot_side_apex(net, twin));
 
-        if (net->vertices[right].next == left || net->vertices[left].next == right) break;
         VOLPOT_TRY(volpot_index_push(net->call, net->pool, ends, right));
         VOLPOT_TRY(volpot_index_push(net->call, net->pool, ends, left));
         if (net->sides[volpot_side_previous(twin)].origin == to) return VOLPOT_OK;
@@ -380,40 +359,54 @@ static volpot_status volpot_delaunay_clear(volpot_delaunay *net, const double a[
     return VOLPOT_OK;
 }
 
-static volpot_status volpot_delaunay_recover(volpot_delaunay *net, const volpot_frame *frame)
+/* The side that is the boundary's from a vertex, before the triangulation is cut; or -1. */
+static int32_t volpot_delaunay_constraint(const volpot_delaunay *net, int32_t vertex)
+{
+    const volpot_delaunay_vertex *own = &net->vertices[vertex];
+
+    return volpot_delaunay_find(net, own->site, net->vertices[own->next].site);
+}
+
+/* Makes the boundary's sides, and sets owner[side] to the vertex that starts each. */
+static volpot_status volpot_delaunay_recover(volpot_delaunay *net, const volpot_frame *frame,
+                                             int32_t *owner)
 {
     volpot_index_list ends = {NULL, 0, 0};
 
     for (int32_t v = 0; v < net->vertex_count; v++) {
         const volpot_delaunay_vertex *vertex = &net->vertices[v];
 
-        if (vertex->next < 0 || volpot_delaunay_find(net, v, vertex->next) >= 0) continue;
-        VOLPOT_TRY(volpot_delaunay_crossings(net, v, &ends));
-        if (!ends.count)
-            return volpot_mesh_refuse(net->call, VOLPOT_ERR_GEOMETRY, frame,
-                                      "the boundary touches itself", vertex->z);
+        if (vertex->next < 0 || volpot_delaunay_constraint(net, v) >= 0) continue;
+        VOLPOT_TRY(
+            volpot_delaunay_crossings(net, vertex->site, net->vertices[vertex->next].site, &ends));
         if (ends.count > 256)
             VOLPOT_TRY(volpot_progress(net->call, "mesh", (double)v / net->vertex_count));
         VOLPOT_TRY(volpot_delaunay_clear(net, vertex->z, net->vertices[vertex->next].z, &ends));
     }
     volpot_pool_drop(net->pool, ends.items);
-    return VOLPOT_OK;
-}
+    for (int32_t side = 0; side < 3 * net->triangle_count; side++) owner[side] = -1;
+    for (int32_t v = 0; v < net->vertex_count; v++) {
+        int32_t side;
 
-static bool volpot_delaunay_on_boundary(const volpot_delaunay *net, int32_t side)
-{
-    return volpot_side_vertex(net, side)->next == net->sides[volpot_side_next(side)].origin;
+        if (net->vertices[v].next < 0) continue;
+        side = volpot_delaunay_constraint(net, v);
+        if (side < 0 || owner[side] >= 0)
+            return volpot_mesh_refuse(net->call, VOLPOT_ERR_GEOMETRY, frame,
+                                      "the boundary touches itself", net->vertices[v].z);
+        owner[side] = v;
+    }
+    return VOLPOT_OK;
 }
 
 /* Sets place[t] to a triangle's new index if it is inside, by flooding from the boundary. */
 static volpot_status volpot_delaunay_flood(volpot_delaunay *net, const volpot_frame *frame,
-                                           int32_t *place)
+                                           const int32_t *owner, int32_t *place)
 {
     int32_t count = 0;
 
     for (int32_t side = 0; side < 3 * net->triangle_count; side++) {
         place[side / 3] = -1;
-        if (volpot_delaunay_on_boundary(net, side)) VOLPOT_TRY(volpot_delaunay_suspect(net, side));
+        if (owner[side] >= 0) VOLPOT_TRY(volpot_delaunay_suspect(net, side));
     }
     while (net->suspects.count) {
         int32_t side = net->suspects.items[--net->suspects.count];
@@ -423,12 +416,12 @@ static volpot_status volpot_delaunay_flood(volpot_delaunay *net, const volpot_fr
         for (int k = 0; k < 3; k++, side = volpot_side_next(side)) {
             const int32_t twin = net->sides[side].twin;
 
-            if (twin < 0 || volpot_delaunay_on_boundary(net, twin))
+            if (owner[side] >= 0) continue;
+            if (twin < 0 || owner[twin] >= 0)
                 return volpot_mesh_refuse(net->call, VOLPOT_ERR_GEOMETRY, frame,
                                           "the boundary has no inside that can be meshed",
                                           volpot_side_start(net, side));
-            if (!volpot_delaunay_on_boundary(net, side) && place[twin / 3] < 0)
-                VOLPOT_TRY(volpot_delaunay_suspect(net, twin));
+            if (place[twin / 3] < 0) VOLPOT_TRY(volpot_delaunay_suspect(net, twin));
         }
     }
     for (int32_t t = 0; t < net->triangle_count; t++)
@@ -436,20 +429,35 @@ static volpot_status volpot_delaunay_flood(volpot_delaunay *net, const volpot_fr
     return VOLPOT_OK;
 }
 
-/* Keeps the triangles inside, and flips what recovering the boundary has spoilt. */
-static volpot_status volpot_delaunay_carve(volpot_delaunay *net, const volpot_frame *frame)
+/* Gives the wedge to the left of a boundary side to the vertex that starts it. */
+static void volpot_delaunay_claim_wedge(volpot_delaunay *net, const int32_t *owner, int32_t side)
 {
-    int32_t *place, count = 0;
+    const int32_t vertex = owner[side];
 
-    VOLPOT_NEW_RAW(net->call, net->pool, place, (size_t)net->triangle_count);
-    VOLPOT_TRY(volpot_delaunay_flood(net, frame, place));
+    for (;; side = net->sides[side].twin) {
+        net->sides[side].origin = vertex;
+        side = volpot_side_previous(side);
+        if (owner[side] >= 0) break;
+    }
+    net->vertices[vertex].previous = owner[side];
+    net->vertices[owner[side]].next = vertex;
+}
+
+/* Keeps the triangles inside, cut apart along the boundary, and flips what recovering it spoilt. */
+static volpot_status volpot_delaunay_carve(volpot_delaunay *net, const int32_t *owner,
+                                           const int32_t *place)
+{
+    int32_t count = 0;
+
+    for (int32_t side = 0; side < 3 * net->triangle_count; side++)
+        if (owner[side] >= 0) volpot_delaunay_claim_wedge(net, owner, side);
     net->vertex_count -= 3;
     for (int32_t v = 0; v < net->vertex_count; v++) net->vertices[v].side = -1;
     for (int32_t side = 0; side < 3 * net->triangle_count; side++) {
         volpot_delaunay_side kept = net->sides[side];
 
         if (place[side / 3] < 0) continue;
-        kept.twin = place[kept.twin / 3] < 0 ? -1 : 3 * place[kept.twin / 3] + kept.twin % 3;
+        kept.twin = owner[side] >= 0 ? -1 : 3 * place[kept.twin / 3] + kept.twin % 3;
         if (kept.twin < 0 || net->vertices[kept.origin].side < 0)
             net->vertices[kept.origin].side = count;
         if (kept.twin > count) VOLPOT_TRY(volpot_delaunay_suspect(net, count));
@@ -458,15 +466,20 @@ static volpot_status volpot_delaunay_carve(volpot_delaunay *net, const volpot_fr
     /* Every triangle has been touched, in order, so the first of the changes are those kept. */
     net->triangle_count = count / 3;
     net->changes.count = (size_t)net->triangle_count;
-    volpot_pool_drop(net->pool, place);
-    return volpot_delaunay_settle(net, false);
+    return volpot_delaunay_settle(net);
 }
 
 volpot_status volpot_delaunay_build(volpot_delaunay *net, const volpot_frame *frame)
 {
+    VOLPOT_SCRATCH(scratch);
+    int32_t *owner, *place;
+
     net->triangle_count = 0;
     net->changes.count = 0;
     VOLPOT_TRY(volpot_delaunay_insert_all(net, frame));
-    VOLPOT_TRY(volpot_delaunay_recover(net, frame));
-    return volpot_delaunay_carve(net, frame);
+    VOLPOT_NEW_RAW(net->call, &scratch, owner, 3 * (size_t)net->triangle_count);
+    VOLPOT_NEW_RAW(net->call, &scratch, place, (size_t)net->triangle_count);
+    VOLPOT_TRY(volpot_delaunay_recover(net, frame, owner));
+    VOLPOT_TRY(volpot_delaunay_flood(net, frame, owner, place));
+    return volpot_delaunay_carve(net, owner, place);
 }

@@ -1,4 +1,6 @@
-/* A constrained Delaunay triangulation of the inside of closed polygons, which can be edited. */
+/* A constrained Delaunay triangulation, which can be edited. It is cut open along the constraints:
+ * each face of one is a boundary side of its own, and a point has a vertex in each wedge that they
+ * leave round it. So an interface, a crack or a junction needs no care of its own. */
 #ifndef VOLPOT_MESH_DELAUNAY_H
 #define VOLPOT_MESH_DELAUNAY_H
 
@@ -6,10 +8,12 @@
 
 typedef struct volpot_delaunay_vertex {
     double z[2];
-    double size;  /* the edge length aimed at here; 0 until it is known */
-    int32_t next; /* along the boundary, which has the inside on its left; -1 off the boundary */
-    int32_t side; /* one that starts here, the boundary's if there is one; -1 if none does */
-    int32_t post; /* the owner's name for a boundary vertex */
+    double size; /* the edge length aimed at here; 0 until it is known */
+    /* Along the boundary, which has the inside on its left; -1 off the boundary. */
+    int32_t next, previous;
+    int32_t side;    /* one that starts here, the boundary's if there is one; -1 if none does */
+    int32_t site;    /* the first vertex at this point */
+    int32_t segment; /* the owner's name for the boundary side that starts here */
 } volpot_delaunay_vertex;
 
 /* Side 3 t + k is side k of triangle t, counter-clockwise. */
@@ -78,11 +82,12 @@ static inline volpot_status volpot_index_push(volpot_call *call, volpot_pool *po
 
 /* Appends a vertex that is off the boundary, and in no triangle yet. */
 VOLPOT_PRIVATE volpot_status volpot_delaunay_add(volpot_delaunay *net, const double z[2]);
-/* Triangulates the vertices, whose `next` links make polygons that neither cross nor touch. All
- * triangles then count as changed. */
+/* Triangulates the vertices. One that starts a boundary side has `next` set to any vertex where
+ * that ends; sides meet only there, or as the two faces of one. All triangles then count as
+ * changed. */
 VOLPOT_PRIVATE volpot_status volpot_delaunay_build(volpot_delaunay *net, const volpot_frame *frame);
 
-/* Whether z is inside a side's triangle's circumcircle by more than rounding. */
+/* Whether z is inside a side's triangle's circumcircle. */
 VOLPOT_PRIVATE bool volpot_delaunay_encircles(const volpot_delaunay *net, int32_t side,
                                               const double z[2]);
 /* Walks straight to z from `from`, a point of the triangle. Returns a side of the triangle that
@@ -98,8 +103,10 @@ VOLPOT_PRIVATE volpot_status volpot_delaunay_insert(volpot_delaunay *net, int32_
  * triangle. Boundaries that face each other across a gap may come to overlap; that does no harm. */
 VOLPOT_PRIVATE bool volpot_delaunay_can_split(const volpot_delaunay *net, int32_t side,
                                               const double z[2]);
+/* Does so, and leaves the flips to volpot_delaunay_settle, so that the other face can follow. */
 VOLPOT_PRIVATE volpot_status volpot_delaunay_split(volpot_delaunay *net, int32_t side,
                                                    int32_t vertex);
+VOLPOT_PRIVATE volpot_status volpot_delaunay_settle(volpot_delaunay *net);
 /* Restores Delaunay's property round a vertex that has moved. */
 VOLPOT_PRIVATE volpot_status volpot_delaunay_moved(volpot_delaunay *net, int32_t vertex);
 

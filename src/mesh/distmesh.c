@@ -61,12 +61,13 @@ static volpot_status volpot_tiling_cross(const volpot_tiling *tiling, volpot_poo
     size_t capacity = 0;
 
     *count = 0;
-    for (int32_t p = 0; p < mesher->post_count; p++) {
-        const double *a = mesher->posts[p].z, *b = mesher->posts[mesher->posts[p].next].z;
+    for (int32_t s = 0; s < mesher->segment_count; s++) {
+        const double *a = mesher->segments[s].end[0].z, *b = mesher->segments[s].end[1].z;
         const double from = (a[1] - tiling->origin[1]) / height;
         const double to = (b[1] - tiling->origin[1]) / height;
         const int64_t last = (int64_t)ceil(fmax(from, to));
 
+        if (volpot_segment_is_inner(mesher, s)) continue;
         for (int64_t row = (int64_t)ceil(fmin(from, to)); row < last; row++) {
             const double x = a[0] + (b[0] - a[0]) * ((double)row - from) / (to - from);
 
@@ -81,14 +82,14 @@ static volpot_status volpot_tiling_cross(const volpot_tiling *tiling, volpot_poo
     return VOLPOT_OK;
 }
 
-/* The distance to an edge's chord, or to its arc if that may be nearer. */
+/* The distance to a segment's chord, or to its arc if that may be nearer. */
 static double volpot_tiling_distance(void *context, int32_t index)
 {
     const volpot_tiling *tiling = (const volpot_tiling *)context;
-    const volpot_post *post = &tiling->mesher->posts[index];
-    const double *next = tiling->mesher->posts[post->next].z;
+    const volpot_segment *segment = &tiling->mesher->segments[index];
+    const double square = volpot_mesh_square_gap(segment->end[0].z, segment->end[1].z, tiling->z);
 
-    return fmax(sqrt(volpot_mesh_square_gap(post->z, next, tiling->z)) - post->bulge, 0);
+    return fmax(sqrt(square) - segment->bulge, 0);
 }
 
 static void volpot_tiling_try(volpot_tiling *tiling, int64_t row, int64_t column)
@@ -111,7 +112,7 @@ static void volpot_tiling_try(volpot_tiling *tiling, int64_t row, int64_t column
 static volpot_status volpot_tiling_make(volpot_mesher *mesher, volpot_pool *pool,
                                         volpot_tiling *tiling)
 {
-    const volpot_frame *frame = &mesher->domain->frame;
+    const volpot_frame *frame = &mesher->frame;
     /* The staggered tiling has its points at the centroids of the plain one's triangles. */
     const double shift = mesher->request->staggered ? mesher->h : 0;
     volpot_tiling_crossing *crossings = NULL;
@@ -145,41 +146,33 @@ static volpot_status volpot_tiling_make(volpot_mesher *mesher, volpot_pool *pool
 
 volpot_status volpot_distmesh_survey(volpot_mesher *mesher, double *largest)
 {
-    volpot_pool scratch = {NULL};
+    VOLPOT_SCRATCH(scratch);
     volpot_tiling tiling;
-    const volpot_status status = volpot_tiling_make(mesher, &scratch, &tiling);
 
+    VOLPOT_TRY(volpot_tiling_make(mesher, &scratch, &tiling));
     *largest = 0;
-    for (size_t i = 0; status == VOLPOT_OK && i < tiling.count; i++)
-        *largest = fmax(*largest, tiling.sizes[i]);
-    volpot_pool_free(&scratch);
-    return status;
-}
-
-/* Keeps, round each point, the tiling whose spacing is nearest to the size there. */
-static volpot_status volpot_tiling_keep(const volpot_tiling *tiling, volpot_delaunay *net)
-{
-    for (size_t i = 0; i < tiling->count; i++) {
-        const double size = tiling->sizes[i];
-
-        if (size > sqrt(2) * tiling->coarsest[i] ||
-            tiling->clearance[i] < VOLPOT_DISTMESH_CLEARANCE * size)
-            continue;
-        VOLPOT_TRY(volpot_delaunay_add(net, tiling->xy + 2 * i));
-        net->vertices[net->vertex_count - 1].size = size;
-    }
+    for (size_t i = 0; i < tiling.count; i++) *largest = fmax(*largest, tiling.sizes[i]);
     return VOLPOT_OK;
 }
 
+/* Keeps, round each point, the tiling whose spacing is nearest to the size there. */
 volpot_status volpot_distmesh_tile(volpot_mesher *mesher)
 {
-    volpot_pool scratch = {NULL};
+    volpot_delaunay *net = &mesher->net;
+    VOLPOT_SCRATCH(scratch);
     volpot_tiling tiling;
-    volpot_status status = volpot_tiling_make(mesher, &scratch, &tiling);
 
-    if (status == VOLPOT_OK) status = volpot_tiling_keep(&tiling, &mesher->net);
-    volpot_pool_free(&scratch);
-    return status;
+    VOLPOT_TRY(volpot_tiling_make(mesher, &scratch, &tiling));
+    for (size_t i = 0; i < tiling.count; i++) {
+        const double size = tiling.sizes[i];
+
+        if (size > sqrt(2) * tiling.coarsest[i] ||
+            tiling.clearance[i] < VOLPOT_DISTMESH_CLEARANCE * size)
+            continue;
+        VOLPOT_TRY(volpot_delaunay_add(net, tiling.xy + 2 * i));
+        net->vertices[net->vertex_count - 1].size = size;
+    }
+    return VOLPOT_OK;
 }
 
 /* Sets each vertex's spring to the mean length of the edges near it. */
@@ -246,52 +239,74 @@ static bool volpot_distmesh_allows(const volpot_delaunay *net, int32_t vertex, c
             moved >= volpot_distmesh_quality(net, vertex, net->vertices[vertex].z));
 }
 
-/* Moves a post along the curve by the tangential part of a step, and says whether it has. */
-static bool volpot_distmesh_slide(volpot_mesher *mesher, int32_t vertex, const double step[2],
-                                  double settled)
+/* Adds the pushes of all the springs at a vertex. */
+static void volpot_distmesh_gather(const volpot_delaunay *net, const double *springs, int32_t index,
+                                   double step[2])
 {
-    const int32_t index = mesher->net.vertices[vertex].post;
-    volpot_post *post = &mesher->posts[index], *previous = &mesher->posts[post->previous];
-    const double *from = previous->z, *to = mesher->posts[post->next].z;
-    const double along = (step[0] * (to[0] - from[0]) + step[1] * (to[1] - from[1])) /
-                         volpot_plane_distance(from, to);
-    const int32_t shrinking = along > 0 ? index : post->previous;
-    const int32_t growing = along > 0 ? post->previous : index;
-    const double share = fmin(fabs(along) / volpot_post_length(mesher, shrinking), 0.25);
-    volpot_station station;
-    double z[2];
+    const volpot_delaunay_vertex *vertex = &net->vertices[index];
 
-    if (fabs(along) < settled ||
-        volpot_post_length(mesher, growing) + fabs(along) > mesher->posts[growing].longest)
-        return false;
-    station = volpot_stretch_station(mesher, shrinking, along > 0 ? share : 1 - share, z);
-    if (!volpot_distmesh_allows(&mesher->net, vertex, z)) return false;
-    post->station = station;
-    post->fitted = previous->fitted = false;
-    memcpy(post->z, z, sizeof z);
-    memcpy(mesher->net.vertices[vertex].z, z, sizeof z);
-    return true;
-}
-
-/* Takes one step of Euler's method at a vertex, and says whether it has moved. */
-static bool volpot_distmesh_move(volpot_mesher *mesher, const double *springs, int32_t index)
-{
-    const volpot_delaunay *net = &mesher->net;
-    volpot_delaunay_vertex *vertex = &net->vertices[index];
-    const double settled = VOLPOT_DISTMESH_SETTLED * springs[index];
-    double step[2] = {0, 0}, z[2];
-
-    if (vertex->side < 0 || (vertex->post >= 0 && mesher->posts[vertex->post].fixed)) return false;
     for (int32_t side = vertex->side; side >= 0; side = volpot_side_turn(net, side))
         volpot_distmesh_push(net, springs, index, net->sides[volpot_side_previous(side)].origin,
                              step);
-    if (vertex->post >= 0) {
-        volpot_distmesh_push(net, springs, index, vertex->next, step);
-        return volpot_distmesh_slide(mesher, index, step, settled);
-    }
+    if (vertex->next >= 0) volpot_distmesh_push(net, springs, index, vertex->next, step);
+}
+
+/* Moves the free start of a segment along the curve, by the tangential part of a step, if the
+ * `count` vertices there allow it. Says whether it has. */
+static bool volpot_distmesh_slide(volpot_mesher *mesher, int count, const int32_t vertices[2],
+                                  const double step[2], double settled)
+{
+    const int32_t index = mesher->net.vertices[vertices[0]].segment;
+    const int32_t before = mesher->segments[index].end[0].neighbour;
+    const double *from = mesher->segments[before].end[0].z, *to = mesher->segments[index].end[1].z;
+    const double along = (step[0] * (to[0] - from[0]) + step[1] * (to[1] - from[1])) /
+                         (count * volpot_plane_distance(from, to));
+    const int32_t shrinking = along > 0 ? index : before;
+    const volpot_segment *growing = &mesher->segments[along > 0 ? before : index];
+    const double share =
+        fmin(fabs(along) / volpot_segment_length(&mesher->segments[shrinking]), 0.25);
+    volpot_station station;
+    double z[2];
+
+    if (fabs(along) < settled || volpot_segment_length(growing) + fabs(along) > growing->longest)
+        return false;
+    station = volpot_segment_station(mesher, shrinking, along > 0 ? share : 1 - share, z);
+    for (int i = 0; i < count; i++)
+        if (!volpot_distmesh_allows(&mesher->net, vertices[i], z)) return false;
+    volpot_segment_move(mesher, index, station);
+    for (int i = 0; i < count; i++) memcpy(mesher->net.vertices[vertices[i]].z, z, sizeof z);
+    return true;
+}
+
+/* Lists the vertices that move with one, itself first, and returns their number. On a curve, that
+ * of the left face leads, and a fixed end does not move. */
+static int volpot_distmesh_movers(const volpot_mesher *mesher, int32_t index, int32_t vertices[2])
+{
+    const volpot_delaunay_vertex *vertex = &mesher->net.vertices[index];
+    const volpot_segment *segment;
+
+    vertices[0] = index;
+    if (vertex->segment < 0) return vertex->side >= 0;
+    segment = &mesher->segments[vertex->segment];
+    if (segment->vertex[0] != index || segment->end[0].neighbour < 0) return 0;
+    vertices[1] = mesher->segments[segment->end[0].neighbour].vertex[1];
+    return vertices[1] < 0 ? 1 : 2;
+}
+
+/* Takes one step of Euler's method at a point's vertices, and says whether they have moved. */
+static bool volpot_distmesh_move(volpot_mesher *mesher, const double *springs, int count,
+                                 const int32_t vertices[2])
+{
+    const volpot_delaunay *net = &mesher->net;
+    volpot_delaunay_vertex *vertex = &net->vertices[vertices[0]];
+    const double settled = VOLPOT_DISTMESH_SETTLED * springs[vertices[0]];
+    double step[2] = {0, 0}, z[2];
+
+    for (int i = 0; i < count; i++) volpot_distmesh_gather(net, springs, vertices[i], step);
+    if (vertex->segment >= 0) return volpot_distmesh_slide(mesher, count, vertices, step, settled);
     if (step[0] * step[0] + step[1] * step[1] < settled * settled) return false;
     for (int c = 0; c < 2; c++) z[c] = vertex->z[c] + step[c];
-    if (!volpot_distmesh_allows(net, index, z)) return false;
+    if (!volpot_distmesh_allows(net, vertices[0], z)) return false;
     memcpy(vertex->z, z, sizeof z);
     return true;
 }
@@ -300,27 +315,29 @@ volpot_status volpot_distmesh_relax(volpot_mesher *mesher)
 {
     volpot_delaunay *net = &mesher->net;
     const size_t count = (size_t)net->vertex_count;
+    VOLPOT_SCRATCH(scratch);
     double *springs;
     bool *resting;
 
-    VOLPOT_NEW_RAW(mesher->call, mesher->pool, springs, 3 * count);
-    VOLPOT_NEW(mesher->call, mesher->pool, resting, count);
+    VOLPOT_NEW_RAW(mesher->call, &scratch, springs, 3 * count);
+    VOLPOT_NEW(mesher->call, &scratch, resting, count);
     volpot_distmesh_springs(net, springs, springs + count, springs + 2 * count);
     for (int sweep = 0; sweep < VOLPOT_DISTMESH_SWEEPS; sweep++) {
         if (count > 16384)
             VOLPOT_TRY(
                 volpot_progress(mesher->call, "mesh", (double)sweep / VOLPOT_DISTMESH_SWEEPS));
         for (int32_t v = 0; v < net->vertex_count; v++) {
-            if (resting[v]) continue;
-            resting[v] = !volpot_distmesh_move(mesher, springs, v);
-            if (resting[v]) continue;
-            for (int32_t side = net->vertices[v].side; side >= 0;
-                 side = volpot_side_turn(net, side))
-                resting[net->sides[volpot_side_next(side)].origin] = false;
-            VOLPOT_TRY(volpot_delaunay_moved(net, v));
+            int32_t vertices[2];
+            const int movers = resting[v] ? 0 : volpot_distmesh_movers(mesher, v, vertices);
+
+            resting[v] = !movers || !volpot_distmesh_move(mesher, springs, movers, vertices);
+            for (int i = 0; i < movers && !resting[v]; i++) {
+                for (int32_t side = net->vertices[vertices[i]].side; side >= 0;
+                     side = volpot_side_turn(net, side))
+                    resting[net->sides[volpot_side_next(side)].origin] = false;
+                VOLPOT_TRY(volpot_delaunay_moved(net, vertices[i]));
+            }
         }
     }
-    volpot_pool_drop(mesher->pool, springs);
-    volpot_pool_drop(mesher->pool, resting);
     return VOLPOT_OK;
 }

@@ -3,7 +3,8 @@
  * With barycentric coordinates l, a curved side from vertex i to vertex j adds 4 l_i l_j k(t) to
  * the affine map, where k is its bend. That is the paper's blending map with its removable
  * singularity divided out. The paper takes t = 2 l_j - 1; t = l_j - l_i is the same on the side,
- * and does not depend on the side's direction. */
+ * and does not depend on the side's direction. But the two sides of a cusp both take the paper's,
+ * with i at the tip. The element is then ruled between them, and cannot fold however they close. */
 #include "geometry/plane.h"
 #include "geometry/predicates.h"
 #include "mesh/shape.h"
@@ -15,6 +16,8 @@
 #define VOLPOT_SHAPE_SAMPLES 28
 /* cos 40 degrees: a margin inside the 45 that arcs promise. */
 #define VOLPOT_SHAPE_GENTLE 0.766
+/* A vertex is a tip if the Jacobian there is below this share of the straight triangle's. */
+#define VOLPOT_SHAPE_TIP 0.125
 
 /* What the curved sides add to the affine map at a block of points: [coordinate][point]. */
 typedef struct volpot_blend {
@@ -34,7 +37,31 @@ volpot_shape volpot_element_shape(const volpot_mesh *mesh, int32_t element)
         shape.bend[k] = edge && edge->terms ? mesh->bends + edge->bend : NULL;
         shape.reversed[k] = edge && edge->vertex[0] != e->vertex[k];
     }
+    volpot_shape_set_tip(&shape, e->tip);
     return shape;
+}
+
+int volpot_shape_find_tip(const volpot_shape *shape)
+{
+    const double straight = volpot_orient(shape->vertex[0], shape->vertex[1], shape->vertex[2]);
+    double leaving[3][2][2];
+
+    for (int k = 0; k < 3; k++) {
+        const int turned = shape->reversed[k];
+        const double *a = shape->vertex[(k + turned) % 3], *b = shape->vertex[(k + !turned) % 3];
+        const volpot_arc arc = {{a[0], a[1]}, {b[0], b[1]}, shape->terms[k], shape->bend[k]};
+
+        for (int end = 0; end < 2; end++)
+            volpot_mesh_departure(&arc, end ^ turned, leaving[k][end]);
+    }
+    for (int k = 0; k < 3; k++) {
+        const double *on = leaving[k][0], *back = leaving[(k + 2) % 3][1];
+
+        if (volpot_plane_dot(on, back) > 0 &&
+            fabs(volpot_plane_cross(on, back)) < VOLPOT_SHAPE_TIP * straight)
+            return k;
+    }
+    return -1;
 }
 
 /* Clenshaw's recurrence for one coordinate of a bend and, unless NULL, for its derivative. */
@@ -78,11 +105,12 @@ static void volpot_blend_block(const volpot_shape *shape, size_t n, const double
     }
     for (int side = 0; side < 3; side++) {
         const int next = (side + 1) % 3;
-        const int i = shape->reversed[side] ? next : side, j = side + next - i;
+        const int i = shape->reversed[side] ? next : side, j = side + next - i, apex = 3 - i - j;
+        const double skew = shape->reversed[side] ? -shape->skew[side] : shape->skew[side];
         double t[VOLPOT_SHAPE_BLOCK], k[VOLPOT_SHAPE_BLOCK], slope[VOLPOT_SHAPE_BLOCK];
 
         if (!shape->terms[side]) continue;
-        for (int p = 0; p < VOLPOT_SHAPE_BLOCK; p++) t[p] = l[j][p] - l[i][p];
+        for (int p = 0; p < VOLPOT_SHAPE_BLOCK; p++) t[p] = l[j][p] - l[i][p] + skew * l[apex][p];
         for (int c = 0; c < 2; c++) {
             volpot_blend_series(shape->terms[side], shape->bend[side] + c, t, k,
                                 derivatives ? slope : NULL);
@@ -92,8 +120,10 @@ static void volpot_blend_block(const volpot_shape *shape, size_t n, const double
             for (int p = 0; p < VOLPOT_SHAPE_BLOCK; p++) {
                 const double by_i = 4 * l[j][p] * (k[p] - l[i][p] * slope[p]);
                 const double by_j = 4 * l[i][p] * (k[p] + l[j][p] * slope[p]);
-                blend->by_xi[c][p] += by_i * by_xi[i] + by_j * by_xi[j];
-                blend->by_eta[c][p] += by_i * by_eta[i] + by_j * by_eta[j];
+                const double by_apex = 4 * l[i][p] * l[j][p] * skew * slope[p];
+
+                blend->by_xi[c][p] += by_i * by_xi[i] + by_j * by_xi[j] + by_apex * by_xi[apex];
+                blend->by_eta[c][p] += by_i * by_eta[i] + by_j * by_eta[j] + by_apex * by_eta[apex];
             }
         }
     }
@@ -180,6 +210,16 @@ void volpot_element_map(const volpot_mesh *mesh, int32_t element, size_t n, cons
         const double determinant = volpot_element_determinant(a, b, c);
         for (size_t i = 0; i < n; i++) jacobians[i] = determinant;
     }
+}
+
+void volpot_element_derivatives(const volpot_mesh *mesh, int32_t element, const double reference[2],
+                                double by_xi[2], double by_eta[2])
+{
+    const volpot_shape shape = volpot_element_shape(mesh, element);
+    volpot_blend blend;
+
+    volpot_blend_block(&shape, 1, reference, true, &blend);
+    (void)volpot_blend_jacobian(&shape, &blend, 0, by_xi, by_eta);
 }
 
 /* Adds to `reference` the step that the linear map (by_xi, by_eta) takes to `miss`, shortened to

@@ -1,4 +1,4 @@
-/* Meshes a domain: posts along the boundary, a tiling inside, Delaunay refinement where the two do
+/* Meshes a domain: segments along its curves, a tiling inside, Delaunay refinement where the two do
  * not match, Distmesh's relaxation, and last the curved elements' own needs.
  *
  * No two elements overlap, even across a thin gap: each has a positive Jacobian, so a point is
@@ -21,65 +21,96 @@
  * Sets the spacing that gives as many points, so that h means what it does in the paper. */
 static volpot_status volpot_generate_set_spacing(volpot_mesher *mesher, double h)
 {
-    const volpot_domain *domain = mesher->domain;
-    const double rim = VOLPOT_GENERATE_UNIT_AREA * h * domain->perimeter / domain->area;
+    const double rim = VOLPOT_GENERATE_UNIT_AREA * h * mesher->perimeter / mesher->area;
 
     /* The factor solves area / (2 unit (f h)^2) + perimeter / (2 f h) = area / (2 unit h^2). */
     mesher->h = h * fmin(rim / 2 + sqrt(1 + rim * rim / 4), 1.12);
-    return volpot_mesher_afford(mesher, 0.9 * domain->area /
+    return volpot_mesher_afford(mesher, 0.9 * mesher->area /
                                             (VOLPOT_GENERATE_UNIT_AREA * mesher->h * mesher->h));
 }
 
 static volpot_status volpot_generate_prepare(volpot_mesher *mesher)
 {
-    const volpot_domain *domain = mesher->domain;
     int32_t corners = 0;
 
-    VOLPOT_NEW_RAW(mesher->call, mesher->pool, mesher->following, (size_t)domain->arc_count);
-    for (int32_t a = 0; a < domain->arc_count; a++) {
-        mesher->following[a] = a + 1;
-        corners += domain->arcs[a].joint == VOLPOT_JOINT_CORNER;
-    }
-    for (int32_t loop = 0; loop < domain->loop_count; loop++)
-        mesher->following[domain->loop_first[loop + 1] - 1] = domain->loop_first[loop];
+    VOLPOT_TRY(volpot_mesher_lay_out(mesher));
+    for (int32_t a = 0; a < mesher->arc_count; a++)
+        corners += mesher->arcs[a].joint == VOLPOT_JOINT_CORNER;
     mesher->least_angle = corners > VOLPOT_GENERATE_MANY_CORNERS ? VOLPOT_GENERATE_OUTLINE_ANGLE
                                                                  : VOLPOT_GENERATE_ANGLE;
     /* As sines, so that the table is symmetric to the last bit. */
-    for (int i = 0; i < 2 * VOLPOT_STRETCH_STEPS; i++) {
-        const int folded = VOLPOT_MIN(i, 2 * VOLPOT_STRETCH_STEPS - i);
-        mesher->cosines[i] = sin(VOLPOT_PI * (0.5 - (double)folded / VOLPOT_STRETCH_STEPS));
+    for (int i = 0; i < 2 * VOLPOT_SEGMENT_STEPS; i++) {
+        const int folded = VOLPOT_MIN(i, 2 * VOLPOT_SEGMENT_STEPS - i);
+        mesher->cosines[i] = sin(VOLPOT_PI * (0.5 - (double)folded / VOLPOT_SEGMENT_STEPS));
     }
-    return volpot_generate_set_spacing(mesher, fmin(mesher->request->h, domain->frame.diagonal));
+    return volpot_generate_set_spacing(mesher, fmin(mesher->request->h, mesher->frame.diagonal));
 }
 
 /* A size function may be below h everywhere, and then its largest value is the tiling's. */
-static volpot_status volpot_generate_place_posts(volpot_mesher *mesher)
+static volpot_status volpot_generate_place_segments(volpot_mesher *mesher)
 {
     double largest = 0;
 
-    VOLPOT_TRY(volpot_mesher_place_posts(mesher));
+    VOLPOT_TRY(volpot_mesher_place_segments(mesher));
     if (!mesher->request->size_fn) return VOLPOT_OK;
-    VOLPOT_TRY(volpot_outline_untangle(mesher));
+    VOLPOT_TRY(volpot_mesher_untangle(mesher));
     VOLPOT_TRY(volpot_distmesh_survey(mesher, &largest));
     if (largest == 0 || largest >= mesher->h) return VOLPOT_OK;
     mesher->h = largest;
-    return volpot_mesher_afford(mesher, 0.5 * mesher->domain->area /
+    return volpot_mesher_afford(mesher, 0.5 * mesher->area /
                                             (VOLPOT_GENERATE_UNIT_AREA * largest * largest));
+}
+
+/* The first vertex at a segment's end. `sites` has those of the fixed ends. */
+static int32_t volpot_generate_site(const volpot_mesher *mesher, const int32_t *sites,
+                                    int32_t index, int k)
+{
+    const volpot_segment_end *end = &mesher->segments[index].end[k];
+
+    if (end->corner >= 0) return sites[end->corner];
+    return mesher->segments[k ? end->neighbour : index].vertex[0];
+}
+
+/* Starts the triangulation afresh, with a vertex for each face of each segment. */
+static volpot_status volpot_generate_constrain(volpot_mesher *mesher)
+{
+    volpot_delaunay *net = &mesher->net;
+    VOLPOT_SCRATCH(scratch);
+    int32_t *sites;
+
+    VOLPOT_NEW_RAW(mesher->call, &scratch, sites, (size_t)mesher->corner_count);
+    for (int32_t c = 0; c < mesher->corner_count; c++) sites[c] = -1;
+    net->vertex_count = 0;
+    for (int32_t s = 0; s < mesher->segment_count; s++) {
+        volpot_segment *segment = &mesher->segments[s];
+
+        segment->vertex[1] = -1;
+        for (int face = 0; face <= volpot_segment_is_inner(mesher, s); face++) {
+            const int32_t vertex = net->vertex_count, corner = segment->end[face].corner;
+
+            VOLPOT_TRY(volpot_delaunay_add(net, segment->end[face].z));
+            net->vertices[vertex].segment = s;
+            segment->vertex[face] = vertex;
+            if (corner >= 0 && sites[corner] < 0) sites[corner] = vertex;
+        }
+    }
+    for (int32_t v = 0; v < net->vertex_count; v++) {
+        volpot_delaunay_vertex *vertex = &net->vertices[v];
+        const int face = mesher->segments[vertex->segment].vertex[0] != v;
+
+        vertex->site = volpot_generate_site(mesher, sites, vertex->segment, face);
+        vertex->next = volpot_generate_site(mesher, sites, vertex->segment, !face);
+        VOLPOT_ASSERT(vertex->next >= 0);
+    }
+    return VOLPOT_OK;
 }
 
 static volpot_status volpot_generate_triangulate(volpot_mesher *mesher, bool *finished)
 {
-    volpot_delaunay *net = &mesher->net;
-
-    VOLPOT_TRY(volpot_outline_untangle(mesher));
-    net->vertex_count = 0;
-    for (int32_t p = 0; p < mesher->post_count; p++) {
-        VOLPOT_TRY(volpot_delaunay_add(net, mesher->posts[p].z));
-        net->vertices[p].next = mesher->posts[p].next;
-        net->vertices[p].post = mesher->posts[p].vertex = p;
-    }
+    VOLPOT_TRY(volpot_mesher_untangle(mesher));
+    VOLPOT_TRY(volpot_generate_constrain(mesher));
     VOLPOT_TRY(volpot_distmesh_tile(mesher));
-    VOLPOT_TRY(volpot_delaunay_build(net, &mesher->domain->frame));
+    VOLPOT_TRY(volpot_delaunay_build(&mesher->net, &mesher->frame));
     VOLPOT_TRY(volpot_improve_triangles(mesher));
     VOLPOT_TRY(volpot_distmesh_relax(mesher));
     return volpot_improve_elements(mesher, finished);
@@ -87,25 +118,52 @@ static volpot_status volpot_generate_triangulate(volpot_mesher *mesher, bool *fi
 
 static bool volpot_generate_any_postponed(const volpot_mesher *mesher)
 {
-    for (int32_t p = 0; p < mesher->post_count; p++)
-        if (mesher->posts[p].postponed) return true;
+    for (int32_t s = 0; s < mesher->segment_count; s++)
+        if (mesher->segments[s].postponed > 0) return true;
     return false;
 }
 
+/* Sets each triangle's face of the domain, by flooding from the segments. */
+static volpot_status volpot_generate_find_faces(volpot_mesher *mesher, int32_t *faces)
+{
+    volpot_delaunay *net = &mesher->net;
+    volpot_index_list *stack = &net->suspects;
+
+    for (int32_t t = 0; t < net->triangle_count; t++) faces[t] = -1;
+    for (int32_t half = 0; half < 2 * mesher->segment_count; half++) {
+        const int32_t vertex = mesher->segments[half / 2].vertex[half % 2];
+
+        if (vertex < 0) continue;
+        VOLPOT_TRY(volpot_index_push(net->call, net->pool, stack, net->vertices[vertex].side));
+        while (stack->count) {
+            const int32_t side = stack->items[--stack->count], triangle = side / 3;
+
+            if (side < 0 || faces[triangle] >= 0) continue;
+            faces[triangle] = volpot_segment_source(mesher, half / 2)->face[half % 2];
+            for (int32_t k = 3 * triangle; k < 3 * triangle + 3; k++)
+                VOLPOT_TRY(volpot_index_push(net->call, net->pool, stack, net->sides[k].twin));
+        }
+    }
+    return VOLPOT_OK;
+}
+
 /* Sets the draft's triangles along Morton's curve, and its points in the order that they are met.
- * Sets number[v] to one more than each vertex's new index. */
+ * Sets number[v] to one more than each site's new index. */
 static volpot_status volpot_generate_order(volpot_mesher *mesher, int32_t *number,
                                            volpot_mesh_draft *draft)
 {
     const volpot_delaunay *net = &mesher->net;
     const size_t count = (size_t)net->triangle_count;
     volpot_morton *order;
-    int32_t *triangles;
+    int32_t *triangles, *faces, *labels;
     double *xy;
 
     VOLPOT_NEW_RAW(mesher->call, mesher->pool, order, count);
     VOLPOT_NEW_RAW(mesher->call, mesher->pool, triangles, 3 * count);
     VOLPOT_NEW_RAW(mesher->call, mesher->pool, xy, 2 * (size_t)net->vertex_count);
+    VOLPOT_NEW_RAW(mesher->call, mesher->pool, faces, count);
+    VOLPOT_NEW_RAW(mesher->call, mesher->pool, labels, count);
+    VOLPOT_TRY(volpot_generate_find_faces(mesher, faces));
     for (int32_t t = 0; t < net->triangle_count; t++) {
         const double *a = volpot_side_start(net, 3 * t), *b = volpot_side_end(net, 3 * t);
         const double *c = volpot_side_apex(net, 3 * t);
@@ -114,8 +172,10 @@ static volpot_status volpot_generate_order(volpot_mesher *mesher, int32_t *numbe
         order[t] = volpot_morton_place(&draft->frame, centroid, t);
     }
     volpot_morton_sort(count, order);
+    for (size_t t = 0; t < count; t++)
+        labels[t] = mesher->domain->faces[faces[order[t].item]].label;
     for (size_t i = 0; i < 3 * count; i++) {
-        const int32_t v = net->sides[3 * (size_t)order[i / 3].item + i % 3].origin;
+        const int32_t v = volpot_side_vertex(net, 3 * order[i / 3].item + (int32_t)(i % 3))->site;
 
         if (!number[v]) {
             memcpy(xy + 2 * draft->point_count, net->vertices[v].z, 2 * sizeof *xy);
@@ -125,71 +185,72 @@ static volpot_status volpot_generate_order(volpot_mesher *mesher, int32_t *numbe
     }
     draft->triangle_count = count;
     draft->triangles = triangles;
+    draft->labels = labels;
     draft->xy = xy;
     return VOLPOT_OK;
 }
 
 static volpot_status volpot_generate_assemble(volpot_mesher *mesher, volpot_mesh **mesh)
 {
+    const volpot_delaunay *net = &mesher->net;
     volpot_mesh_draft draft;
     volpot_draft_edge *edges;
     int32_t *number;
 
     memset(&draft, 0, sizeof draft);
-    draft.frame = mesher->domain->frame;
+    draft.frame = mesher->frame;
     draft.curve_names = &mesher->domain->names;
-    VOLPOT_NEW(mesher->call, mesher->pool, number, (size_t)mesher->net.vertex_count);
-    VOLPOT_NEW_RAW(mesher->call, mesher->pool, edges, (size_t)mesher->post_count);
+    draft.region_names = &mesher->domain->region_names;
+    draft.domain = mesher->domain;
+    VOLPOT_NEW(mesher->call, mesher->pool, number, (size_t)net->vertex_count);
+    VOLPOT_NEW_RAW(mesher->call, mesher->pool, edges, (size_t)mesher->segment_count);
     VOLPOT_TRY(volpot_generate_order(mesher, number, &draft));
-    for (int32_t p = 0; p < mesher->post_count; p++) {
-        const volpot_post *post = &mesher->posts[p];
+    for (int32_t s = 0; s < mesher->segment_count; s++) {
+        const volpot_delaunay_vertex *start = &net->vertices[mesher->segments[s].vertex[0]];
+        const volpot_domain_arc *source = volpot_segment_source(mesher, s);
+        const volpot_arc arc = volpot_segment_arc(mesher, s);
+        const volpot_draft_edge edge = {
+            {number[start->site] - 1, number[net->vertices[start->next].site] - 1},
+            source->label,
+            arc.terms,
+            arc.bend,
+            source->two_sided,
+            source->seam};
 
-        edges[p].vertex[0] = number[post->vertex] - 1;
-        edges[p].vertex[1] = number[mesher->posts[post->next].vertex] - 1;
-        edges[p].label = mesher->domain->arcs[post->station.arc].label;
-        edges[p].terms = post->terms;
-        edges[p].bend = volpot_post_arc(mesher, p).bend;
+        edges[s] = edge;
     }
-    draft.edge_count = (size_t)mesher->post_count;
+    draft.edge_count = (size_t)mesher->segment_count;
     draft.edges = edges;
     VOLPOT_TRY(volpot_mesh_link(mesher->call, &draft, mesh));
-    return volpot_mesh_index(mesher->call, *mesh);
-}
-
-static volpot_status volpot_generate_run(volpot_mesher *mesher, volpot_mesh **mesh)
-{
-    bool finished = false;
-
-    VOLPOT_TRY(volpot_generate_prepare(mesher));
-    VOLPOT_TRY(volpot_generate_place_posts(mesher));
-    /* Each round splits an edge that the last could not, and edges have a least length. */
-    for (int round = 0; !finished; round++) {
-        VOLPOT_TRY(volpot_progress(mesher->call, "mesh", 0));
-        VOLPOT_TRY(volpot_generate_triangulate(mesher, &finished));
-        if (round < VOLPOT_GENERATE_REBUILDS && volpot_generate_any_postponed(mesher))
-            finished = false;
-    }
-    VOLPOT_TRY(volpot_progress(mesher->call, "mesh", 1));
-    return volpot_generate_assemble(mesher, mesh);
+    return volpot_mesh_keep(volpot_mesh_index(mesher->call, *mesh), mesh);
 }
 
 volpot_status volpot_mesh_generate(volpot_call *call, const volpot_domain *domain,
                                    const volpot_mesh_request *request, volpot_mesh **mesh)
 {
-    volpot_pool scratch = {NULL};
+    VOLPOT_SCRATCH(scratch);
+    VOLPOT_SCRATCH(chord_pool);
     volpot_mesher mesher;
-    volpot_status status;
+    bool finished = false;
 
     *mesh = NULL;
     memset(&mesher, 0, sizeof mesher);
     mesher.call = mesher.net.call = call;
     mesher.pool = mesher.net.pool = &scratch;
+    mesher.chord_pool = &chord_pool;
     mesher.domain = domain;
     mesher.request = request;
-    status = volpot_generate_run(&mesher, mesh);
-    volpot_pool_free(&mesher.chord_pool);
-    volpot_pool_free(&scratch);
-    return volpot_mesh_keep(status, mesh);
+    VOLPOT_TRY(volpot_generate_prepare(&mesher));
+    VOLPOT_TRY(volpot_generate_place_segments(&mesher));
+    /* Each round splits a segment that the last could not, and segments have a least length. */
+    for (int round = 0; !finished; round++) {
+        VOLPOT_TRY(volpot_progress(call, "mesh", 0));
+        VOLPOT_TRY(volpot_generate_triangulate(&mesher, &finished));
+        if (round < VOLPOT_GENERATE_REBUILDS && volpot_generate_any_postponed(&mesher))
+            finished = false;
+    }
+    VOLPOT_TRY(volpot_progress(call, "mesh", 1));
+    return volpot_generate_assemble(&mesher, mesh);
 }
 
 volpot_status volpot_mesh_create(const volpot_domain *domain, const volpot_options *options,

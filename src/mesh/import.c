@@ -1,4 +1,4 @@
-/* Checks a mesh that someone else drew, and splits its curved elements until they are fit. */
+/* Checks a mesh that someone else drew, joins its parts, and splits unfit curved elements. */
 #include "mesh/assemble.h"
 
 #include "geometry/predicates.h"
@@ -110,13 +110,14 @@ static size_t volpot_import_mark(const volpot_mesh *mesh, bool *marked, int32_t 
     return count;
 }
 
-static volpot_status volpot_import_ease(volpot_call *call, volpot_pool *pool, volpot_mesh **mesh)
+static volpot_status volpot_import_ease(volpot_call *call, volpot_mesh **mesh)
 {
     const char *const folded = "a curved triangle is tangled: it folds over itself";
     /* A fold never heals, and must not be split until memory runs out. */
     const size_t most = 8 * (size_t)(*mesh)->element_count + 20000;
 
     for (int round = 0; (*mesh)->curved_count; round++) {
+        VOLPOT_SCRATCH(scratch);
         volpot_mesh *coarse = *mesh;
         int32_t tangled, *same;
         volpot_status status;
@@ -124,16 +125,15 @@ static volpot_status volpot_import_ease(volpot_call *call, volpot_pool *pool, vo
         bool *marked;
 
         VOLPOT_TRY(volpot_progress(call, "mesh", (double)round / VOLPOT_IMPORT_ROUNDS));
-        VOLPOT_NEW(call, pool, marked, (size_t)coarse->element_count);
+        VOLPOT_NEW(call, &scratch, marked, (size_t)coarse->element_count);
         count = volpot_import_mark(coarse, marked, &tangled);
         if (!count || round == VOLPOT_IMPORT_ROUNDS || (size_t)coarse->element_count > most)
             return tangled < 0 ? VOLPOT_OK
                                : volpot_import_refuse_element(call, coarse, tangled, folded);
-        status = volpot_mesh_split(call, coarse, marked, pool, &same, mesh);
+        status = volpot_mesh_split(call, coarse, marked, &scratch, &same, mesh);
         if (status == VOLPOT_ERR_GEOMETRY && tangled >= 0)
             status = volpot_import_refuse_element(call, coarse, tangled, folded);
         volpot_release(coarse);
-        volpot_pool_free(pool);
         VOLPOT_TRY(status);
     }
     return VOLPOT_OK;
@@ -163,7 +163,8 @@ static bool volpot_import_visit_edge(void *context, int32_t item)
         const double end = volpot_orient(other.a, other.b, own.b);
 
         if (VOLPOT_MIN(start, end) < -margin && VOLPOT_MAX(start, end) > margin) {
-            search->fault = "triangles overlap: their sides cross";
+            search->fault = "triangles overlap (snap would join parts that are meant to meet): "
+                            "their sides cross";
             volpot_arc_eval(&other, (from + to) / (from - to), search->z, NULL, NULL);
         }
     }
@@ -231,25 +232,50 @@ static volpot_status volpot_import_check_overlap(volpot_call *call, const volpot
     return VOLPOT_OK;
 }
 
-static volpot_status volpot_import_run(volpot_call *call, volpot_pool *scratch,
-                                       const volpot_mesh_draft *draft, volpot_mesh **mesh)
+static volpot_status volpot_import_join(volpot_call *call, volpot_mesh **mesh)
 {
-    VOLPOT_TRY(volpot_import_check_draft(call, draft));
-    VOLPOT_TRY(volpot_mesh_link(call, draft, mesh));
-    VOLPOT_TRY(volpot_import_check_areas(call, *mesh));
-    VOLPOT_TRY(volpot_import_ease(call, scratch, mesh));
-    VOLPOT_TRY(volpot_mesh_index(call, *mesh));
-    return volpot_import_check_overlap(call, *mesh);
+    volpot_mesh *joined;
+
+    VOLPOT_TRY(volpot_mesh_index_boundary(call, *mesh));
+    VOLPOT_TRY(volpot_mesh_conform(call, *mesh, &joined));
+    if (!joined) return VOLPOT_OK;
+    volpot_release(*mesh);
+    *mesh = joined;
+    return volpot_import_check_areas(call, joined);
+}
+
+/* Drops the names that no edge has, so that a condition for one is refused and not ignored. */
+static volpot_status volpot_import_prune_names(volpot_call *call, volpot_mesh *mesh)
+{
+    const volpot_names all = mesh->curve_names;
+
+    memset(&mesh->curve_names, 0, sizeof all);
+    for (volpot_edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++) {
+        const int32_t both[2] = {edge->label, -1};
+
+        if (edge->label >= 0)
+            VOLPOT_TRY(volpot_mesh_unite_labels(call, &mesh->object.pool, &all, both,
+                                                &mesh->curve_names, &edge->label));
+    }
+    return VOLPOT_OK;
 }
 
 volpot_status volpot_mesh_import(volpot_call *call, const volpot_mesh_draft *draft,
-                                 volpot_mesh **mesh)
+                                 volpot_mesh **imported)
 {
-    volpot_pool scratch = {NULL};
-    volpot_status status;
+    VOLPOT_HELD volpot_mesh *mesh = NULL;
 
-    *mesh = NULL;
-    status = volpot_import_run(call, &scratch, draft, mesh);
-    volpot_pool_free(&scratch);
-    return volpot_mesh_keep(status, mesh);
+    *imported = NULL;
+    VOLPOT_TRY(volpot_import_check_draft(call, draft));
+    VOLPOT_TRY(volpot_mesh_link(call, draft, &mesh));
+    VOLPOT_TRY(volpot_import_check_areas(call, mesh));
+    VOLPOT_TRY(volpot_import_join(call, &mesh));
+    VOLPOT_TRY(volpot_import_ease(call, &mesh));
+    VOLPOT_TRY(volpot_mesh_index(call, mesh));
+    VOLPOT_TRY(volpot_import_check_overlap(call, mesh));
+    VOLPOT_TRY(volpot_import_prune_names(call, mesh));
+    VOLPOT_TRY(volpot_mesh_cover(call, mesh));
+    volpot_retain(mesh);
+    *imported = mesh;
+    return VOLPOT_OK;
 }

@@ -10,8 +10,6 @@
 
 /* A side this much longer than the size is split, which leaves the mean near the size. */
 #define VOLPOT_IMPROVE_LONG 1.5
-/* A boundary edge this many times longer than the domain is thick there makes a thin wall. */
-#define VOLPOT_IMPROVE_WALL 16
 /* A point encroaches on a boundary edge that it sees under more than 105 degrees: its cosine
  * squared. An arc's own points see it under 138 or more, so no vertex lands outside the domain. */
 #define VOLPOT_IMPROVE_ENCROACHING 0.067
@@ -19,23 +17,47 @@
  * may stop or have a cusp, and elsewhere, where rounding starts to decide. */
 #define VOLPOT_IMPROVE_CUSP 1e-6
 #define VOLPOT_IMPROVE_TINY (100 * VOLPOT_MESHER_SHORTEST)
+/* So need a cusp's tip that is thinner than the first, in units of the coordinates' rounding: it
+ * holds nothing that matters. Below the second, its Jacobian is mostly rounding. */
+#define VOLPOT_IMPROVE_SLIGHT 2048
+#define VOLPOT_IMPROVE_ROUNDED 32
 
-/* Splits a post's edge in the triangulation too, or else postpones that. */
-static volpot_status volpot_improve_split(volpot_mesher *mesher, int32_t post)
+/* Leads one face of a segment that has just been split through the new point. The left face then
+ * starts the first part as before, and the right face starts the second. */
+static volpot_status volpot_improve_split_face(volpot_mesher *mesher, int32_t first, int face)
 {
     volpot_delaunay *net = &mesher->net;
-    const int32_t side = net->vertices[mesher->posts[post].vertex].side;
-    const int32_t vertex = net->vertex_count, added = mesher->post_count;
+    const int32_t second = mesher->segment_count - 1, added = net->vertex_count;
+    const int32_t parts[2] = {face ? second : first, face ? first : second};
+    const int32_t vertices[2] = {mesher->segments[first].vertex[face], added};
+
+    mesher->segments[second].vertex[face] = -1;
+    if (vertices[0] < 0) return VOLPOT_OK;
+    VOLPOT_TRY(volpot_delaunay_add(net, mesher->segments[second].end[0].z));
+    net->vertices[added].site = added - face;
+    for (int k = 0; k < 2; k++) {
+        mesher->segments[parts[k]].vertex[face] = vertices[k];
+        net->vertices[vertices[k]].segment = parts[k];
+    }
+    return volpot_delaunay_split(net, net->vertices[vertices[0]].side, added);
+}
+
+/* Splits a segment in the triangulation too, or else postpones that. */
+static volpot_status volpot_improve_split(volpot_mesher *mesher, int32_t index)
+{
+    const volpot_delaunay *net = &mesher->net;
+    volpot_segment *segment = &mesher->segments[index];
+    const double share = volpot_segment_middle(mesher, index);
     double z[2];
 
-    (void)volpot_outline_middle(mesher, post, z);
-    mesher->posts[post].postponed = !volpot_delaunay_can_split(net, side, z);
-    if (mesher->posts[post].postponed) return VOLPOT_OK;
-    VOLPOT_TRY(volpot_outline_split(mesher, post));
-    VOLPOT_TRY(volpot_delaunay_add(net, z));
-    net->vertices[vertex].post = added;
-    mesher->posts[added].vertex = vertex;
-    return volpot_delaunay_split(net, side, vertex);
+    (void)volpot_segment_station(mesher, index, share, z);
+    segment->postponed = share;
+    for (int face = 0; face < 2 && segment->vertex[face] >= 0; face++)
+        if (!volpot_delaunay_can_split(net, net->vertices[segment->vertex[face]].side, z))
+            return VOLPOT_OK;
+    VOLPOT_TRY(volpot_segment_split(mesher, index, share));
+    for (int face = 0; face < 2; face++) VOLPOT_TRY(volpot_improve_split_face(mesher, index, face));
+    return volpot_delaunay_settle(&mesher->net);
 }
 
 /* Whether more of the boundary lies close inside a boundary side, all along it. */
@@ -48,22 +70,35 @@ static bool volpot_improve_is_wall(const volpot_delaunay *net, int32_t side)
     for (int i = 0; i < 3 && blocked; i++) {
         const double share = 0.2 + 0.3 * i;
         const double from[2] = {a[0] + share * along[0], a[1] + share * along[1]};
-        const double z[2] = {from[0] - along[1] / VOLPOT_IMPROVE_WALL,
-                             from[1] + along[0] / VOLPOT_IMPROVE_WALL};
+        const double z[2] = {from[0] - along[1] / VOLPOT_MESHER_WALL,
+                             from[1] + along[0] / VOLPOT_MESHER_WALL};
         (void)volpot_delaunay_walk(net, side / 3, from, z, &blocked);
     }
     return blocked;
 }
 
+/* The angle between the chords at a boundary vertex, if it is acute; else a right angle. */
+static double volpot_improve_opening(const volpot_delaunay *net, int32_t index)
+{
+    const volpot_delaunay_vertex *vertex = &net->vertices[index];
+    const double *on = net->vertices[vertex->next].z, *back = net->vertices[vertex->previous].z;
+    const double cross = volpot_orient(vertex->z, on, back);
+    const double dot = volpot_mesh_dot(vertex->z, on, back);
+
+    return cross > 0 && dot > 0 ? atan2(cross, dot) : VOLPOT_PI / 2;
+}
+
 /* Whether a boundary side should be split to mend a triangle whose shortest side is `shortest`. */
 static bool volpot_improve_may_split(const volpot_mesher *mesher, int32_t side, double shortest)
 {
-    const int32_t index = volpot_side_vertex(&mesher->net, side)->post;
-    const volpot_post *post = &mesher->posts[index];
-    const double length = volpot_post_length(mesher, index);
-    const double opening = fmin(post->opening, mesher->posts[post->next].opening);
+    const volpot_delaunay *net = &mesher->net;
+    const volpot_delaunay_vertex *vertex = volpot_side_vertex(net, side);
+    const volpot_segment *segment = &mesher->segments[vertex->segment];
+    const double length = volpot_segment_length(segment);
+    const double opening = fmin(volpot_improve_opening(net, net->sides[side].origin),
+                                volpot_improve_opening(net, vertex->next));
 
-    if (post->postponed || length < shortest) return false;
+    if (segment->postponed > 0 || length < shortest) return false;
     /* Splitting a sharp corner's side only makes a smaller copy of the corner. So it is done for
      * detail well below the tip's own width, and not for what the tip itself causes. */
     if (opening < VOLPOT_PI / 3 && shortest > opening * length / 4) return false;
@@ -182,7 +217,7 @@ static volpot_status volpot_improve_mend(volpot_mesher *mesher, int32_t triangle
 {
     volpot_delaunay *net = &mesher->net;
     const volpot_improve_sides sides = volpot_improve_measure(mesher, triangle);
-    int32_t side = volpot_improve_long_side(net, triangle, sides.limit), post;
+    int32_t side = volpot_improve_long_side(net, triangle, sides.limit), segment;
 
     if (side < 0) {
         const double *a = volpot_side_start(net, sides.longest);
@@ -206,9 +241,10 @@ static volpot_status volpot_improve_mend(volpot_mesher *mesher, int32_t triangle
             !volpot_improve_may_split(mesher, side, sqrt(sides.least)))
             return VOLPOT_OK;
     }
-    post = volpot_side_vertex(net, side)->post;
-    VOLPOT_TRY(volpot_improve_split(mesher, post));
-    return mesher->posts[post].postponed ? VOLPOT_OK : volpot_delaunay_touch(net, triangle);
+    segment = volpot_side_vertex(net, side)->segment;
+    VOLPOT_TRY(volpot_improve_split(mesher, segment));
+    if (mesher->segments[segment].postponed > 0) return VOLPOT_OK;
+    return volpot_delaunay_touch(net, triangle);
 }
 
 /* Finds the size at the vertices from `first` on that have none. */
@@ -280,15 +316,11 @@ volpot_status volpot_improve_triangles(volpot_mesher *mesher)
     return volpot_mesher_afford(mesher, net->triangle_count);
 }
 
-/* Whether a post's edge must be split for its element's sake. Of two curved sides, the longer is
- * answerable. */
-static bool volpot_improve_is_unfit(const volpot_mesher *mesher, int32_t index)
+/* The element that has a side, which becomes its side 0. Sets the segment on each side, or -1. */
+static volpot_shape volpot_improve_shape(const volpot_mesher *mesher, int32_t side,
+                                         int32_t segments[3])
 {
     const volpot_delaunay *net = &mesher->net;
-    const volpot_post *post = &mesher->posts[index];
-    const double length = volpot_post_length(mesher, index);
-    const bool cornered = post->fixed || mesher->posts[post->next].fixed;
-    int32_t side = net->vertices[post->vertex].side;
     volpot_shape shape;
 
     memset(&shape, 0, sizeof shape);
@@ -296,45 +328,93 @@ static bool volpot_improve_is_unfit(const volpot_mesher *mesher, int32_t index)
         const volpot_delaunay_vertex *vertex = volpot_side_vertex(net, side);
 
         memcpy(shape.vertex[k], vertex->z, sizeof vertex->z);
-        if (net->sides[side].twin >= 0) continue;
-        shape.terms[k] = mesher->posts[vertex->post].terms;
-        shape.bend[k] = volpot_post_arc(mesher, vertex->post).bend;
-        if (shape.terms[k] && volpot_post_length(mesher, vertex->post) > length) return false;
+        segments[k] = net->sides[side].twin < 0 ? vertex->segment : -1;
+        if (segments[k] < 0) continue;
+        shape.terms[k] = mesher->segments[vertex->segment].terms;
+        shape.bend[k] = volpot_segment_arc(mesher, vertex->segment).bend;
+        shape.reversed[k] = mesher->segments[vertex->segment].vertex[0] != net->sides[side].origin;
     }
-    if (length < (cornered ? VOLPOT_IMPROVE_CUSP : VOLPOT_IMPROVE_TINY))
-        return !volpot_shape_valid(&shape);
-    return volpot_shape_quality(&shape) < VOLPOT_SHAPE_GOOD;
+    volpot_shape_set_tip(&shape, volpot_shape_find_tip(&shape));
+    return shape;
 }
 
-/* Lists the posts whose edges must be split. */
-static volpot_status volpot_improve_list_unfit(volpot_mesher *mesher, volpot_index_list *unfit)
+/* Whether an element will do, if `segment` is the side that would be split to mend it. */
+static bool volpot_improve_is_fit(const volpot_mesher *mesher, const volpot_shape *shape,
+                                  const volpot_segment *segment, double height)
 {
-    unfit->count = 0;
-    for (int32_t p = 0; p < mesher->post_count; p++) VOLPOT_TRY(volpot_stretch_fit(mesher, p));
-    for (int32_t p = 0; p < mesher->post_count; p++) {
-        const volpot_post *post = &mesher->posts[p];
+    const bool cornered = segment->end[0].corner >= 0 || segment->end[1].corner >= 0;
+    const double noise = fmax(mesher->frame.noise, DBL_EPSILON);
 
-        if (p % 16384 == 16383)
-            VOLPOT_TRY(volpot_progress(mesher->call, "mesh", (double)p / mesher->post_count));
-        if (!post->faithful || (post->terms && volpot_improve_is_unfit(mesher, p)))
-            VOLPOT_TRY(volpot_index_push(mesher->call, mesher->pool, unfit, p));
+    if (volpot_shape_has_tip(shape) && height < VOLPOT_IMPROVE_ROUNDED * noise) return true;
+    if (volpot_segment_length(segment) < (cornered ? VOLPOT_IMPROVE_CUSP : VOLPOT_IMPROVE_TINY) ||
+        (volpot_shape_has_tip(shape) && height < VOLPOT_IMPROVE_SLIGHT * noise))
+        return volpot_shape_valid(shape);
+    return volpot_shape_quality(shape) >= VOLPOT_SHAPE_GOOD;
+}
+
+/* Marks the segment that must be split for the sake of the element on a curved boundary side: the
+ * longest of those that are curved, or that make a cusp. */
+static volpot_status volpot_improve_judge(volpot_mesher *mesher, int32_t side, bool *unfit)
+{
+    int32_t segments[3], chosen = -1;
+    const volpot_shape shape = volpot_improve_shape(mesher, side, segments);
+    double longest = 0, length = 0, height;
+
+    for (int k = 0; k < 3; k++) {
+        const double own = volpot_plane_distance(shape.vertex[k], shape.vertex[(k + 1) % 3]);
+
+        longest = fmax(longest, own);
+        if (segments[k] >= 0 && (shape.terms[k] || shape.skew[k]) && own > length) {
+            length = own;
+            chosen = segments[k];
+        }
+    }
+    height = volpot_orient(shape.vertex[0], shape.vertex[1], shape.vertex[2]) / longest;
+    if (unfit[chosen] || volpot_improve_is_fit(mesher, &shape, &mesher->segments[chosen], height))
+        return VOLPOT_OK;
+    unfit[chosen] = true;
+    if (VOLPOT_MESHER_WALL * height > length) return VOLPOT_OK;
+    return volpot_mesher_afford_wall(mesher, shape.vertex[0]);
+}
+
+/* Splits the segments that are unfaithful, or that make an element unfit. Sets *any if there are
+ * such, and clears *finished if one has to be postponed. */
+static volpot_status volpot_improve_split_unfit(volpot_mesher *mesher, bool *any, bool *finished)
+{
+    const int32_t count = mesher->segment_count;
+    VOLPOT_SCRATCH(scratch);
+    bool *unfit;
+
+    VOLPOT_NEW_RAW(mesher->call, &scratch, unfit, (size_t)count);
+    for (int32_t s = 0; s < count; s++) {
+        VOLPOT_TRY(volpot_segment_fit(mesher, s));
+        unfit[s] = !mesher->segments[s].faithful;
+    }
+    for (int32_t s = 0; s < count; s++) {
+        const int32_t *vertex = mesher->segments[s].vertex;
+
+        if (s % 16384 == 16383)
+            VOLPOT_TRY(volpot_progress(mesher->call, "mesh", (double)s / count));
+        for (int face = 0; face < 2 && mesher->segments[s].terms && vertex[face] >= 0; face++)
+            VOLPOT_TRY(
+                volpot_improve_judge(mesher, mesher->net.vertices[vertex[face]].side, unfit));
+    }
+    *any = false;
+    for (int32_t s = 0; s < count; s++) {
+        if (!unfit[s]) continue;
+        *any = true;
+        VOLPOT_TRY(volpot_improve_split(mesher, s));
+        if (mesher->segments[s].postponed > 0) *finished = false;
     }
     return VOLPOT_OK;
 }
 
 volpot_status volpot_improve_elements(volpot_mesher *mesher, bool *finished)
 {
-    volpot_index_list unfit = {NULL, 0, 0};
-
     *finished = true;
-    do {
+    for (bool any = true; any && *finished;) {
         VOLPOT_TRY(volpot_improve_triangles(mesher));
-        VOLPOT_TRY(volpot_improve_list_unfit(mesher, &unfit));
-        for (size_t i = 0; i < unfit.count; i++) {
-            VOLPOT_TRY(volpot_improve_split(mesher, unfit.items[i]));
-            if (mesher->posts[unfit.items[i]].postponed) *finished = false;
-        }
-    } while (unfit.count && *finished);
-    volpot_pool_drop(mesher->pool, unfit.items);
+        VOLPOT_TRY(volpot_improve_split_unfit(mesher, &any, finished));
+    }
     return VOLPOT_OK;
 }

@@ -1,16 +1,17 @@
 /* A conforming mesh of triangles, any of whose edges may be curved. It holds its own geometry, in
- * its frame, and needs no domain once made. */
+ * its frame. Interfaces and cracks run along its inner edges. */
 #ifndef VOLPOT_MESH_MESH_H
 #define VOLPOT_MESH_MESH_H
 
 #include "geometry/domain.h"
 
 typedef struct volpot_edge {
-    int32_t vertex[2];  /* it runs from the first to the second */
-    int32_t element[2]; /* on its left, and on its right: -1 on the boundary */
-    int32_t label;      /* in curve_names; -1 inside */
-    int32_t terms;      /* of its bend; 0 if straight */
-    size_t bend;        /* where that starts in `bends` */
+    int32_t vertex[2];    /* it runs from the first to the second */
+    int32_t element[2];   /* on its left, and on its right: -1 on the boundary */
+    int32_t label;        /* in curve_names, or -1; an inner edge may have one too */
+    int32_t terms;        /* of its bend; 0 if straight */
+    size_t bend;          /* where that starts in `bends` */
+    bool two_sided, seam; /* as for the domain's arc that it lies on */
 } volpot_edge;
 
 typedef struct volpot_element {
@@ -18,10 +19,14 @@ typedef struct volpot_element {
     int32_t edge[3];   /* edge k joins vertex k to the next, in either direction */
     int32_t label;     /* in region_names */
     bool curved;
+    int8_t tip; /* its vertex 0, 1 or 2 that is at a cusp, or -1 */
 } volpot_element;
 
 struct volpot_mesh {
     volpot_object object;
+    /* What it covers; held, and with the same labels. The mesh of an outside domain covers only the
+     * box of its own frame, which is otherwise the domain's, and its edges there have no label. */
+    const volpot_domain *domain;
     volpot_frame frame;
     int32_t vertex_count, edge_count, element_count, curved_count;
     double *xy;
@@ -34,6 +39,8 @@ struct volpot_mesh {
     int32_t boundary_count;
     int32_t *boundary;              /* the boundary's edges, ascending */
     volpot_quadtree *boundary_tree; /* over that list */
+    const char *warning;            /* and `partitions`: as in volpot_mesh_stats */
+    size_t partitions;
 };
 
 /* ---- Making meshes. Each sets *mesh to a new object, or to NULL on failure. ---- */
@@ -51,12 +58,14 @@ VOLPOT_PRIVATE volpot_status volpot_mesh_generate(volpot_call *call, const volpo
                                                   const volpot_mesh_request *request,
                                                   volpot_mesh **mesh);
 
-/* An edge that is curved or named. It may be listed twice, in either direction. */
+/* An edge that is curved, named or a crack. It may be listed twice, in either direction, and then
+ * has the names of both. */
 typedef struct volpot_draft_edge {
     int32_t vertex[2];
-    int32_t label; /* dropped if the edge is inside */
+    int32_t label;
     int32_t terms;
     const double *bend;
+    bool two_sided, seam;
 } volpot_draft_edge;
 
 /* Triangles in either orientation, in the frame. Unused points are allowed, and keep their place.
@@ -69,10 +78,12 @@ typedef struct volpot_mesh_draft {
     const int32_t *labels; /* of the triangles; may be NULL */
     const volpot_draft_edge *edges;
     const volpot_names *curve_names, *region_names; /* may be NULL */
+    const volpot_domain *domain; /* NULL for volpot_mesh_import, which makes it */
 } volpot_mesh_draft;
 
-/* Builds a mesh that someone else drew. Refuses flat, tangled and overlapping triangles by their
- * place, and splits those whose arcs are not gentle. */
+/* Builds a mesh that someone else drew. Joins parts that meet without sharing their points, and
+ * reads `snap` for that. Refuses flat, tangled and overlapping triangles by their place, and splits
+ * those whose arcs are not gentle. Keeps only the names that are used, with new labels. */
 VOLPOT_PRIVATE volpot_status volpot_mesh_import(volpot_call *call, const volpot_mesh_draft *draft,
                                                 volpot_mesh **mesh);
 
@@ -110,6 +121,10 @@ static inline volpot_arc volpot_mesh_arc(const volpot_mesh *mesh, int32_t edge)
  * for each curved side. Sets the points, and the Jacobian's determinants unless NULL. */
 VOLPOT_PRIVATE void volpot_element_map(const volpot_mesh *mesh, int32_t element, size_t n,
                                        const double *reference, double *xy, double *jacobians);
+/* Sets the map's derivatives at one point. */
+VOLPOT_PRIVATE void volpot_element_derivatives(const volpot_mesh *mesh, int32_t element,
+                                               const double reference[2], double by_xi[2],
+                                               double by_eta[2]);
 /* The inverse map, by Newton's method, for z in or near the element. False if it fails. */
 VOLPOT_PRIVATE bool volpot_element_unmap(const volpot_mesh *mesh, int32_t element,
                                          const double z[2], double reference[2]);

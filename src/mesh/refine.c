@@ -88,11 +88,14 @@ static void volpot_refine_close(const volpot_mesh *mesh, const bool *marked, boo
     while (height) {
         const volpot_edge *edge = &mesh->edges[stack[--height]];
         for (int side = 0; side < 2 && edge->element[side] >= 0; side++) {
-            const int32_t *sides = mesh->elements[edge->element[side]].edge;
+            const volpot_element *element = &mesh->elements[edge->element[side]];
+            const int32_t *sides = element->edge;
 
-            /* A curved side is halved too, or it would bend as far over a child half as high. */
+            /* A curved side is halved too, or it would bend as far over a child half as high; and
+             * so are all at a cusp, whose sides must stay alike. */
             for (int k = 0; k < 3; k++)
-                if (k == 0 || (mesh->edges[sides[k]].terms && !frozen[sides[k]]))
+                if (k == 0 ||
+                    ((mesh->edges[sides[k]].terms || element->tip >= 0) && !frozen[sides[k]]))
                     volpot_refine_push(sides[k], halved, stack, &height);
         }
     }
@@ -113,7 +116,7 @@ static volpot_status volpot_refine_allocate(volpot_call *call, volpot_pool *scra
 
     for (int32_t i = 0; i < mesh->edge_count; i++) {
         const volpot_edge *edge = &mesh->edges[i];
-        if (edge->terms || edge->label >= 0) edges += 2;
+        if (volpot_edge_is_drawn(edge)) edges += 2;
         if (!halved[i]) continue;
         points++;
         bent += edge->terms ? 2 : 0;
@@ -139,35 +142,29 @@ static volpot_status volpot_refine_allocate(volpot_call *call, volpot_pool *scra
     return VOLPOT_OK;
 }
 
-static void volpot_refine_add_edge(volpot_mesh_refiner *refiner, int32_t from, int32_t to,
-                                   int32_t label, int terms, const double *bend)
-{
-    const volpot_draft_edge edge = {{from, to}, label, terms, bend};
-
-    refiner->edges[refiner->edge_count++] = edge;
-}
-
 static void volpot_refine_edge(volpot_mesh_refiner *refiner, int32_t index, bool halved)
 {
     const volpot_edge *edge = &refiner->coarse->edges[index];
     const volpot_arc arc = volpot_mesh_arc(refiner->coarse, index);
-    const bool listed = edge->terms || edge->label >= 0;
-    const int32_t ends[3] = {edge->vertex[0], (int32_t)refiner->point_count, edge->vertex[1]};
+    const volpot_draft_edge whole = volpot_mesh_draft_edge(refiner->coarse, index);
+    const int32_t midpoint = (int32_t)refiner->point_count;
 
     refiner->first_part[index] = (int32_t)refiner->edge_count;
-    refiner->midpoint[index] = halved ? ends[1] : -1;
+    refiner->midpoint[index] = halved ? midpoint : -1;
     if (!halved) {
-        if (listed)
-            volpot_refine_add_edge(refiner, ends[0], ends[2], edge->label, arc.terms, arc.bend);
+        if (volpot_edge_is_drawn(edge)) refiner->edges[refiner->edge_count++] = whole;
         return;
     }
     volpot_arc_eval(&arc, 0, refiner->xy + 2 * refiner->point_count++, NULL, NULL);
-    for (int half = 0; listed && half < 2; half++) {
+    for (int half = 0; half < 2 && volpot_edge_is_drawn(edge); half++) {
+        volpot_draft_edge *part = &refiner->edges[refiner->edge_count++];
         double *bend = refiner->bends + refiner->bend_size;
-        const int terms = arc.terms ? volpot_arc_part(&arc, half - 1, half, bend).terms : 0;
 
-        refiner->bend_size += 2 * (size_t)terms;
-        volpot_refine_add_edge(refiner, ends[half], ends[half + 1], edge->label, terms, bend);
+        *part = whole;
+        part->vertex[!half] = midpoint;
+        part->terms = arc.terms ? volpot_arc_part(&arc, half - 1, half, bend).terms : 0;
+        part->bend = bend;
+        refiner->bend_size += 2 * (size_t)part->terms;
     }
 }
 
@@ -262,8 +259,11 @@ static void volpot_refine_try(const volpot_mesh_refiner *refiner, int32_t elemen
             volpot_refine_child_side(refiner, &refiner->coarse->elements[element], points, trial,
                                      corner[k], corner[(k + 1) % 3], k, &child);
         }
+        volpot_shape_set_tip(&child, volpot_shape_find_tip(&child));
         quality = volpot_shape_quality(&child);
-        trial->quality = VOLPOT_MIN(trial->quality, quality);
+        /* A cusp's tip is never good, and has only to be valid. */
+        if (!volpot_shape_has_tip(&parent) || !volpot_shape_has_tip(&child))
+            trial->quality = VOLPOT_MIN(trial->quality, quality);
         if (quality < VOLPOT_SHAPE_GOOD && !volpot_shape_valid(&child)) trial->valid = false;
     }
 }
@@ -278,7 +278,7 @@ static const volpot_refine_pattern *volpot_refine_curved(volpot_mesh_refiner *re
 
     volpot_refine_try(refiner, element, points,
                       &volpot_refine_patterns[bisection == 3 ? 4 : bisection], false, &best);
-    for (int way = 1; way < 4 && best.quality < VOLPOT_SHAPE_GOOD; way++) {
+    for (int way = 1; way < 4 && (best.quality < VOLPOT_SHAPE_GOOD || !best.valid); way++) {
         const bool red = way == 2;
         if (bisection != 3 && way != 3) continue;
         volpot_refine_try(refiner, element, points, &volpot_refine_patterns[red ? 4 : bisection],
@@ -287,11 +287,16 @@ static const volpot_refine_pattern *volpot_refine_curved(volpot_mesh_refiner *re
     }
     for (int i = 0; i < best.inner_count; i++) {
         double *bend = refiner->bends + refiner->bend_size;
+        const volpot_draft_edge inner = {{points[best.inner[i][0]], points[best.inner[i][1]]},
+                                         -1,
+                                         best.terms,
+                                         bend,
+                                         false,
+                                         false};
 
         memcpy(bend, best.bend[i], 2 * (size_t)best.terms * sizeof *bend);
         refiner->bend_size += 2 * (size_t)best.terms;
-        volpot_refine_add_edge(refiner, points[best.inner[i][0]], points[best.inner[i][1]], -1,
-                               best.terms, bend);
+        refiner->edges[refiner->edge_count++] = inner;
     }
     return best.pattern;
 }
@@ -321,23 +326,24 @@ static void volpot_refine_element(volpot_mesh_refiner *refiner, int32_t index)
     }
 }
 
-static volpot_status volpot_refine_run(volpot_call *call, volpot_pool *scratch,
-                                       const volpot_mesh *coarse, const bool *marked,
-                                       volpot_pool *pool, int32_t **same, volpot_mesh **mesh)
+volpot_status volpot_mesh_split(volpot_call *call, const volpot_mesh *coarse, const bool *marked,
+                                volpot_pool *pool, int32_t **same, volpot_mesh **mesh)
 {
     const size_t edge_count = (size_t)coarse->edge_count;
+    VOLPOT_SCRATCH(scratch);
     volpot_mesh_refiner refiner;
-    volpot_mesh_draft draft;
+    volpot_mesh_draft draft = volpot_mesh_redraft(coarse);
     bool *frozen, *halved;
     int32_t *stack;
 
+    *mesh = NULL;
     memset(&refiner, 0, sizeof refiner);
     refiner.coarse = coarse;
-    VOLPOT_NEW(call, scratch, frozen, edge_count);
-    VOLPOT_NEW(call, scratch, halved, edge_count);
-    VOLPOT_NEW_RAW(call, scratch, stack, edge_count);
+    VOLPOT_NEW(call, &scratch, frozen, edge_count);
+    VOLPOT_NEW(call, &scratch, halved, edge_count);
+    VOLPOT_NEW_RAW(call, &scratch, stack, edge_count);
     volpot_refine_close(coarse, marked, frozen, halved, stack);
-    VOLPOT_TRY(volpot_refine_allocate(call, scratch, pool, halved, &refiner));
+    VOLPOT_TRY(volpot_refine_allocate(call, &scratch, pool, halved, &refiner));
     for (int32_t i = 0; i < coarse->edge_count; i++) volpot_refine_edge(&refiner, i, halved[i]);
     for (int32_t e = 0; e < coarse->element_count; e++) {
         if (e % 65536 == 65535)
@@ -345,7 +351,6 @@ static volpot_status volpot_refine_run(volpot_call *call, volpot_pool *scratch,
         volpot_refine_element(&refiner, e);
     }
 
-    draft.frame = coarse->frame;
     draft.point_count = refiner.point_count;
     draft.triangle_count = refiner.triangle_count;
     draft.edge_count = refiner.edge_count;
@@ -353,22 +358,8 @@ static volpot_status volpot_refine_run(volpot_call *call, volpot_pool *scratch,
     draft.triangles = refiner.triangles;
     draft.labels = refiner.labels;
     draft.edges = refiner.edges;
-    draft.curve_names = &coarse->curve_names;
-    draft.region_names = &coarse->region_names;
     *same = refiner.same;
     return volpot_mesh_link(call, &draft, mesh);
-}
-
-volpot_status volpot_mesh_split(volpot_call *call, const volpot_mesh *coarse, const bool *marked,
-                                volpot_pool *pool, int32_t **same, volpot_mesh **mesh)
-{
-    volpot_pool scratch = {NULL};
-    volpot_status status;
-
-    *mesh = NULL;
-    status = volpot_refine_run(call, &scratch, coarse, marked, pool, same, mesh);
-    volpot_pool_free(&scratch);
-    return status;
 }
 
 /* Marks the new curved elements that are poor, and says whether there are any. */
@@ -377,7 +368,7 @@ static bool volpot_refine_mark_poor(const volpot_mesh *mesh, const int32_t *same
     bool any = false;
 
     for (int32_t e = 0; e < mesh->element_count; e++)
-        if (same[e] < 0 && mesh->elements[e].curved) {
+        if (same[e] < 0 && mesh->elements[e].curved && mesh->elements[e].tip < 0) {
             const volpot_shape shape = volpot_element_shape(mesh, e);
             marked[e] = volpot_shape_quality(&shape) < VOLPOT_SHAPE_GOOD / 2;
             any |= marked[e];

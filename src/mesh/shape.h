@@ -11,12 +11,18 @@ typedef struct volpot_shape {
     int terms[3];
     const double *bend[3];
     bool reversed[3];
+    /* With barycentric coordinates l, side k takes its bend at t = l_next - l_k + skew l_apex, or
+     * at -t if it is reversed. The skew is 0, but on a side that leaves a cusp's tip 1, and on one
+     * that arrives there -1. */
+    int skew[3];
 } volpot_shape;
 
 /* A shape with this quality or more is fit for both methods. */
 #define VOLPOT_SHAPE_GOOD 0.25
 
 VOLPOT_PRIVATE volpot_shape volpot_element_shape(const volpot_mesh *mesh, int32_t element);
+/* The vertex at which the sides leave far closer together than their chords do; or -1. */
+VOLPOT_PRIVATE int volpot_shape_find_tip(const volpot_shape *shape);
 /* Sets how far the blending map moves one reference point from the straight triangle's. */
 VOLPOT_PRIVATE void volpot_shape_shift(const volpot_shape *shape, const double reference[2],
                                        double shift[2]);
@@ -27,6 +33,28 @@ VOLPOT_PRIVATE double volpot_shape_quality(const volpot_shape *shape);
 /* Whether the chords run counter-clockwise and the Jacobian is positive. It may vanish at a vertex,
  * as it must at a cusp. */
 VOLPOT_PRIVATE bool volpot_shape_valid(const volpot_shape *shape);
+
+/* Sets the skews for a tip at a vertex, or at none for -1. */
+static inline void volpot_shape_set_tip(volpot_shape *shape, int tip)
+{
+    for (int k = 0; k < 3; k++) shape->skew[k] = (tip == k) - (tip == (k + 1) % 3);
+}
+
+static inline bool volpot_shape_has_tip(const volpot_shape *shape)
+{
+    return shape->skew[0] || shape->skew[1];
+}
+
+/* The direction in which an arc leaves end 0 or end 1: that of its first twentieth, since at a
+ * cusp the tangent may vanish. */
+static inline void volpot_mesh_departure(const volpot_arc *arc, int end, double direction[2])
+{
+    double k[2];
+
+    volpot_arc_bend(arc, end ? 0.9 : -0.9, k, NULL);
+    for (int c = 0; c < 2; c++)
+        direction[c] = (end ? -1 : 1) * (arc->b[c] - arc->a[c]) + 3.8 * k[c];
+}
 
 static inline double volpot_mesh_square_distance(const double a[2], const double b[2])
 {

@@ -1,4 +1,4 @@
-/* How long edges should be, and the posts spaced along the boundary to match. */
+/* How long edges should be, and the first segments, spaced along the curves to match. */
 #include "mesh/mesher.h"
 
 #include "geometry/plane.h"
@@ -7,6 +7,10 @@
 #define VOLPOT_SIZING_CELLS 8
 /* How fast the size may grow along the boundary: neighbouring edges differ by up to e^0.5. */
 #define VOLPOT_SIZING_GRADE 0.5
+/* Triangles cannot bend along a thin curved wall, so one of thickness g and radius r takes about
+ * 10 sqrt(r / g) of them. Unless max_nodes is set, this many splits are the most that it may force.
+ */
+#define VOLPOT_SIZING_WALL_SPLITS 150000
 
 /* A short part of an arc, over which the size is constant. */
 typedef struct volpot_sizing_cell {
@@ -26,6 +30,16 @@ volpot_status volpot_mesher_afford(const volpot_mesher *mesher, double triangles
                        ceil(triangles), floor(most));
 }
 
+volpot_status volpot_mesher_afford_wall(volpot_mesher *mesher, const double z[2])
+{
+    if (++mesher->wall_splits <= VOLPOT_SIZING_WALL_SPLITS || mesher->call->options.max_nodes > 0)
+        return VOLPOT_OK;
+    return volpot_mesh_refuse(mesher->call, VOLPOT_ERR_LIMIT, &mesher->frame,
+                              "unless max_nodes is set, a mesh is refused for the 150000 triangles "
+                              "or more that it takes to follow the thin curved wall",
+                              z);
+}
+
 static volpot_status volpot_sizing_ask(volpot_mesher *mesher, size_t n, const double *user,
                                        double *sizes)
 {
@@ -39,7 +53,7 @@ static volpot_status volpot_sizing_ask(volpot_mesher *mesher, size_t n, const do
                                "the size function gave %g at (%.10g, %.10g), but a size must be "
                                "a positive number",
                                isnan(sizes[i]) ? NAN : sizes[i], user[2 * i], user[2 * i + 1]);
-        sizes[i] /= mesher->domain->frame.scale;
+        sizes[i] /= mesher->frame.scale;
         sizes[i] = VOLPOT_MAX(VOLPOT_MIN(sizes[i], mesher->h), VOLPOT_MESHER_SHORTEST);
     }
     return VOLPOT_OK;
@@ -56,7 +70,7 @@ volpot_status volpot_mesher_sizes(volpot_mesher *mesher, size_t n, const double 
 
         if (first % (32 * (size_t)batch) == batch)
             VOLPOT_TRY(volpot_progress(mesher->call, "mesh", (double)first / (double)n));
-        volpot_frame_leave(&mesher->domain->frame, count, xy + 2 * first, user);
+        volpot_frame_leave(&mesher->frame, count, xy + 2 * first, user);
         VOLPOT_TRY(volpot_sizing_ask(mesher, count, user, sizes + first));
     }
     return VOLPOT_OK;
@@ -68,8 +82,7 @@ static size_t volpot_sizing_cell_count(const volpot_mesher *mesher, const volpot
                          : arc->terms   ? VOLPOT_SIZING_CELLS / 4
                                         : 1;
     /* Like a density, the size function is sampled a hundredth of the diagonal apart. */
-    const double steps =
-        100 * volpot_plane_distance(arc->a, arc->b) / mesher->domain->frame.diagonal;
+    const double steps = 100 * volpot_plane_distance(arc->a, arc->b) / mesher->frame.diagonal;
 
     return mesher->request->size_fn ? VOLPOT_MAX(count, (size_t)steps + 1) : count;
 }
@@ -78,7 +91,7 @@ static size_t volpot_sizing_cell_count(const volpot_mesher *mesher, const volpot
 static void volpot_sizing_cut(const volpot_mesher *mesher, int32_t index, size_t count,
                               volpot_sizing_cell *cells, double *xy)
 {
-    const volpot_arc *arc = &mesher->domain->arcs[index].arc;
+    const volpot_arc *arc = &mesher->arcs[index].arc;
     double z[2], tangent[2], earlier[2];
 
     volpot_arc_eval(arc, -1, z, tangent, NULL);
@@ -99,19 +112,16 @@ static void volpot_sizing_cut(const volpot_mesher *mesher, int32_t index, size_t
     }
 }
 
-/* Limits each cell's size by the size function's, and by how fast it may grow round the loop. */
-static void volpot_sizing_grade(size_t count, const double *sizes, volpot_sizing_cell *cells)
+/* Limits each cell's size by how fast it may grow along the chain. */
+static void volpot_sizing_grade(size_t count, bool closed, volpot_sizing_cell *cells)
 {
-    for (size_t i = 0; i < count; i++) {
-        const double size = fmin(cells[i].size, (sizes[i] + sizes[(i + 1) % count]) / 2);
-        cells[i].size = VOLPOT_MAX(size, VOLPOT_MESHER_SHORTEST);
-    }
     for (size_t step = 0; step < 4 * count; step++) {
         const size_t i = step % count, j = (i + 1) % count;
         const bool forwards = step < 2 * count;
         const volpot_sizing_cell *from = &cells[forwards ? i : count - 1 - i];
         volpot_sizing_cell *to = &cells[forwards ? j : count - 1 - j];
 
+        if (j == 0 && !closed) continue;
         to->size =
             fmin(to->size, from->size + VOLPOT_SIZING_GRADE * (from->length + to->length) / 2);
     }
@@ -119,113 +129,96 @@ static void volpot_sizing_grade(size_t count, const double *sizes, volpot_sizing
 
 static bool volpot_sizing_is_fixed(const volpot_mesher *mesher, const volpot_sizing_cell *cell)
 {
-    return cell->from == -1 && mesher->domain->arcs[cell->arc].joint != VOLPOT_JOINT_SMOOTH;
+    return cell->from == -1 && mesher->arcs[cell->arc].joint != VOLPOT_JOINT_SMOOTH;
 }
 
-/* The domain's angle at the joint of two arcs, from 0 to 2 pi. It is taken between short chords,
- * which tell a cusp that points out from one that points in. */
-static double volpot_sizing_opening(const volpot_arc *before, const volpot_arc *after)
+/* Makes segments at equal steps of length over size, along cells from one fixed end to the next,
+ * or round a chain that has none. A staggered mesh takes a half step first. */
+static volpot_status volpot_sizing_place_run(volpot_mesher *mesher, size_t count,
+                                             const volpot_sizing_cell *cells)
 {
-    double back[2], on[2], angle;
+    bool started = volpot_sizing_is_fixed(mesher, cells);
+    double total = 0, cuts, step, next;
 
-    volpot_arc_eval(before, 0.99, back, NULL, NULL);
-    volpot_arc_eval(after, -0.99, on, NULL, NULL);
-    angle = atan2(volpot_mesh_cross(after->a, on, back), volpot_mesh_dot(after->a, on, back));
-    /* Chords of unequal length can be in the wrong order at a cusp; either kind counts as sharp. */
-    return angle > -0.01 ? fabs(angle) : angle + 2 * VOLPOT_PI;
-}
-
-/* Places posts at equal steps of length over size, along the `run` cells from `first` of a loop of
- * `count`. A staggered mesh takes a half step first. */
-static volpot_status volpot_sizing_place_run(volpot_mesher *mesher, const volpot_sizing_cell *cells,
-                                             size_t count, size_t first, size_t run)
-{
-    const bool fixed = volpot_sizing_is_fixed(mesher, &cells[first]);
-    double total = 0, edges, step, next;
-
-    for (size_t i = first; i < first + run; i++)
-        total += cells[i % count].length / cells[i % count].size;
-    edges = fmax(1, ceil(total - 0.3));
-    VOLPOT_TRY(volpot_mesher_afford(mesher, mesher->post_count + edges - 2));
-    step = total / edges;
-    next = mesher->request->staggered && edges > 1 ? step / 2 : fixed ? step : 0;
-    if (fixed) {
-        const volpot_station start = {cells[first].arc, -1};
-        const volpot_domain_arc *arcs = mesher->domain->arcs;
-        volpot_post *post;
-
-        VOLPOT_TRY(volpot_outline_add(mesher, start));
-        post = &mesher->posts[mesher->post_count - 1];
-        post->fixed = true;
-        if (arcs[start.arc].joint == VOLPOT_JOINT_CORNER)
-            post->opening = volpot_sizing_opening(&arcs[cells[(first + count - 1) % count].arc].arc,
-                                                  &arcs[start.arc].arc);
-        if (next == step) edges--;
-    }
-    for (size_t i = first; i < first + run; i++) {
-        const volpot_sizing_cell *cell = &cells[i % count];
+    for (size_t i = 0; i < count; i++) total += cells[i].length / cells[i].size;
+    cuts = fmax(1, ceil(total - 0.3));
+    VOLPOT_TRY(volpot_mesher_afford(mesher, mesher->segment_count / 3.0 + cuts / 2));
+    step = total / cuts;
+    next = mesher->request->staggered && cuts > 1 ? step / 2 : started ? step : 0;
+    if (next == step) cuts--;
+    VOLPOT_TRY(volpot_segment_add(mesher, cells[0].arc, cells[count - 1].arc));
+    for (const volpot_sizing_cell *cell = cells; cell < cells + count; cell++) {
         const double weight = cell->length / cell->size;
 
-        for (; edges > 0 && next < weight; edges--, next += step) {
+        for (; cuts > 0 && next < weight; cuts--, next += step, started = true) {
             const double t = cell->from + (cell->to - cell->from) * next / weight;
             const volpot_station station = {t < 1 ? cell->arc : mesher->following[cell->arc],
                                             t < 1 ? t : -1};
-            VOLPOT_TRY(volpot_outline_add(mesher, station));
+
+            if (started)
+                VOLPOT_TRY(volpot_segment_cut(mesher, mesher->segment_count - 1, station));
+            else
+                volpot_segment_move(mesher, mesher->segment_count - 1, station);
         }
         next -= weight;
     }
     return VOLPOT_OK;
 }
 
-static volpot_status volpot_sizing_place_loop(volpot_mesher *mesher, size_t count,
-                                              const volpot_sizing_cell *cells)
+/* Sets the cells of the chain from an arc, in order, and returns their number. */
+static size_t volpot_sizing_cut_chain(const volpot_mesher *mesher, int32_t head,
+                                      volpot_sizing_cell *cells, double *xy)
 {
-    const int32_t first_post = mesher->post_count;
-    size_t start = 0;
+    size_t count = 0;
 
-    while (start < count && !volpot_sizing_is_fixed(mesher, &cells[start])) start++;
-    for (size_t done = 0, run; done < count; done += run) {
-        const size_t first = (start + done) % count;
+    for (int32_t arc = head; arc >= 0 && (arc != head || !count); arc = mesher->following[arc]) {
+        const size_t own = volpot_sizing_cell_count(mesher, &mesher->arcs[arc].arc);
 
-        for (run = 1; done + run < count; run++)
-            if (volpot_sizing_is_fixed(mesher, &cells[(first + run) % count])) break;
-        VOLPOT_TRY(volpot_sizing_place_run(mesher, cells, count, first, run));
+        volpot_sizing_cut(mesher, arc, own, cells + count, xy + 2 * count);
+        count += own;
     }
-    for (int32_t p = first_post; p < mesher->post_count; p++) {
-        mesher->posts[p].next = p + 1 < mesher->post_count ? p + 1 : first_post;
-        mesher->posts[mesher->posts[p].next].previous = p;
+    return count;
+}
+
+/* `sizes` are the size function's, where each cell starts. */
+static volpot_status volpot_sizing_place_chain(volpot_mesher *mesher, size_t count,
+                                               const double *sizes, volpot_sizing_cell *cells)
+{
+    const bool closed = mesher->following[cells[count - 1].arc] >= 0;
+
+    for (size_t i = 0; i < count; i++) {
+        const double asked = (sizes[i] + sizes[i + 1 < count ? i + 1 : closed ? 0 : i]) / 2;
+
+        cells[i].size = fmax(fmin(cells[i].size, asked), VOLPOT_MESHER_SHORTEST);
+    }
+    volpot_sizing_grade(count, closed, cells);
+    for (size_t first = 0, end = 1; first < count; first = end++) {
+        while (end < count && !volpot_sizing_is_fixed(mesher, cells + end)) end++;
+        VOLPOT_TRY(volpot_sizing_place_run(mesher, end - first, cells + first));
     }
     return VOLPOT_OK;
 }
 
-volpot_status volpot_mesher_place_posts(volpot_mesher *mesher)
+volpot_status volpot_mesher_place_segments(volpot_mesher *mesher)
 {
-    const volpot_domain *domain = mesher->domain;
+    const size_t chains = (size_t)mesher->chain_count;
+    VOLPOT_SCRATCH(scratch);
     volpot_sizing_cell *cells;
+    size_t *first, total = 0;
     double *xy, *sizes;
-    size_t *first;
 
-    VOLPOT_NEW(mesher->call, mesher->pool, first, (size_t)domain->arc_count + 1);
-    for (int32_t a = 0; a < domain->arc_count; a++)
-        first[a + 1] = first[a] + volpot_sizing_cell_count(mesher, &domain->arcs[a].arc);
-    VOLPOT_NEW_RAW(mesher->call, mesher->pool, cells, first[domain->arc_count]);
-    VOLPOT_NEW_RAW(mesher->call, mesher->pool, xy, 3 * first[domain->arc_count]);
-    sizes = xy + 2 * first[domain->arc_count];
-    for (int32_t a = 0; a < domain->arc_count; a++)
-        volpot_sizing_cut(mesher, a, first[a + 1] - first[a], cells + first[a], xy + 2 * first[a]);
-    VOLPOT_TRY(volpot_mesher_sizes(mesher, first[domain->arc_count], xy, sizes));
-
-    mesher->post_count = 0;
-    mesher->bend_size = 0;
-    for (int32_t loop = 0; loop < domain->loop_count; loop++) {
-        const size_t start = first[domain->loop_first[loop]];
-        const size_t count = first[domain->loop_first[loop + 1]] - start;
-
-        volpot_sizing_grade(count, sizes + start, cells + start);
-        VOLPOT_TRY(volpot_sizing_place_loop(mesher, count, cells + start));
-    }
-    volpot_pool_drop(mesher->pool, first);
-    volpot_pool_drop(mesher->pool, cells);
-    volpot_pool_drop(mesher->pool, xy);
+    for (int32_t a = 0; a < mesher->arc_count; a++)
+        total += volpot_sizing_cell_count(mesher, &mesher->arcs[a].arc);
+    VOLPOT_NEW_RAW(mesher->call, &scratch, cells, total);
+    VOLPOT_NEW_RAW(mesher->call, &scratch, xy, 2 * total);
+    VOLPOT_NEW_RAW(mesher->call, &scratch, sizes, total);
+    VOLPOT_NEW(mesher->call, &scratch, first, chains + 1);
+    for (size_t c = 0; c < chains; c++)
+        first[c + 1] = first[c] + volpot_sizing_cut_chain(mesher, mesher->heads[c],
+                                                          cells + first[c], xy + 2 * first[c]);
+    VOLPOT_TRY(volpot_mesher_sizes(mesher, total, xy, sizes));
+    for (size_t c = 0; c < chains; c++)
+        VOLPOT_TRY(volpot_sizing_place_chain(mesher, first[c + 1] - first[c], sizes + first[c],
+                                             cells + first[c]));
     return VOLPOT_OK;
 }

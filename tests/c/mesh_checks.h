@@ -33,7 +33,7 @@ static inline void check_links(const volpot_mesh *mesh, int32_t e)
 
         CHECK(edge->element[side] == e && edge->vertex[side] == element->vertex[k]);
         CHECK(edge->vertex[!side] == element->vertex[(k + 1) % 3]);
-        CHECK(edge->element[1] < 0 || edge->label < 0);
+        CHECK(edge->element[1] >= 0 || !edge->two_sided);
         CHECK(volpot_plane_distance(arc.a, arc.b) <= volpot_element_size(mesh, e));
         curved |= edge->terms > 0;
     }

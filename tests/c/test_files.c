@@ -169,10 +169,10 @@ static void test_quadrangles_split_inside_themselves(void)
     CHECK_CLOSE(area, 0.05, 1e-15);
 }
 
-static void test_a_curve_inside_names_no_boundary(void)
+static void test_a_curve_inside_keeps_its_name(void)
 {
     CHECK_OK(mesh_of(MSH(DART, "4\n1 1 1 8 2 4\n2 1 1 9 1 2\n3 2 0 1 2 4\n4 2 0 2 3 4\n")));
-    CHECK(volpot_names_find(&mesh->curve_names, "8") < 0);
+    CHECK(curve_length("8") == 1 && mesh->domain->face_count == 3);
     CHECK_CLOSE(curve_length("9"), sqrt(5), 0);
 }
 
@@ -373,7 +373,7 @@ int main(void)
     RUN(test_every_version_gives_one_mesh);
     RUN(test_every_truncation_is_refused);
     RUN(test_quadrangles_split_inside_themselves);
-    RUN(test_a_curve_inside_names_no_boundary);
+    RUN(test_a_curve_inside_keeps_its_name);
     RUN(test_bad_meshes_are_refused_by_line);
     RUN(test_outline_files);
     RUN(test_one_triangle_in_many_spellings);

@@ -106,7 +106,6 @@ static void faults_are_refused_with_their_place(void)
     const int32_t past[] = {0, 1, 5}, twice[] = {0, 1, 1}, one[] = {0, 1, 2};
     const int32_t repeated[] = {0, 1, 2, 2, 1, 0}, folded[] = {0, 1, 2, 0, 1, 3};
     const int32_t within[] = {0, 1, 2, 3, 4, 5}, across[] = {0, 1, 2, 6, 7, 8};
-    const int32_t hanging[] = {0, 1, 2, 1, 10, 9, 9, 10, 2};
 
     CHECK_REFUSED(FROM(bad, halves), VOLPOT_ERR_ARGUMENT, "point 2");
     CHECK_REFUSED(FROM(square, past), VOLPOT_ERR_ARGUMENT, "index 5");
@@ -118,7 +117,6 @@ static void faults_are_refused_with_their_place(void)
     CHECK_REFUSED(FROM(square, folded), VOLPOT_ERR_GEOMETRY, "near (0.5, 0)");
     CHECK_REFUSED(FROM(apart, within), VOLPOT_ERR_GEOMETRY, "overlap near (1.");
     CHECK_REFUSED(FROM(apart, across), VOLPOT_ERR_GEOMETRY, "cross near (3");
-    CHECK_REFUSED(FROM(apart, hanging), VOLPOT_ERR_GEOMETRY, "near (2, 2)");
     CHECK(!mesh);
 }
 
@@ -145,6 +143,9 @@ static void edges_and_regions_are_named(void)
     CHECK(cold == 2 && floors == 1);
     CHECK(mesh->elements[0].label == -1 && mesh->elements[1].label == 0);
     arrays.edge_count = 4;
+    CHECK_OK(from_arrays(&arrays));
+    CHECK(volpot_names_find(&mesh->domain->names, "inner") >= 0);
+    arrays.region_names = NULL;
     CHECK_REFUSED(from_arrays(&arrays), VOLPOT_ERR_GEOMETRY, "\"inner\" from point 1 to point 3");
 }
 
@@ -163,7 +164,7 @@ static volpot_status import_parabolas(const double xy[6], const double heights[3
     for (size_t k = 0; k < 3; k++) {
         const double *a = xy + 2 * k, *b = xy + 2 * ((k + 1) % 3);
         const volpot_draft_edge edge = {
-            {(int32_t)k, (int32_t)(k + 1) % 3}, -1, heights[k] != 0, bends[k]};
+            {(int32_t)k, (int32_t)(k + 1) % 3}, -1, heights[k] != 0, bends[k], false, false};
 
         bends[k][0] = heights[k] * (b[1] - a[1]);
         bends[k][1] = heights[k] * (a[0] - b[0]);
