@@ -61,16 +61,18 @@ static double translate(void)
 {
     static const uint32_t sources[RING] = {0};
     const volpot_tree_cell target = {.centre = {2.4, 1.8}, .radius = 1};
-    const volpot_fmm_pass pass = {.engine = &ring.engine, .multipoles = ring.multipoles};
-    double local[2 * VOLPOT_FMM_MAX_TERMS] = {0};
-    const double terms =
-        VOLPOT_DISPATCH(call.simd, volpot_fmm_translate)(&pass, &target, sources, RING, local);
+    const volpot_fmm_harmonic harmonic =
+        volpot_fmm_harmonic_pass(call.simd, &ring.engine, ring.multipoles, NULL);
+    double local[2 * VOLPOT_FMM_MAX_TERMS + 1] = {0};
+
+    harmonic.pass.expansions.translate(&harmonic.pass, &target, sources, RING, local);
+    const double terms = local[volpot_fmm_offset(&ring.engine, 1)];
 
     return RING * terms * (4 * terms + 26);
 }
 
 static struct {
-    volpot_cauchy_sum *sum;
+    const volpot_cauchy_plane *plane;
     volpot_fmm_block block;
     int steps;
 } edge;
@@ -80,30 +82,36 @@ static struct {
 static double integrate(void)
 {
     static const uint32_t leaves[CHORDS] = {0};
-    const volpot_cauchy_series *series = edge.sum->series[VOLPOT_CAUCHY_OF_GRADIENT];
-    const volpot_fmm_pass pass = {.engine = &edge.sum->layer->engine, .client = edge.sum};
+    const volpot_cauchy_series *series = edge.plane->series[VOLPOT_CAUCHY_OF_GRADIENT];
+    const volpot_fmm_targets targets = {.panels = NULL};
+    volpot_fmm_harmonic harmonic =
+        volpot_fmm_harmonic_pass(call.simd, &edge.plane->layer->engine, NULL, &targets);
 
-    VOLPOT_DISPATCH(call.simd, volpot_cauchy_direct)(&pass, leaves, CHORDS, &edge.block);
+    harmonic.client = edge.plane;
+    VOLPOT_DISPATCH(call.simd, volpot_cauchy_direct)(&harmonic.pass, leaves, CHORDS, &edge.block);
     return CHORDS * VOLPOT_FMM_BLOCK *
            (10.0 * edge.steps + 8.0 * VOLPOT_MIN(edge.steps, series->count));
 }
 
 static void prepare_edge(void)
 {
-    const volpot_arc arc = {.a = {-1, 0}, .b = {1, 0}};
-    const uint8_t terms = TERMS;
+    const volpot_panel panel = {.arc = {.a = {-1, 0}, .b = {1, 0}}};
+    const uint8_t terms = TERMS - 1;
     double mu[2 * TERMS];
-    volpot_cauchy *layer;
+    const volpot_densities densities = {1, TERMS, &terms, mu, mu + TERMS, NULL};
+    const volpot_kernel *kernel;
+    volpot_layer *layer;
+    volpot_layer_sum *sum;
 
     fill(mu, sizeof mu / sizeof *mu);
-    bench_require(volpot_cauchy_create(&call, 1, &arc, TOL, &layer), &error);
-    bench_require(
-        volpot_cauchy_load(&call, layer, &terms, mu, TERMS, VOLPOT_CAUCHY_GRADIENT, &edge.sum),
-        &error);
+    bench_require(volpot_laplace_kernel_create(&call, &kernel), &error);
+    bench_require(kernel->layer(&call, kernel, 1, &panel, TOL, &layer), &error);
+    bench_require(kernel->load(&call, layer, &densities, VOLPOT_GRADIENT, &sum), &error);
+    edge.plane = ((const volpot_cauchy_planes *)sum)->planes;
     edge.block.count = VOLPOT_FMM_BLOCK;
     for (int i = 0; i < VOLPOT_FMM_BLOCK; i++) edge.block.x[i] = 4 + i / 8.0;
-    edge.steps =
-        volpot_cauchy_clear_steps(layer, edge.sum->series[VOLPOT_CAUCHY_OF_GRADIENT], 4 * 4);
+    edge.steps = volpot_cauchy_clear_steps(edge.plane->layer,
+                                           edge.plane->series[VOLPOT_CAUCHY_OF_GRADIENT], 4 * 4);
     volpot_release(layer);
 }
 

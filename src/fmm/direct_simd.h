@@ -40,7 +40,7 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_direct_lanes)(const volpot_fmm_sum
                                      VOLPOT_VFMA(charge, inverse.im, slope.im));
             }
         }
-        if (value) VOLPOT_VADD_TO(block->u + first, twice_logs * 0.5 + poles);
+        if (value) VOLPOT_VADD_TO(block->u[0] + first, twice_logs * 0.5 + poles);
         if (gradient) VOLPOT_SIMD(volpot_fmm_add_slope)(block, first, slope);
     }
 }
@@ -50,7 +50,7 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_direct_kind)(const volpot_fmm_pass
                                                            bool charges, bool dipoles,
                                                            volpot_fmm_block *block)
 {
-    const volpot_fmm_sum *sum = (const volpot_fmm_sum *)pass->client;
+    const volpot_fmm_sum *sum = (const volpot_fmm_sum *)volpot_fmm_harmonic_of(pass)->client;
 
     for (int i = 0; i < block->count; i += VOLPOT_LANES) {
         if (!pass->gradient) VOLPOT_SIMD(volpot_fmm_direct_lanes)
@@ -66,7 +66,7 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fmm_direct)(const volpot_fmm_pass *pass,
                                                   const uint32_t *leaves, size_t count,
                                                   volpot_fmm_block *block)
 {
-    const volpot_fmm_sum *sum = (const volpot_fmm_sum *)pass->client;
+    const volpot_fmm_sum *sum = (const volpot_fmm_sum *)volpot_fmm_harmonic_of(pass)->client;
 
     if (sum->charges && sum->dipoles)
         VOLPOT_SIMD(volpot_fmm_direct_kind)(pass, leaves, count, true, true, block);

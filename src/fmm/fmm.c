@@ -2,7 +2,7 @@
 #include "fmm/fmm.h"
 #include "fmm/lanes.h"
 
-/* Points in a leaf of sources, by measurement. It must not pass VOLPOT_FMM_BATCH. */
+/* Points in a leaf of sources, by measurement. It must not exceed VOLPOT_FMM_BATCH. */
 #define VOLPOT_FMM_SOURCE_LEAF 48
 /* Term k of a dipole's gradient is about k times what the engine's geometric series allows for. */
 #define VOLPOT_FMM_MARGIN 32
@@ -31,18 +31,17 @@ typedef struct volpot_fmm_loading {
 volpot_status volpot_fmm_create(volpot_call *call, size_t n, const double *xy, double tol,
                                 volpot_fmm **fmm)
 {
-    volpot_fmm *made;
-    volpot_status status;
+    VOLPOT_HELD volpot_fmm *made = NULL;
 
     *fmm = NULL;
     VOLPOT_NEW_OBJECT(call, made, NULL);
-    status = volpot_fmm_engine_build(call, &made->object.pool, n, xy, NULL, VOLPOT_FMM_SOURCE_LEAF,
-                                     tol / VOLPOT_FMM_MARGIN, &made->engine);
-    if (status == VOLPOT_OK)
-        *fmm = made;
-    else
-        volpot_release(made);
-    return status;
+    volpot_fmm_set_tables(&made->engine, tol / VOLPOT_FMM_MARGIN);
+    VOLPOT_TRY(volpot_tree_build(call, &made->object.pool, n, xy, NULL, VOLPOT_FMM_SOURCE_LEAF,
+                                 &made->engine.tree));
+    VOLPOT_TRY(volpot_fmm_check_sources(call, &made->engine.tree));
+    volpot_retain(made);
+    *fmm = made;
+    return VOLPOT_OK;
 }
 
 /* Copies a leaf's strengths of `parts` doubles each, and adds their moments as charges. */
@@ -128,21 +127,15 @@ volpot_status volpot_fmm_load(volpot_call *call, const volpot_fmm *fmm, const do
 volpot_status volpot_fmm_at_points(volpot_call *call, const volpot_fmm_sum *sum, size_t n,
                                    const double *xy, double *u, double *gradient)
 {
-    volpot_pool pool = {NULL};
-    volpot_tree targets;
-    const volpot_fmm_pass pass = {&sum->fmm->engine,
-                                  sum->multipoles,
-                                  &targets,
-                                  1,
-                                  NULL,
-                                  VOLPOT_DISPATCH(call->simd, volpot_fmm_direct),
-                                  sum,
-                                  call->simd,
-                                  u,
-                                  gradient};
-    volpot_status status = volpot_fmm_sort_targets(call, &pool, n, xy, &targets);
+    VOLPOT_SCRATCH(scratch);
+    volpot_fmm_targets targets;
+    volpot_fmm_harmonic harmonic =
+        volpot_fmm_harmonic_pass(call->simd, &sum->fmm->engine, sum->multipoles, &targets);
 
-    if (status == VOLPOT_OK) status = volpot_fmm_downward(call, &pass);
-    volpot_pool_free(&pool);
-    return status;
+    harmonic.client = sum;
+    harmonic.pass.expansions.add_direct = VOLPOT_DISPATCH(call->simd, volpot_fmm_direct);
+    harmonic.pass.u = u;
+    harmonic.pass.gradient = gradient;
+    VOLPOT_TRY(volpot_fmm_targets_at(call, &scratch, n, xy, NULL, &targets));
+    return volpot_fmm_descend(call, &harmonic.pass);
 }

@@ -123,9 +123,61 @@ VOLPOT_VEC_INLINE VOLPOT_CVEC VOLPOT_SIMD(volpot_fmm_from)(const volpot_fmm_bloc
         (VOLPOT_VLOAD(block->y + first) - point[1]) + VOLPOT_VLOAD(block->dy + first));
 }
 
+/* The same, less a point in the two parts of volpot_fmm_split. */
+VOLPOT_VEC_INLINE VOLPOT_CVEC VOLPOT_SIMD(volpot_fmm_from_split)(const volpot_fmm_block *block,
+                                                                 int first, const double point[2],
+                                                                 const double rest[2])
+{
+    return VOLPOT_CMAKE(
+        (VOLPOT_VLOAD(block->x + first) - point[0]) + (VOLPOT_VLOAD(block->dx + first) - rest[0]),
+        (VOLPOT_VLOAD(block->y + first) - point[1]) + (VOLPOT_VLOAD(block->dy + first) - rest[1]));
+}
+
+/* Adds u_x - i u_y to the first plane. */
 VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_add_slope)(volpot_fmm_block *block, int first,
                                                          VOLPOT_CVEC slope)
 {
-    VOLPOT_VADD_TO(block->slope[0] + first, slope.re);
-    VOLPOT_VADD_TO(block->slope[1] + first, slope.im);
+    VOLPOT_VADD_TO(block->gradient[0][0] + first, slope.re);
+    VOLPOT_VADD_TO(block->gradient[0][1] + first, -slope.im);
+}
+
+/* Sets a Chebyshev series of Re, Im pairs and its derivative, by Clenshaw's recurrence. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_clenshaw)(int terms, const double *series,
+                                                        VOLPOT_CVEC t, VOLPOT_CVEC *value,
+                                                        VOLPOT_CVEC *derivative)
+{
+    VOLPOT_CVEC sum = VOLPOT_CSPLAT(0, 0), slope = sum, last_sum = sum, last_slope = sum;
+
+    for (int j = terms - 1; j >= 0; j--) {
+        const double twice = j ? 2 : 1;
+        const VOLPOT_CVEC factor = VOLPOT_CSCALE(t, twice);
+        const VOLPOT_CVEC next_sum =
+            VOLPOT_CFMA(factor, sum,
+                        VOLPOT_CMAKE(series[2 * j] - last_sum.re, series[2 * j + 1] - last_sum.im));
+        const VOLPOT_CVEC next_slope = VOLPOT_CFMA(
+            factor, slope,
+            VOLPOT_CMAKE(twice * sum.re - last_slope.re, twice * sum.im - last_slope.im));
+        last_sum = sum;
+        last_slope = slope;
+        sum = next_sum;
+        slope = next_slope;
+    }
+    *value = sum;
+    *derivative = slope;
+}
+
+/* Sets an arc's w(t) - a and w'(t) at complex t. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_trace)(const volpot_arc *arc, VOLPOT_CVEC t,
+                                                     VOLPOT_CVEC *w, VOLPOT_CVEC *speed)
+{
+    const VOLPOT_CVEC half =
+        VOLPOT_CSPLAT((arc->b[0] - arc->a[0]) / 2, (arc->b[1] - arc->a[1]) / 2);
+    const VOLPOT_CVEC behind = VOLPOT_CMAKE(1.0 + t.re, t.im),
+                      ahead = VOLPOT_CMAKE(1.0 - t.re, -t.im);
+    VOLPOT_CVEC bend, slope;
+
+    VOLPOT_SIMD(volpot_fmm_clenshaw)(arc->terms, arc->bend, t, &bend, &slope);
+    *w = VOLPOT_CMUL(behind, VOLPOT_CFMA(ahead, bend, half));
+    *speed = VOLPOT_CFMA(VOLPOT_CMUL(behind, ahead), slope,
+                         VOLPOT_CFMA(VOLPOT_CSCALE(t, -2.0), bend, half));
 }

@@ -41,14 +41,14 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_horner)(
     sum[1] = VOLPOT_CFMA(half[1][1], x[1], half[0][1]);
 }
 
-/* Sets the block's sums to a cell's local series of `terms` terms, an even number. */
+/* Sets the block's sums to a cell's local series. */
 VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fmm_set_local)(const volpot_fmm_pass *pass,
                                                      const volpot_tree_cell *cell,
-                                                     const double *local, int terms,
-                                                     volpot_fmm_block *block)
+                                                     const double *local, volpot_fmm_block *block)
 {
-    const volpot_fmm_engine *engine = pass->engine;
+    const volpot_fmm_engine *engine = volpot_fmm_harmonic_of(pass)->engine;
     const double shrink = 1 / cell->radius;
+    const int terms = (int)local[volpot_fmm_offset(engine, 1)];
     VOLPOT_SIMD(volpot_fmm_polynomial) value, slope;
 
     VOLPOT_SIMD(volpot_fmm_unscale)(local, engine->stride, terms, engine->inverse, &value);
@@ -69,26 +69,29 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fmm_set_local)(const volpot_fmm_pass *pass
         VOLPOT_UNROLL
         for (int v = 0; v < 2; v++) {
             const int at = i + v * VOLPOT_LANES;
-            VOLPOT_VSTORE(block->u + at, u[v].re);
-            VOLPOT_VSTORE(block->slope[0] + at, derivative[v].re * (VOLPOT_FMM_BALANCE * shrink));
-            VOLPOT_VSTORE(block->slope[1] + at, derivative[v].im * (VOLPOT_FMM_BALANCE * shrink));
+            VOLPOT_VSTORE(block->u[0] + at, u[v].re);
+            VOLPOT_VSTORE(block->gradient[0][0] + at,
+                          derivative[v].re * (VOLPOT_FMM_BALANCE * shrink));
+            VOLPOT_VSTORE(block->gradient[0][1] + at,
+                          derivative[v].im * (-VOLPOT_FMM_BALANCE * shrink));
         }
     }
 }
 
 VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_add_multipole)(const volpot_fmm_pass *pass,
-                                                             const volpot_fmm_visit *visit,
+                                                             uint32_t c, int terms,
                                                              volpot_fmm_block *block)
 {
-    const volpot_fmm_engine *engine = pass->engine;
-    const volpot_tree_cell *cell = engine->tree.cells + visit->cell;
-    const double *multipole = pass->multipoles + volpot_fmm_offset(engine, visit->cell);
+    const volpot_fmm_engine *engine = volpot_fmm_harmonic_of(pass)->engine;
+    const volpot_tree_cell *cell = engine->tree.cells + c;
+    const double *multipole =
+        volpot_fmm_harmonic_of(pass)->multipoles + volpot_fmm_offset(engine, c);
     VOLPOT_SIMD(volpot_fmm_polynomial) value, slope;
 
     if (pass->u) VOLPOT_SIMD(volpot_fmm_unscale)
-    (multipole, engine->stride, visit->terms, engine->hankel, &value);
+    (multipole, engine->stride, terms, engine->hankel, &value);
     if (pass->gradient) VOLPOT_SIMD(volpot_fmm_unscale)
-    (multipole, engine->stride, visit->terms, engine->factorial, &slope);
+    (multipole, engine->stride, terms, engine->factorial, &slope);
     for (int i = 0; i < block->count; i += 2 * VOLPOT_LANES) {
         VOLPOT_CVEC step[2], inverse[2], x[2], sum[2];
 
@@ -102,7 +105,7 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_add_multipole)(const volpot_fmm_pa
             VOLPOT_SIMD(volpot_fmm_horner)(&value, x, sum);
             VOLPOT_UNROLL
             for (int v = 0; v < 2; v++)
-                VOLPOT_VADD_TO(block->u + i + v * VOLPOT_LANES,
+                VOLPOT_VADD_TO(block->u[0] + i + v * VOLPOT_LANES,
                                VOLPOT_VLOG(VOLPOT_CNORM(step[v])) * (multipole[0] / 2) - sum[v].re);
         }
         if (pass->gradient) {
@@ -114,50 +117,14 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_add_multipole)(const volpot_fmm_pa
     }
 }
 
-VOLPOT_VEC_INLINE double VOLPOT_SIMD(volpot_fmm_nearest_square)(const volpot_fmm_block *block,
-                                                                const double centre[2])
+VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fmm_add_multipoles)(const volpot_fmm_pass *pass,
+                                                          const volpot_fmm_visit *visits,
+                                                          size_t count, volpot_fmm_block *block)
 {
-    VOLPOT_VEC least = VOLPOT_VSPLAT(DBL_MAX);
+    int terms[VOLPOT_FMM_MAX_FAR];
 
-    VOLPOT_UNROLL
-    for (int i = 0; i < VOLPOT_FMM_BLOCK; i += VOLPOT_LANES) {
-        const VOLPOT_CVEC step = VOLPOT_SIMD(volpot_fmm_from)(block, i, centre);
-        least = VOLPOT_VMIN(least, VOLPOT_CNORM(step));
-    }
-    return VOLPOT_VLEAST(least);
-}
-
-/* Adds the cells that were too close for a translation: by their multipoles if the whole block is
- * far enough, and otherwise by their children or directly. Sorting a batch of cells before using
- * any keeps the long latency of each decision off the path of the sums. */
-VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fmm_walk)(const volpot_fmm_pass *pass,
-                                                const volpot_fmm_pending *pending,
-                                                volpot_fmm_block *block)
-{
-    uint32_t stack[VOLPOT_FMM_STACK], leaves[VOLPOT_FMM_MAX_PENDING];
-    volpot_fmm_visit visits[VOLPOT_FMM_MAX_PENDING];
-    size_t depth = pending->count;
-
-    memcpy(stack, pending->cells, depth * sizeof *stack);
-    while (depth) {
-        size_t leaf_count = 0, visit_count = 0;
-
-        while (depth && leaf_count + visit_count < VOLPOT_FMM_MAX_PENDING) {
-            const uint32_t c = stack[--depth];
-            const volpot_tree_cell *cell = pass->engine->tree.cells + c;
-            const double square = VOLPOT_SIMD(volpot_fmm_nearest_square)(block, cell->centre) /
-                                  (cell->radius * cell->radius);
-            const bool apart = square >= 4;
-
-            visits[visit_count].cell = leaves[leaf_count] = c;
-            visits[visit_count].terms = volpot_fmm_terms(pass->engine, VOLPOT_MAX(square, 4));
-            visit_count += apart;
-            leaf_count += !apart & !cell->children;
-            for (uint32_t i = 0; i < cell->children && !apart; i++)
-                stack[depth++] = cell->child + i;
-        }
-        for (size_t i = 0; i < visit_count; i++)
-            VOLPOT_SIMD(volpot_fmm_add_multipole)(pass, visits + i, block);
-        if (leaf_count) pass->direct(pass, leaves, leaf_count, block);
-    }
+    for (size_t i = 0; i < count; i++)
+        terms[i] = volpot_fmm_terms(volpot_fmm_harmonic_of(pass)->engine, visits[i].square);
+    for (size_t i = 0; i < count; i++)
+        VOLPOT_SIMD(volpot_fmm_add_multipole)(pass, visits[i].cell, terms[i], block);
 }

@@ -70,7 +70,7 @@ VOLPOT_VEC_INLINE int VOLPOT_SIMD(volpot_fmm_translate_lanes)(const volpot_fmm_p
                                                               VOLPOT_VEC *re, VOLPOT_VEC *im)
 {
     static const double nothing[2 * VOLPOT_FMM_MAX_TERMS] = {0};
-    const volpot_fmm_engine *engine = pass->engine;
+    const volpot_fmm_engine *engine = volpot_fmm_harmonic_of(pass)->engine;
     const double *multipoles[VOLPOT_LANES], *discs[VOLPOT_LANES];
     VOLPOT_CVEC scaled[VOLPOT_FMM_MAX_TERMS];
     VOLPOT_VEC disc[4];
@@ -79,7 +79,9 @@ VOLPOT_VEC_INLINE int VOLPOT_SIMD(volpot_fmm_translate_lanes)(const volpot_fmm_p
     for (size_t i = 0; i < VOLPOT_LANES; i++) {
         const uint32_t source = sources[i < count ? i : 0];
         discs[i] = (const double *)(const void *)(engine->tree.cells + source);
-        multipoles[i] = i < count ? pass->multipoles + volpot_fmm_offset(engine, source) : nothing;
+        multipoles[i] =
+            i < count ? volpot_fmm_harmonic_of(pass)->multipoles + volpot_fmm_offset(engine, source)
+                      : nothing;
     }
     VOLPOT_UNROLL
     for (int i = 0; i < 3; i += VOLPOT_FMM_COLUMNS)
@@ -101,13 +103,13 @@ VOLPOT_VEC_INLINE int VOLPOT_SIMD(volpot_fmm_translate_lanes)(const volpot_fmm_p
     return rows;
 }
 
-/* Adds the sources' multipoles to a local series, and returns how many of its terms changed. */
-VOLPOT_VEC_FN int VOLPOT_SIMD(volpot_fmm_translate)(const volpot_fmm_pass *pass,
-                                                    const volpot_tree_cell *target,
-                                                    const uint32_t *sources, size_t count,
-                                                    double *local)
+/* Adds the sources' multipoles to a local series. */
+VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fmm_translate)(const volpot_fmm_pass *pass,
+                                                     const volpot_tree_cell *target,
+                                                     const uint32_t *sources, size_t count,
+                                                     double *local)
 {
-    const int stride = pass->engine->stride;
+    const int stride = volpot_fmm_harmonic_of(pass)->engine->stride;
     VOLPOT_VEC sums[2][VOLPOT_FMM_MAX_TERMS];
     double totals[VOLPOT_FMM_MAX_TERMS];
     int terms = 0;
@@ -123,5 +125,5 @@ VOLPOT_VEC_FN int VOLPOT_SIMD(volpot_fmm_translate)(const volpot_fmm_pass *pass,
         for (int k = 0; k < terms; k += VOLPOT_LANES)
             VOLPOT_VADD_TO(local + k, VOLPOT_VLOAD(totals + k));
     }
-    return terms;
+    *local = VOLPOT_MAX(*local, terms);
 }

@@ -57,15 +57,22 @@ static void volpot_tree_circle_points(const double *xy, const volpot_tree_box *b
 static void volpot_tree_circle_capsules(const volpot_tree_capsule *capsules, const uint32_t *index,
                                         volpot_tree_cell *cell)
 {
-    volpot_tree_box box = volpot_tree_bound(capsules[index[0]].ends[0], 1);
+    volpot_tree_box box = {{DBL_MAX, DBL_MAX}, {-DBL_MAX, -DBL_MAX}};
 
     for (size_t i = 0; i < cell->count; i++)
-        for (int end = 0; end < 2; end++) volpot_tree_widen(&box, capsules[index[i]].ends[end]);
+        for (int end = 0; end < 2; end++) {
+            const volpot_tree_capsule *capsule = capsules + index[i];
+            const double point[2] = {capsule->origin[0] + capsule->ends[end][0],
+                                     capsule->origin[1] + capsule->ends[end][1]};
+            volpot_tree_widen(&box, point);
+        }
     for (int axis = 0; axis < 2; axis++) cell->centre[axis] = (box.low[axis] + box.high[axis]) / 2;
     for (size_t i = 0; i < cell->count; i++) {
         const volpot_tree_capsule *capsule = capsules + index[i];
-        const double to_a = volpot_tree_square(capsule->ends[0], cell->centre);
-        const double to_b = volpot_tree_square(capsule->ends[1], cell->centre);
+        const double centre[2] = {cell->centre[0] - capsule->origin[0],
+                                  cell->centre[1] - capsule->origin[1]};
+        const double to_a = volpot_tree_square(capsule->ends[0], centre);
+        const double to_b = volpot_tree_square(capsule->ends[1], centre);
         const double reach = sqrt(VOLPOT_MAX(to_a, to_b)) + capsule->radius;
         cell->radius = VOLPOT_MAX(cell->radius, reach);
     }

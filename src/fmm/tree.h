@@ -12,9 +12,9 @@
  * powers of its distance would overflow. */
 #define VOLPOT_TREE_REMOTE 1e50
 
-/* All that is within `radius` of the segment between two ends. */
+/* All that is within `radius` of the segment between origin + each end. */
 typedef struct volpot_tree_capsule {
-    double ends[2][2], radius;
+    double origin[2], ends[2][2], radius;
 } volpot_tree_capsule;
 
 typedef struct volpot_tree_cell {

@@ -74,6 +74,7 @@ static volpot_status volpot_green_load(volpot_call *call, const volpot_method *m
 
     *out = NULL;
     VOLPOT_NEW_OBJECT(call, term, volpot_green_term_finish);
+    term->term.components = 1;
     term->term.at_points = volpot_green_at_points;
     term->term.at_nodes = volpot_green_at_nodes;
     term->green = (const volpot_green *)method;

@@ -15,14 +15,12 @@
 #ifndef VOLPOT_LAPLACE_CAUCHY_H
 #define VOLPOT_LAPLACE_CAUCHY_H
 
-#include "geometry/arc.h"
+#include "laplace/kernel.h"
 
-#define VOLPOT_CAUCHY_MAX_TERMS 33
 #define VOLPOT_CAUCHY_MAX_NODES 32
 
-/* Both are objects: release them. */
-typedef struct volpot_cauchy volpot_cauchy;         /* panels, their tree, and which reach which */
-typedef struct volpot_cauchy_sum volpot_cauchy_sum; /* densities and their multipoles */
+typedef volpot_layer volpot_cauchy;
+typedef volpot_layer_sum volpot_cauchy_sum;
 
 /* The arcs and their bends are copied. They may meet only at their ends. */
 VOLPOT_PRIVATE volpot_status volpot_cauchy_create(volpot_call *call, size_t count,

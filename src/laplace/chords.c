@@ -6,8 +6,10 @@
 #include "numerics/legendre.h"
 
 /* The most that a part may rise from its chord, in half chords. A series of
- * VOLPOT_CAUCHY_SAMPLES terms then grows at most tenfold between the two. */
+ * VOLPOT_CAUCHY_SAMPLES terms then grows at most 16-fold between the two. */
 #define VOLPOT_CAUCHY_FLAT 0.05
+/* Products of four lengths of a chord must not underflow. */
+#define VOLPOT_CAUCHY_SHORTEST 1e-70
 #define VOLPOT_CAUCHY_NEWTON_ROUNDS 8
 /* A gentle arc of the highest degree needs up to about 8 halvings. */
 #define VOLPOT_CAUCHY_MAX_HALVINGS 14
@@ -15,7 +17,7 @@
 #define VOLPOT_VEC_FILE "laplace/chords_simd.h"
 #include "base/simd.h"
 
-void volpot_cauchy_continue(int simd, const volpot_cauchy *layer,
+void volpot_cauchy_continue(int simd, const volpot_cauchy_layer *layer,
                             const volpot_cauchy_samples *samples, int count, const double *mu,
                             const double *slope, volpot_cauchy_fit *fit)
 {
@@ -23,8 +25,8 @@ void volpot_cauchy_continue(int simd, const volpot_cauchy *layer,
     double values[4][VOLPOT_CAUCHY_PLACES];
 
     VOLPOT_DISPATCH(simd, volpot_cauchy_sample)(samples, count, mu, slope, values, fit->noise);
-    volpot_gemm(simd, 4, n, n, (const double *)values, VOLPOT_CAUCHY_PLACES, layer->analysis, n,
-                (double *)fit->terms, n, false);
+    volpot_gemm(simd, 4, n, n, (const double *)values, VOLPOT_CAUCHY_PLACES,
+                layer->tables->analysis, n, (double *)fit->terms, n, false);
     for (int row = 0; row < 4; row++) {
         const double *terms = fit->terms[row / 2][row % 2], *ends = values[row] + n;
         double even = 0, odd = 0;
@@ -49,11 +51,11 @@ static double volpot_cauchy_term_size(const volpot_cauchy_fit *fit, int kind, in
 }
 
 /* Whether the last Legendre polynomial and 1 / w' both converge on the chord. */
-static bool volpot_cauchy_is_resolved(int simd, const volpot_cauchy *layer,
+static bool volpot_cauchy_is_resolved(int simd, const volpot_cauchy_layer *layer,
                                       const volpot_cauchy_samples *samples)
 {
-    /* Rounding in t alone moves the polynomial by up to 6e-14, as its slope reaches 528. */
-    const double allowed = fmax(layer->tol, 3e-13), allowed_slowness = fmax(layer->tol, 1e-14);
+    /* Rounding in t alone moves the polynomial by up to 9e-14, as its slope reaches 820. */
+    const double allowed = fmax(layer->tol, 5e-13), allowed_slowness = fmax(layer->tol, 1e-14);
     double mu[2 * VOLPOT_CAUCHY_MAX_TERMS] = {0}, one[2 * VOLPOT_CAUCHY_MAX_TERMS] = {1};
     volpot_cauchy_fit fit;
 
@@ -74,8 +76,8 @@ static void volpot_cauchy_span(const volpot_arc *arc, double t0, double t1,
 {
     double x, y;
 
-    volpot_cauchy_offset(arc, t0, false, chord->from);
-    volpot_cauchy_offset(arc, t1, false, chord->to);
+    volpot_fmm_way(arc, t0, false, chord->from);
+    volpot_fmm_way(arc, t1, false, chord->to);
     x = chord->to[0] - chord->from[0];
     y = chord->to[1] - chord->from[1];
     chord->inverse[0] = x / (x * x + y * y);
@@ -84,16 +86,16 @@ static void volpot_cauchy_span(const volpot_arc *arc, double t0, double t1,
     chord->sleeve = 64 * DBL_EPSILON / (t1 - t0);
 }
 
-static volpot_status volpot_cauchy_add_part(volpot_call *call, volpot_cauchy *layer,
+static volpot_status volpot_cauchy_add_part(volpot_call *call, volpot_cauchy_layer *layer,
                                             const volpot_arc *arc, double t0, double t1,
                                             size_t rooms[2])
 {
-    volpot_pool *pool = &layer->object.pool;
+    volpot_pool *pool = &layer->layer.object.pool;
     volpot_cauchy_chord chord;
     volpot_cauchy_samples *samples;
 
     volpot_cauchy_span(arc, t0, t1, &chord);
-    if (!(fabs(chord.inverse[0]) + fabs(chord.inverse[1]) < VOLPOT_TREE_REMOTE) ||
+    if (!(fabs(chord.inverse[0]) + fabs(chord.inverse[1]) < 1 / VOLPOT_CAUCHY_SHORTEST) ||
         t1 - t0 < 2.0 / (1 << VOLPOT_CAUCHY_MAX_HALVINGS))
         return VOLPOT_FAIL(call, VOLPOT_ERR_GEOMETRY, "an edge has no length, or has a cusp");
     if (arc->terms) {
@@ -112,7 +114,7 @@ static volpot_status volpot_cauchy_add_part(volpot_call *call, volpot_cauchy *la
     return VOLPOT_OK;
 }
 
-volpot_status volpot_cauchy_add_chords(volpot_call *call, volpot_cauchy *layer,
+volpot_status volpot_cauchy_add_chords(volpot_call *call, volpot_cauchy_layer *layer,
                                        volpot_cauchy_panel *panel, size_t rooms[2])
 {
     panel->chord = (uint32_t)layer->chord_count;

@@ -1,34 +1,5 @@
 /* Arcs and densities at complex values of the parameter. */
 
-/* Sets w(t) - a and w'(t), by Clenshaw's recurrence and its derivative. */
-VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_trace)(const volpot_arc *arc, VOLPOT_CVEC t,
-                                                        VOLPOT_CVEC *w, VOLPOT_CVEC *speed)
-{
-    const VOLPOT_CVEC half =
-        VOLPOT_CSPLAT((arc->b[0] - arc->a[0]) / 2, (arc->b[1] - arc->a[1]) / 2);
-    const VOLPOT_CVEC behind = VOLPOT_CMAKE(1.0 + t.re, t.im),
-                      ahead = VOLPOT_CMAKE(1.0 - t.re, -t.im);
-    VOLPOT_CVEC bend = VOLPOT_CSPLAT(0, 0), slope = bend, last_bend = bend, last_slope = bend;
-
-    for (int j = arc->terms - 1; j >= 0; j--) {
-        const double twice = j ? 2 : 1;
-        const VOLPOT_CVEC factor = VOLPOT_CSCALE(t, twice);
-        const VOLPOT_CVEC next_bend = VOLPOT_CFMA(
-            factor, bend,
-            VOLPOT_CMAKE(arc->bend[2 * j] - last_bend.re, arc->bend[2 * j + 1] - last_bend.im));
-        const VOLPOT_CVEC next_slope = VOLPOT_CFMA(
-            factor, slope,
-            VOLPOT_CMAKE(twice * bend.re - last_slope.re, twice * bend.im - last_slope.im));
-        last_bend = bend;
-        last_slope = slope;
-        bend = next_bend;
-        slope = next_slope;
-    }
-    *w = VOLPOT_CMUL(behind, VOLPOT_CFMA(ahead, bend, half));
-    *speed = VOLPOT_CFMA(VOLPOT_CMUL(behind, ahead), slope,
-                         VOLPOT_CFMA(VOLPOT_CSCALE(t, -2.0), bend, half));
-}
-
 /* Finds the chord's samples by Newton's method, from the points of the part between t0 and t1, and
  * sets its sleeve. Returns false if the part is not flat enough or a sample strays. */
 VOLPOT_VEC_FN bool VOLPOT_SIMD(volpot_cauchy_find_samples)(const volpot_arc *arc, double t0,
@@ -53,7 +24,7 @@ VOLPOT_VEC_FN bool VOLPOT_SIMD(volpot_cauchy_find_samples)(const volpot_arc *arc
         bool settled = false;
 
         for (int round = 0;; round++) {
-            VOLPOT_SIMD(volpot_cauchy_trace)(arc, t, &w, &speed);
+            VOLPOT_SIMD(volpot_fmm_trace)(arc, t, &w, &speed);
             slowness = VOLPOT_CRCP(speed);
             if (settled) break;
             if (round == VOLPOT_CAUCHY_NEWTON_ROUNDS) return false;

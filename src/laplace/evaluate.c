@@ -11,7 +11,7 @@
 
 /* One chord and one block of targets. */
 typedef struct volpot_cauchy_near {
-    const volpot_cauchy *layer;
+    const volpot_cauchy_layer *layer;
     const volpot_fmm_block *block;
     const volpot_cauchy_panel *panel;
     const volpot_cauchy_chord *chord;
@@ -20,27 +20,40 @@ typedef struct volpot_cauchy_near {
     bool is_last;   /* of its panel's chords */
 } volpot_cauchy_near;
 
+static inline const volpot_cauchy_plane *volpot_cauchy_plane_of(const volpot_fmm_pass *pass)
+{
+    return (const volpot_cauchy_plane *)volpot_fmm_harmonic_of(pass)->client;
+}
+
 /* 1 if a target that is abreast of the panel lies to its left, and otherwise -1. */
 static double volpot_cauchy_side(const volpot_cauchy_near *near_by, int target)
 {
     const volpot_fmm_block *block = near_by->block;
-    double z[2] = {block->x[target], block->y[target]};
-    volpot_arc arc = near_by->panel->arc;
+    const volpot_cauchy_panel *panel = near_by->panel;
+    const double *origin = near_by->layer->sorted.panels[panel - near_by->layer->panels].origin;
+    const double place[2] = {block->x[target], block->y[target]};
+    double z[2] = {block->dx[target], block->dy[target]};
+    volpot_arc arc = panel->arc;
 
-    if (near_by->on_panels) {
-        if (near_by->layer->panels + block->item[target] == near_by->panel) return 1;
-        for (int axis = 0; axis < 2; axis++) {
-            arc.a[axis] -= z[axis];
-            arc.b[axis] -= z[axis];
+    if (near_by->on_panels && near_by->layer->panels + block->item[target] == panel) return 1;
+    for (int axis = 0; axis < 2; axis++) {
+        /* The target goes to the panel's origin if no digit is lost, and else the panel to it. */
+        double rests[2];
+        const double way = volpot_fmm_split(volpot_fmm_split(place[axis], -origin[axis], rests),
+                                            z[axis], rests + 1);
+
+        if (rests[0] == 0 && rests[1] == 0) {
+            z[axis] = way;
+        } else {
+            arc.a[axis] = (panel->end[0][axis] - place[axis]) + panel->rest[0][axis];
+            arc.b[axis] = (panel->end[1][axis] - place[axis]) + panel->rest[1][axis];
         }
-        z[0] = block->dx[target];
-        z[1] = block->dy[target];
     }
     return volpot_arc_angle(&arc, z) > 0 ? 1 : -1;
 }
 
 /* On the Bernstein ellipse e, n steps leave an error of e^(k - 2 n) in term k, and omit e^-n. */
-static inline int volpot_cauchy_steps(const volpot_cauchy *layer,
+static inline int volpot_cauchy_steps(const volpot_cauchy_layer *layer,
                                       const volpot_cauchy_series *series, double ellipse_squared)
 {
     const double bits = 2 * layer->engine.bits,
@@ -52,7 +65,7 @@ static inline int volpot_cauchy_steps(const volpot_cauchy *layer,
 }
 
 /* The steps for a clear chord, where the ellipse's square is over 4 |z|^2 - 2.11. */
-static inline int volpot_cauchy_clear_steps(const volpot_cauchy *layer,
+static inline int volpot_cauchy_clear_steps(const volpot_cauchy_layer *layer,
                                             const volpot_cauchy_series *series, double square)
 {
     return volpot_cauchy_steps(layer, series, 4 * VOLPOT_MAX(square, VOLPOT_CAUCHY_CLEAR) - 2.11);
@@ -61,64 +74,51 @@ static inline int volpot_cauchy_clear_steps(const volpot_cauchy *layer,
 #define VOLPOT_VEC_FILE "laplace/near_simd.h"
 #include "base/simd.h"
 
-static void volpot_cauchy_place_nodes(const volpot_fmm_pass *pass, volpot_fmm_block *block)
-{
-    const volpot_cauchy *layer = ((const volpot_cauchy_sum *)pass->client)->layer;
-    const double *nodes = volpot_gauss((int)pass->nodes).nodes;
-
-    for (int i = 0; i < VOLPOT_FMM_BLOCK; i++) {
-        const volpot_arc *arc = &layer->panels[block->item[i]].arc;
-        const double t = nodes[block->node[i]], *end = t > 0 ? arc->b : arc->a;
-        double offset[2];
-
-        volpot_cauchy_offset(arc, t, t > 0, offset);
-        block->x[i] = end[0];
-        block->y[i] = end[1];
-        block->dx[i] = offset[0];
-        block->dy[i] = offset[1];
-    }
-}
-
-/* The targets are points if `nodes` is 0, and otherwise that many nodes on each panel. */
-static volpot_status volpot_cauchy_evaluate(volpot_call *call, const volpot_cauchy_sum *sum,
-                                            const volpot_tree *targets, int nodes, double *u,
+static volpot_status volpot_cauchy_evaluate(volpot_call *call, const volpot_cauchy_planes *sum,
+                                            const volpot_fmm_targets *targets, double *u,
                                             double *gradient)
 {
-    for (int kind = 0; kind < 2; kind++) {
-        const bool is_value = kind == VOLPOT_CAUCHY_OF_VALUE;
-        const volpot_fmm_pass pass = {&sum->layer->engine,
-                                      sum->multipoles[kind],
-                                      targets,
-                                      (size_t)VOLPOT_MAX(nodes, 1),
-                                      nodes ? volpot_cauchy_place_nodes : NULL,
-                                      VOLPOT_DISPATCH(call->simd, volpot_cauchy_direct),
-                                      sum,
-                                      call->simd,
-                                      is_value ? u : NULL,
-                                      is_value ? NULL : gradient};
+    for (int c = 0; c < sum->components; c++)
+        for (int kind = 0; kind < 2; kind++) {
+            const volpot_cauchy_plane *plane = sum->planes + c;
+            const bool is_value = kind == VOLPOT_CAUCHY_OF_VALUE;
+            volpot_fmm_harmonic harmonic = volpot_fmm_harmonic_pass(
+                call->simd, &plane->layer->engine, plane->multipoles[kind], targets);
 
-        if ((pass.u || pass.gradient) && !pass.multipoles)
-            return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "the layer was loaded without its %s",
-                               is_value ? "value" : "gradient");
-        VOLPOT_TRY(volpot_fmm_downward(call, &pass));
-    }
+            if (!(is_value ? u : gradient)) continue;
+            if (!harmonic.multipoles)
+                return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "the layer was loaded without its %s",
+                                   is_value ? "value" : "gradient");
+            harmonic.client = plane;
+            harmonic.pass.expansions.add_direct = VOLPOT_DISPATCH(call->simd, volpot_cauchy_direct);
+            if (is_value)
+                harmonic.pass.u = u + c * targets->count;
+            else
+                harmonic.pass.gradient = gradient + 2 * targets->count * c;
+            VOLPOT_TRY(volpot_fmm_descend(call, &harmonic.pass));
+        }
     return VOLPOT_OK;
 }
 
-volpot_status volpot_cauchy_at_points(volpot_call *call, const volpot_cauchy_sum *sum, size_t n,
-                                      const double *xy, double *u, double *gradient)
+volpot_status volpot_laplace_at_points(volpot_call *call, const volpot_layer_sum *sum, size_t n,
+                                       const double *xy, const double *offsets, double *u,
+                                       double *gradient)
 {
-    volpot_pool pool = {NULL};
-    volpot_tree targets;
-    volpot_status status = volpot_fmm_sort_targets(call, &pool, n, xy, &targets);
+    VOLPOT_SCRATCH(scratch);
+    volpot_fmm_targets targets;
 
-    if (status == VOLPOT_OK) status = volpot_cauchy_evaluate(call, sum, &targets, 0, u, gradient);
-    volpot_pool_free(&pool);
-    return status;
+    VOLPOT_TRY(volpot_fmm_targets_at(call, &scratch, n, xy, offsets, &targets));
+    return volpot_cauchy_evaluate(call, (const volpot_cauchy_planes *)sum, &targets, u, gradient);
 }
 
-volpot_status volpot_cauchy_on_panels(volpot_call *call, const volpot_cauchy_sum *sum, int nodes,
-                                      double *u, double *gradient)
+volpot_status volpot_laplace_on_panels(volpot_call *call, const volpot_layer_sum *sum,
+                                       const uint8_t *nodes, double *u, double *gradient)
 {
-    return volpot_cauchy_evaluate(call, sum, &sum->layer->engine.tree, nodes, u, gradient);
+    VOLPOT_SCRATCH(scratch);
+    const volpot_cauchy_planes *cauchy = (const volpot_cauchy_planes *)sum;
+    volpot_fmm_targets targets;
+
+    VOLPOT_TRY(
+        volpot_fmm_targets_on(call, &scratch, &cauchy->planes[0].layer->sorted, nodes, &targets));
+    return volpot_cauchy_evaluate(call, cauchy, &targets, u, gradient);
 }

@@ -14,16 +14,16 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_look)(const volpot_cauchy_near 
                                                        VOLPOT_SIMD(volpot_cauchy_view) *view)
 {
     const volpot_cauchy_chord *chord = near_by->chord;
-    const volpot_arc *arc = &near_by->panel->arc;
+    const volpot_cauchy_panel *panel = near_by->panel;
     const double scale =
         4 * (chord->inverse[0] * chord->inverse[0] + chord->inverse[1] * chord->inverse[1]);
 
     VOLPOT_UNROLL
     for (int v = 0; v < 2; v++) {
-        VOLPOT_CVEC from =
-            VOLPOT_SIMD(volpot_fmm_from)(near_by->block, first + v * VOLPOT_LANES, arc->a);
-        VOLPOT_CVEC to =
-            VOLPOT_SIMD(volpot_fmm_from)(near_by->block, first + v * VOLPOT_LANES, arc->b);
+        VOLPOT_CVEC from = VOLPOT_SIMD(volpot_fmm_from_split)(
+            near_by->block, first + v * VOLPOT_LANES, panel->end[0], panel->rest[0]);
+        VOLPOT_CVEC to = VOLPOT_SIMD(volpot_fmm_from_split)(
+            near_by->block, first + v * VOLPOT_LANES, panel->end[1], panel->rest[1]);
 
         if (near_by->panel->chords > 1) {
             /* Chords that meet must agree on their common end to the last bit. */
@@ -40,11 +40,14 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_look)(const volpot_cauchy_near 
     }
 }
 
-/* The squared distance, which is never less than the nudge's. */
+/* The squared distance, or the nudge's if there is none. */
 VOLPOT_VEC_INLINE VOLPOT_VEC VOLPOT_SIMD(volpot_cauchy_square)(VOLPOT_CVEC step)
 {
-    return -VOLPOT_VMIN(-VOLPOT_CNORM(step), VOLPOT_VSPLAT(-(VOLPOT_NUDGE_X * VOLPOT_NUDGE_X +
-                                                             VOLPOT_NUDGE_Y * VOLPOT_NUDGE_Y)));
+    const VOLPOT_VEC square = VOLPOT_CNORM(step);
+
+    return VOLPOT_VSELECT(
+        square < VOLPOT_CAUCHY_COINCIDENT,
+        VOLPOT_VSPLAT(VOLPOT_NUDGE_X * VOLPOT_NUDGE_X + VOLPOT_NUDGE_Y * VOLPOT_NUDGE_Y), square);
 }
 
 /* A step's direction, scaled so that products of two neither overflow nor vanish. */
@@ -92,7 +95,7 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_forward)(
     const volpot_cauchy_near *near_by, int first, const VOLPOT_SIMD(volpot_cauchy_view) *view,
     VOLPOT_CVEC sum[2])
 {
-    const double *terms = near_by->series->terms, *step = near_by->layer->step;
+    const double *terms = near_by->series->terms, *step = near_by->layer->tables->step;
     VOLPOT_CVEC now[2] = {VOLPOT_CSPLAT(0, 0), VOLPOT_CSPLAT(0, 0)}, last[2] = {now[0], now[0]},
                 z[2];
     const double *inverse = near_by->chord->inverse;
@@ -136,12 +139,12 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_step_back)(VOLPOT_CVEC z, doubl
 
 /* Miller's backward recurrence. Sets `sound` where it has not overflowed, as it may in a lane that
  * is much further off than the steps were chosen for. */
-VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_backward)(const volpot_cauchy *layer,
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_backward)(const volpot_cauchy_layer *layer,
                                                            const volpot_cauchy_series *series,
                                                            int steps, const VOLPOT_CVEC z[2],
                                                            VOLPOT_CVEC sum[2], VOLPOT_MASK sound[2])
 {
-    const double *terms = series->terms, *step = layer->step;
+    const double *terms = series->terms, *step = layer->tables->step;
     VOLPOT_CVEC now[2] = {VOLPOT_CSPLAT(1, 0), VOLPOT_CSPLAT(1, 0)},
                 last[2] = {VOLPOT_CSPLAT(0, 0), VOLPOT_CSPLAT(0, 0)}, total[2] = {last[0], last[0]};
     int k = steps - 1;
@@ -272,25 +275,25 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_add_panel)(const volpot_fmm_pas
                                                             const volpot_fmm_block *block,
                                                             VOLPOT_SIMD(volpot_cauchy_batch) *batch)
 {
-    const volpot_cauchy_sum *sum = (const volpot_cauchy_sum *)pass->client;
+    const volpot_cauchy_plane *plane = volpot_cauchy_plane_of(pass);
     const volpot_cauchy_series *series =
-        sum->series[pass->u ? VOLPOT_CAUCHY_OF_VALUE : VOLPOT_CAUCHY_OF_GRADIENT];
+        plane->series[pass->u ? VOLPOT_CAUCHY_OF_VALUE : VOLPOT_CAUCHY_OF_GRADIENT];
 
     for (uint32_t c = panel->chord; c < panel->chord + panel->chords; c++) {
-        const volpot_cauchy_chord *chord = sum->layer->chords + c;
-        const volpot_cauchy_near near_by = {sum->layer,
+        const volpot_cauchy_chord *chord = plane->layer->chords + c;
+        const volpot_cauchy_near near_by = {plane->layer,
                                             block,
                                             panel,
                                             chord,
                                             series + c,
-                                            pass->place != NULL,
+                                            pass->targets->panels != NULL,
                                             c + 1 == panel->chord + panel->chords};
         VOLPOT_CVEC z[2];
 
         VOLPOT_UNROLL
         for (int v = 0; v < 2; v++) {
-            const VOLPOT_CVEC from =
-                VOLPOT_SIMD(volpot_fmm_from)(block, batch->first + v * VOLPOT_LANES, panel->arc.a);
+            const VOLPOT_CVEC from = VOLPOT_SIMD(volpot_fmm_from_split)(
+                block, batch->first + v * VOLPOT_LANES, panel->end[0], panel->rest[0]);
             z[v] = VOLPOT_CFMA(VOLPOT_CMAKE(from.re - chord->from[0], from.im - chord->from[1]),
                                VOLPOT_CSPLAT(2 * chord->inverse[0], 2 * chord->inverse[1]),
                                VOLPOT_CSPLAT(-1, 0));
@@ -304,25 +307,48 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_add_panel)(const volpot_fmm_pas
     }
 }
 
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_add_steps)(const volpot_cauchy_panel *panel,
+                                                            const double steps[2],
+                                                            const volpot_fmm_block *block,
+                                                            VOLPOT_SIMD(volpot_cauchy_batch) *batch)
+{
+    for (int end = 0; end < 2; end++)
+        for (int v = 0; v < 2 && steps[end] != 0; v++) {
+            const VOLPOT_CVEC from = VOLPOT_SIMD(volpot_fmm_from_split)(
+                block, batch->first + v * VOLPOT_LANES, panel->end[end], panel->rest[end]);
+            const VOLPOT_VEC square = VOLPOT_CNORM(from);
+            const VOLPOT_VEC scale = VOLPOT_VSELECT(square < VOLPOT_CAUCHY_COINCIDENT,
+                                                    VOLPOT_VSPLAT(0), steps[end] / square);
+
+            batch->total[v].re += from.im * scale;
+            batch->total[v].im += from.re * scale;
+        }
+}
+
 VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_cauchy_direct)(const volpot_fmm_pass *pass,
                                                      const uint32_t *leaves, size_t count,
                                                      volpot_fmm_block *block)
 {
-    const volpot_cauchy_panel *panels = ((const volpot_cauchy_sum *)pass->client)->layer->panels;
+    const volpot_cauchy_plane *plane = volpot_cauchy_plane_of(pass);
+    const volpot_cauchy_panel *panels = plane->layer->panels;
     VOLPOT_SIMD(volpot_cauchy_batch) batch;
 
     for (batch.first = 0; batch.first < block->count; batch.first += 2 * VOLPOT_LANES) {
         batch.count = 0;
         batch.total[0] = batch.total[1] = VOLPOT_CSPLAT(0, 0);
         for (size_t l = 0; l < count; l++) {
-            const volpot_tree_cell *leaf = pass->engine->tree.cells + leaves[l];
-            for (size_t i = leaf->first; i < leaf->first + leaf->count; i++)
+            const volpot_tree_cell *leaf = pass->sources->cells + leaves[l];
+            for (size_t i = leaf->first; i < leaf->first + leaf->count; i++) {
                 VOLPOT_SIMD(volpot_cauchy_add_panel)(pass, panels + i, block, &batch);
+                if (plane->steps && !pass->u)
+                    VOLPOT_SIMD(volpot_cauchy_add_steps)(panels + i, plane->steps + 2 * i, block,
+                                                         &batch);
+            }
         }
         VOLPOT_SIMD(volpot_cauchy_flush)(&batch);
         for (int v = 0; v < 2; v++) {
             if (pass->u)
-                VOLPOT_VADD_TO(block->u + batch.first + v * VOLPOT_LANES, batch.total[v].re);
+                VOLPOT_VADD_TO(block->u[0] + batch.first + v * VOLPOT_LANES, batch.total[v].re);
             else
                 VOLPOT_SIMD(volpot_fmm_add_slope)
             (block, batch.first + v * VOLPOT_LANES, batch.total[v]);

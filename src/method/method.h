@@ -19,6 +19,7 @@ typedef struct volpot_nodal {
     const volpot_term *harmonic;
     const bool *skip;     /* elements whose values are left as they are; may be NULL */
     double *u, *gradient; /* the gradient may be NULL */
+    double bound;         /* of the sum with `harmonic`; 0 for the load's own */
 } volpot_nodal;
 
 struct volpot_term {
@@ -54,6 +55,10 @@ typedef struct volpot_load {
     /* Cut nothing and decide nothing from the values, so that the term is one fixed linear map of
      * them. `allowed` and `miss` may then be NULL. */
     bool linear;
+    /* The potential's absolute bounds, of which a method takes its shares; 0 if `linear`. */
+    double bound, gradient_bound;
+    double *loss; /* gains the error in the potential that the method causes on each element; may be
+                     NULL */
 } volpot_load;
 
 /* What a method keeps of a mesh; the first member of a larger object. */
