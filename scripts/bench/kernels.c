@@ -1,7 +1,7 @@
 /* Prints the floating-point operations a second of the hottest kernels, each on data of the size
  * that it meets at order 20 and tol 1e-12, held in cache. With an argument, prints only the
- * instruction set. The sources are included because two of the kernels are private to them. */
-#include "fmm/downward.c"     /* NOLINT(bugprone-suspicious-include) */
+ * instruction set. A source is included because one of the kernels is private to it. */
+
 #include "laplace/evaluate.c" /* NOLINT(bugprone-suspicious-include) */
 
 #include "cases.h"
@@ -72,6 +72,7 @@ static double translate(void)
 }
 
 static struct {
+    volpot_layer_sum *sum;
     const volpot_cauchy_plane *plane;
     volpot_fmm_block block;
     int steps;
@@ -101,18 +102,18 @@ static void prepare_edge(void)
     const volpot_densities densities = {1, TERMS, &terms, mu, mu + TERMS, NULL};
     const volpot_kernel *kernel;
     volpot_layer *layer;
-    volpot_layer_sum *sum;
 
     fill(mu, sizeof mu / sizeof *mu);
     bench_require(volpot_laplace_kernel_create(&call, &kernel), &error);
     bench_require(kernel->layer(&call, kernel, 1, &panel, TOL, &layer), &error);
-    bench_require(kernel->load(&call, layer, &densities, VOLPOT_GRADIENT, &sum), &error);
-    edge.plane = ((const volpot_cauchy_planes *)sum)->planes;
+    bench_require(kernel->load(&call, layer, &densities, VOLPOT_GRADIENT, &edge.sum), &error);
+    edge.plane = ((const volpot_cauchy_planes *)edge.sum)->planes;
     edge.block.count = VOLPOT_FMM_BLOCK;
     for (int i = 0; i < VOLPOT_FMM_BLOCK; i++) edge.block.x[i] = 4 + i / 8.0;
     edge.steps = volpot_cauchy_clear_steps(edge.plane->layer,
                                            edge.plane->series[VOLPOT_CAUCHY_OF_GRADIENT], 4 * 4);
     volpot_release(layer);
+    volpot_release(kernel);
 }
 
 static struct {
@@ -153,8 +154,8 @@ int main(int count, char **words)
     fill(product.values, sizeof product.values / sizeof(double));
     fill(product.matrix, sizeof product.matrix / sizeof(double));
     fill(ring.multipoles, sizeof ring.multipoles / sizeof(double));
-    bench_require(volpot_fmm_engine_build(&call, &pool, 2, ends, NULL, 2, TOL, &ring.engine),
-                  &error);
+    bench_require(volpot_tree_build(&call, &pool, 2, ends, NULL, 2, &ring.engine.tree), &error);
+    volpot_fmm_set_tables(&ring.engine, TOL);
     prepare_edge();
     prepare_element();
     report("gemm", multiply);

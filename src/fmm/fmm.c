@@ -129,6 +129,8 @@ volpot_status volpot_fmm_at_points(volpot_call *call, const volpot_fmm_sum *sum,
 {
     VOLPOT_SCRATCH(scratch);
     volpot_fmm_targets targets;
+
+    VOLPOT_TRY(volpot_fmm_targets_at(call, &scratch, n, xy, NULL, &targets));
     volpot_fmm_harmonic harmonic =
         volpot_fmm_harmonic_pass(call->simd, &sum->fmm->engine, sum->multipoles, &targets);
 
@@ -136,6 +138,5 @@ volpot_status volpot_fmm_at_points(volpot_call *call, const volpot_fmm_sum *sum,
     harmonic.pass.expansions.add_direct = VOLPOT_DISPATCH(call->simd, volpot_fmm_direct);
     harmonic.pass.u = u;
     harmonic.pass.gradient = gradient;
-    VOLPOT_TRY(volpot_fmm_targets_at(call, &scratch, n, xy, NULL, &targets));
     return volpot_fmm_descend(call, &harmonic.pass);
 }

@@ -6,11 +6,12 @@ static volpot_status volpot_green_rule_create(volpot_call *call, volpot_pool *po
                                               volpot_green_rule *rule)
 {
     const size_t n = (size_t)count;
-    double analysis[VOLPOT_CAUCHY_MAX_NODES * VOLPOT_CAUCHY_MAX_NODES], p[VOLPOT_CAUCHY_MAX_TERMS];
+    double analysis[VOLPOT_CAUCHY_MAX_NODES * VOLPOT_CAUCHY_MAX_NODES],
+        p[(VOLPOT_CAUCHY_MAX_NODES + 1)];
 
     rule->gauss = volpot_gauss(count);
     VOLPOT_NEW(call, pool, rule->to_series, n * (n + 1));
-    VOLPOT_NEW(call, pool, rule->legendre, VOLPOT_CAUCHY_MAX_TERMS * n);
+    VOLPOT_NEW(call, pool, rule->legendre, (VOLPOT_CAUCHY_MAX_NODES + 1) * n);
     volpot_legendre_matrices(count, analysis, NULL);
     for (size_t i = 0; i < n; i++) {
         double *series = rule->to_series + i * (n + 1);
@@ -21,8 +22,8 @@ static volpot_status volpot_green_rule_create(volpot_call *call, volpot_pool *po
             series[k + 1] += analysis[i * n + k] / (double)(2 * k + 1);
             series[k - 1] -= analysis[i * n + k] / (double)(2 * k + 1);
         }
-        volpot_legendre(VOLPOT_CAUCHY_MAX_TERMS, rule->gauss.nodes[i], p);
-        for (size_t k = 0; k < VOLPOT_CAUCHY_MAX_TERMS; k++) rule->legendre[k * n + i] = p[k];
+        volpot_legendre((VOLPOT_CAUCHY_MAX_NODES + 1), rule->gauss.nodes[i], p);
+        for (size_t k = 0; k < (VOLPOT_CAUCHY_MAX_NODES + 1); k++) rule->legendre[k * n + i] = p[k];
     }
     return VOLPOT_OK;
 }
@@ -102,7 +103,7 @@ static int volpot_green_edge_terms(const volpot_green_term *term, const volpot_e
 
     if (edge->element[1] >= 0) degree = VOLPOT_MAX(degree, (int)term->degree[edge->element[1]]);
     if (degree < 0) return 0;
-    return edge->terms ? VOLPOT_CAUCHY_MAX_TERMS : degree + 3;
+    return edge->terms ? (VOLPOT_CAUCHY_MAX_NODES + 1) : degree + 3;
 }
 
 /* Sets one edge's mu, and returns the error that it may add to the potential. */
@@ -115,7 +116,7 @@ static double volpot_green_edge(const volpot_green_edge_job *job, int32_t index)
     int terms = term->terms[index];
     const volpot_green_rule *rule = &green->rules[(terms - 2) / VOLPOT_MAX_LANES];
     const size_t n = (size_t)rule->gauss.count;
-    double rows[2 * VOLPOT_CAUCHY_MAX_NODES] = {0}, series[2][VOLPOT_CAUCHY_MAX_TERMS];
+    double rows[2 * VOLPOT_CAUCHY_MAX_NODES] = {0}, series[2][(VOLPOT_CAUCHY_MAX_NODES + 1)];
     double *mu = term->mu + 2 * term->stride * (size_t)index, start = 0, size = 0, tail = 0;
     volpot_green_trace trace;
 
@@ -124,7 +125,7 @@ static double volpot_green_edge(const volpot_green_edge_job *job, int32_t index)
         if (edge->element[side] >= 0)
             start += volpot_green_add_side(job, index, side, &rule->gauss, &trace, rows);
     volpot_gemm(job->simd, 2, n + 1, n, rows, n, rule->to_series, n + 1, series[0],
-                VOLPOT_CAUCHY_MAX_TERMS, false);
+                (VOLPOT_CAUCHY_MAX_NODES + 1), false);
     series[0][0] = 0; /* Re mu's constant is free, and this one keeps it small. */
     series[1][0] += start;
     for (int k = 0; k < terms; k++) {
@@ -136,7 +137,8 @@ static double volpot_green_edge(const volpot_green_edge_job *job, int32_t index)
         while (terms > 2 &&
                fabs(mu[2 * terms - 2]) + fabs(mu[2 * terms - 1]) <= DBL_EPSILON / 2 * size)
             terms--;
-        for (int i = 2 * (VOLPOT_CAUCHY_MAX_TERMS - 2); i < 2 * terms; i++) tail += fabs(mu[i]);
+        for (int i = 2 * ((VOLPOT_CAUCHY_MAX_NODES + 1) - 2); i < 2 * terms; i++)
+            tail += fabs(mu[i]);
         term->terms[index] = (uint8_t)terms;
     }
     /* The sum's tolerance is a bound that each edge seldom comes within a tenth of. */

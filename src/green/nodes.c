@@ -23,7 +23,7 @@ typedef struct volpot_green_fill {
 /* F along one edge, as seen from one side, up to a constant. */
 typedef struct volpot_green_run {
     int terms;
-    double series[2][VOLPOT_CAUCHY_MAX_TERMS]; /* of its real and imaginary parts */
+    double series[2][(VOLPOT_CAUCHY_MAX_NODES + 1)]; /* of its real and imaginary parts */
     double error;
 } volpot_green_run;
 
@@ -43,7 +43,7 @@ static void volpot_green_run_edge(const volpot_green_fill *fill, int32_t edge,
     run->terms = (int)n + 1;
     run->series[0][0] = run->series[1][0] = 0;
     volpot_gemm(fill->simd, 2, n, n, slope, n, fill->rule->to_series + 1, n + 1, &run->series[0][1],
-                VOLPOT_CAUCHY_MAX_TERMS, false);
+                (VOLPOT_CAUCHY_MAX_NODES + 1), false);
     run->error = fabs(run->series[0][n]) + fabs(run->series[0][n - 1]) + fabs(run->series[1][n]) +
                  fabs(run->series[1][n - 1]);
 }
@@ -93,7 +93,7 @@ static void volpot_green_lay_edge(int simd, const volpot_green_rule *rule, const
     const size_t n = (size_t)gauss->count;
     double f[2 * VOLPOT_CAUCHY_MAX_NODES];
 
-    volpot_gemm(simd, 2, n, (size_t)run->terms, run->series[0], VOLPOT_CAUCHY_MAX_TERMS,
+    volpot_gemm(simd, 2, n, (size_t)run->terms, run->series[0], (VOLPOT_CAUCHY_MAX_NODES + 1),
                 rule->legendre, n, f, n, false);
     for (size_t i = 0; i < n; i++) {
         const double weight = forward ? gauss->weights[i] : -gauss->weights[i];

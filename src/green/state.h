@@ -18,7 +18,7 @@
 typedef struct volpot_green_rule {
     volpot_rule gauss;
     double *to_series; /* count by count + 1: from values to the series of their integral from -1 */
-    double *legendre;  /* VOLPOT_CAUCHY_MAX_TERMS by count: P_k at the nodes */
+    double *legendre;  /* (VOLPOT_CAUCHY_MAX_NODES + 1) by count: P_k at the nodes */
 } volpot_green_rule;
 
 typedef struct volpot_green {

@@ -162,7 +162,9 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_laplace_find_roots)(const volpot_laplace_s
         const VOLPOT_VEC end = VOLPOT_VLOAD(block->end + i);
         const VOLPOT_CVEC d = VOLPOT_SIMD(volpot_laplace_newton)(
             shape, end, VOLPOT_CLOAD(block->way[0] + i, block->way[1] + i));
-        const VOLPOT_CVEC r = VOLPOT_CMAKE(end + d.re, swap->own ? VOLPOT_VABS(d.im) : d.im);
+        const VOLPOT_MASK on_piece = end * d.re < (swap->own ? 0.0 : -DBL_MAX);
+        const VOLPOT_CVEC r =
+            VOLPOT_CMAKE(end + d.re, VOLPOT_VSELECT(on_piece, VOLPOT_VABS(d.im), d.im));
         VOLPOT_CVEC speed = VOLPOT_CSPLAT(0, 0), series[VOLPOT_MAX_BEND + 2];
 
         if (shape->terms > 0) {
