@@ -13,7 +13,25 @@ ABI = 0
 
 BUILD ?= build/$(or $(SANITIZE),release)
 CFLAGS ?= -O2 -g
+
+# The two systems' linkers share few flags, and Apple's compiler has no OpenMP. On Linux both libraries
+# stay loaded after dlclose, since a worker thread would crash if its code went away.
+SYSTEM := $(shell uname -s)
+ifeq ($(SYSTEM),Darwin)
+OPENMP ?=
+library_name = libvolpot$(1).dylib
+LIBRARY_FLAGS = -dynamiclib -Wl,-install_name,$(LIBDIR)/$(ABI_NAME)
+MODULE_FLAGS = -bundle -Wl,-undefined,dynamic_lookup -Wl,-exported_symbol,_luaopen_volpot
+else
 OPENMP ?= -fopenmp
+library_name = libvolpot.so$(1)
+LIBRARY_FLAGS = -shared -Wl,-z,nodelete -Wl,-soname,$(ABI_NAME)
+MODULE_FLAGS = -shared -Wl,-z,nodelete -Wl,--exclude-libs,ALL
+endif
+LINK_NAME = $(call library_name,)
+ABI_NAME = $(call library_name,.$(ABI))
+FULL_NAME = $(call library_name,.$(VERSION))
+
 WARNINGS = -Wall -Wextra -Wshadow
 SANITIZE_address = -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -DVOLPOT_CHECKED
 SANITIZE_thread = -O1 -fsanitize=thread
@@ -43,7 +61,7 @@ endif
 LAYERS = base numerics geometry mesh linalg kernel fmm layer laplace bessel method quadrature green field boundary poisson solve io
 SOURCES = $(foreach layer,$(LAYERS),$(sort $(wildcard src/$(layer)/*.c)))
 OBJECTS = $(SOURCES:%.c=$(BUILD)/%.o)
-SHARED_LIBRARY = $(BUILD)/libvolpot.so.$(VERSION)
+SHARED_LIBRARY = $(BUILD)/$(FULL_NAME)
 LUA_MODULE = $(BUILD)/volpot.so
 
 all: volpot-lua $(BUILD)/libcore.a $(BUILD)/libvolpot-lua.a $(SHARED_LIBRARY) $(LUA_MODULE)
@@ -66,14 +84,13 @@ $(BUILD)/libcore.a $(BUILD)/libvolpot-lua.a:
 	@rm -f $@
 	$(AR) rcs $@ $^
 
-# Both stay loaded after dlclose, since OpenMP's idle threads would crash if their code went away.
 $(SHARED_LIBRARY): $(OBJECTS)
-	$(CC) $(FLAGS) $(LDFLAGS) -shared -Wl,-z,nodelete -Wl,-soname,libvolpot.so.$(ABI) $^ $(LIBS) -o $@
-	ln -sf $(@F) $(BUILD)/libvolpot.so.$(ABI)
-	ln -sf $(@F) $(BUILD)/libvolpot.so
+	$(CC) $(FLAGS) $(LDFLAGS) $(LIBRARY_FLAGS) $^ $(LIBS) -o $@
+	ln -sf $(@F) $(BUILD)/$(ABI_NAME)
+	ln -sf $(@F) $(BUILD)/$(LINK_NAME)
 
 $(LUA_MODULE): $(BINDING_OBJECTS) $(BUILD)/libcore.a
-	$(CC) $(FLAGS) $(LDFLAGS) -shared -Wl,-z,nodelete -Wl,--exclude-libs,ALL $^ $(LIBS) -o $@
+	$(CC) $(FLAGS) $(LDFLAGS) $(MODULE_FLAGS) $^ $(LIBS) -o $@
 
 # Compared, not dated, as the last copy may have come from another build folder.
 volpot-lua: $(BUILD)/volpot-lua FORCE

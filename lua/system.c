@@ -75,15 +75,51 @@ static int lock_file(lua_State *L)
     return 1;
 }
 
-/* resolve(path) follows links, and gives nil for what no rename may replace: a folder, a device. */
-static int resolve(lua_State *L)
+/* is_at(file, path) is whether the path still names this open file. */
+static int is_at(lua_State *L)
 {
-    const char *path = vplua_string(L, 1, "the path");
-    char real[PATH_MAX];
+    const int descriptor = fileno(check_file(L));
+    const char *path = vplua_string(L, 2, "the path");
+    struct stat own, named;
+
+    lua_pushboolean(L, fstat(descriptor, &own) == 0 && stat(path, &named) == 0 &&
+                           own.st_dev == named.st_dev && own.st_ino == named.st_ino);
+    return 1;
+}
+
+/* inherit(file, path) gives a new file the owner and permissions of the one that it will replace,
+ * if any, as the library's own writes do. It fails as io.open does if that is write-protected. */
+static int inherit(lua_State *L)
+{
+    const int descriptor = fileno(check_file(L));
+    const char *path = vplua_string(L, 2, "the path");
+    struct stat old;
+
+    if (stat(path, &old) != 0) return luaL_fileresult(L, true, NULL);
+    const bool same_group = fchown(descriptor, old.st_uid, old.st_gid) == 0 ||
+                            fchown(descriptor, (uid_t)-1, old.st_gid) == 0;
+    (void)fchmod(descriptor, old.st_mode & (same_group ? 0777 : 0707));
+    return luaL_fileresult(L, access(path, W_OK) == 0, NULL);
+}
+
+/* is_special(path) is true for what no rename may replace: a folder, a pipe, a device. */
+static int is_special(lua_State *L)
+{
     struct stat status;
 
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) return 0;
-    lua_pushstring(L, realpath(path, real) ? real : path);
+    lua_pushboolean(L,
+                    stat(vplua_string(L, 1, "the path"), &status) == 0 && !S_ISREG(status.st_mode));
+    return 1;
+}
+
+/* read_link(path) gives a symbolic link's text, or nil. */
+static int read_link(lua_State *L)
+{
+    char text[PATH_MAX];
+    const ssize_t length = readlink(vplua_string(L, 1, "the path"), text, sizeof text);
+
+    if (length <= 0) return 0;
+    lua_pushlstring(L, text, (size_t)length);
     return 1;
 }
 
@@ -149,9 +185,10 @@ static int clear_bar(lua_State *L)
 int vplua_open_system(lua_State *L)
 {
     static const luaL_Reg functions[] = {
-        {"check_keys", check_keys}, {"sync", sync_file}, {"lock", lock_file},
-        {"resolve", resolve},       {"fail", fail},      {"list", list_folder},
-        {"process_id", process_id}, {"bar", new_bar},    {NULL, NULL}};
+        {"check_keys", check_keys}, {"sync", sync_file},  {"lock", lock_file},
+        {"is_at", is_at},           {"inherit", inherit}, {"is_special", is_special},
+        {"read_link", read_link},   {"fail", fail},       {"list", list_folder},
+        {"process_id", process_id}, {"bar", new_bar},     {NULL, NULL}};
     static const luaL_Reg bar[] = {{"__call", update_bar}, {"__close", clear_bar}, {NULL, NULL}};
     static const luaL_Reg folder[] = {
         {"__close", close_folder}, {"__gc", close_folder}, {NULL, NULL}};

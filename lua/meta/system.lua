@@ -22,9 +22,25 @@ function system.sync(file) end
 ---@return boolean taken
 function system.lock(file) end
 
+---@param file file*
 ---@param path string
----@return string? # with links followed; nil for a folder or a device
-function system.resolve(path) end
+---@return boolean # whether the path still names this open file
+function system.is_at(file, path) end
+
+---Gives a new file the owner and permissions of the one that it will replace, if any.
+---@param file file*
+---@param path string
+---@return boolean? writable
+---@return string? message
+function system.inherit(file, path) end
+
+---@param path string
+---@return boolean # true for a folder, a pipe or a device
+function system.is_special(path) end
+
+---@param path string
+---@return string? # a symbolic link's text
+function system.read_link(path) end
 
 ---@param folder string
 ---@return string[]? names

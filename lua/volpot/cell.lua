@@ -5,6 +5,9 @@ local cell = {}
 
 local WORDS = { ["true"] = true, ["false"] = false, inf = math.huge, ["-inf"] = -math.huge, nan = 0 / 0 }
 
+---What R and some others write in an empty cell.
+cell.MISSING = "NA"
+
 ---The shortest of 15 to 17 digits that reads back as the same number.
 ---@param x number
 ---@return string
@@ -27,7 +30,8 @@ function cell.format(value)
   if value == nil then return "" end
   if math.type(value) == "float" then return format_float(value --[[@as number]]) end
   if type(value) ~= "string" then return tostring(value) end
-  return value:find "^[A-Za-z_]" and WORDS[value:lower()] == nil and value or "'" .. value
+  local plain = value:find "^[A-Za-z_]" and WORDS[value:lower()] == nil and value ~= cell.MISSING
+  return plain and value or "'" .. value
 end
 
 ---@param text string

@@ -5,17 +5,24 @@ local fail = require("volpot.validate").fail
 local files = {}
 
 local NO_SUCH_FILE = 2 -- ENOENT, which is 2 on every system
+local MOST_LINKS = 40 -- in a row, as in Linux
 
 ---@param path string
 ---@param message string? from the io library, which may put a file's name first
 local function cannot_write(path, message) fail("cannot write %s: %s", path, (tostring(message):gsub("^.*: ", ""))) end
 
 ---@param path string
----@return string # the path with links followed
+---@return string # the path with links followed, where there may be no file yet
 local function resolve(path)
-  local real = system.resolve(path)
-  if not real then fail("%s is not a regular file", path) end
-  return real or path
+  if system.is_special(path) then fail("%s is not a regular file", path) end
+  local real = path
+  for _ = 1, MOST_LINKS do
+    local link = system.read_link(real)
+    if not link then return real end
+    real = (link:find "^/" and "" or real:match "^.*/" or "") .. link
+  end
+  fail("%s is a loop of symbolic links", path)
+  return real
 end
 
 ---@param path string
@@ -40,15 +47,19 @@ local function finish(file, text, durable)
   return complaint or on_closing
 end
 
----Replaces the file whole, or leaves it alone.
+---Replaces the file whole, with its permissions, or leaves it alone.
 ---@param path string
 ---@param text string
 ---@param locked boolean? the caller holds the lock, so the temporary name is one that the next run reuses
 function files.replace(path, text, locked)
   local real = resolve(path)
   local temporary = real .. (locked and "" or "." .. system.process_id()) .. ".tmp"
+  os.remove(temporary)
   local file, complaint = io.open(temporary, "wb")
-  if file then complaint = finish(file, text, true) or select(2, os.rename(temporary, real)) end
+  if file then
+    local _, protected = system.inherit(file, real)
+    complaint = finish(file, text, true) or protected or select(2, os.rename(temporary, real))
+  end
   if not complaint then return end
   os.remove(temporary)
   cannot_write(path, complaint)
@@ -78,9 +89,14 @@ function files.lock(path)
     file:close()
     return nil
   end
+  -- The last holder may have removed this file since it was opened, and a lock on that keeps nobody out.
+  if not system.is_at(file, name) then
+    file:close()
+    return files.lock(path)
+  end
   return setmetatable({}, {
     __close = function()
-      os.remove(name)
+      if system.is_at(file, name) then os.remove(name) end
       file:close()
     end,
   })

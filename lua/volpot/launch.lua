@@ -1,4 +1,4 @@
--- How a sweep was launched: its words on the command line, and its rank under mpirun, srun or a Slurm job array.
+-- A sweep's words on the command line.
 local cell = require "volpot.cell"
 local fail = require("volpot.validate").fail
 
@@ -69,60 +69,6 @@ function launch.parse(words, params)
     end
   end
   return command
-end
-
----@param name string
----@return integer?
-local function variable(name) return whole(os.getenv(name)) end
-
--- Slurm numbers the step of a batch script or an interactive shell just under 2^32, if at all.
-local LAST_ORDINARY_STEP = 0xFFFFFFF0
-
----A batch script sees SLURM_PROCID and SLURM_NTASKS too, though it is only one process.
----@return boolean
-local function is_under_srun()
-  local step = variable "SLURM_STEP_ID" or variable "SLURM_STEPID"
-  if step then return step >= 0 and step <= LAST_ORDINARY_STEP end
-  return not os.getenv "SLURM_JOB_ID"
-end
-
----@return integer rank from 0
----@return integer size
-local function process_rank()
-  local sources = { { "OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE" }, { "PMI_RANK", "PMI_SIZE" } }
-  if is_under_srun() then
-    sources[3], sources[4] = { "SLURM_PROCID", "SLURM_STEP_NUM_TASKS" }, { "SLURM_PROCID", "SLURM_NTASKS" }
-  end
-  for _, names in ipairs(sources) do
-    local rank, size = variable(names[1]), variable(names[2])
-    if rank and size then
-      if rank < 0 or rank >= size then fail("%s is %d, but %s is %d", names[1], rank, names[2], size) end
-      return rank, size
-    end
-  end
-  return 0, 1
-end
-
----@return integer rank from 0
----@return integer size
-local function array_rank()
-  local id, count = variable "SLURM_ARRAY_TASK_ID", variable "SLURM_ARRAY_TASK_COUNT"
-  if not id then return 0, 1 end
-  local first, last = variable "SLURM_ARRAY_TASK_MIN" or 0, variable "SLURM_ARRAY_TASK_MAX"
-  local step = math.max(1, variable "SLURM_ARRAY_TASK_STEP" or 1)
-  count = count or last and (last - first) // step + 1 or 0
-  local rank = (id - first) // step
-  if rank < 0 or rank >= count or last and last ~= first + (count - 1) * step then
-    fail "the job array's indices are not evenly spaced, or Slurm does not give them: pass --shard I/N"
-  end
-  return rank, count
-end
-
----@return volpot.Shard? # nil for a process that is alone
-function launch.shard_from_environment()
-  local task, tasks = array_rank()
-  local rank, ranks = process_rank()
-  return tasks * ranks > 1 and { index = task * ranks + rank + 1, count = tasks * ranks } or nil
 end
 
 return launch

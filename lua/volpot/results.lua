@@ -100,6 +100,35 @@ local function find_decimal_mark(records, separator)
   return (separator == ";" and not proven["."]) and "," or "."
 end
 
+---R fills empty cells with NA, which the first release also wrote for that text. But no row of ours has both a
+---failure and a result, so one that seems to, with an NA, shows what the word means in this file.
+---@param records volpot.Record[]
+---@param failure integer the place of that column
+local function clear_missing(records, failure)
+  local filled = false
+  for i = 2, #records do
+    local record = records[i]
+    if (record[failure] or "") ~= "" and table.concat(record, "", failure + 1) ~= "" then
+      for k = failure, #record do filled = filled or record[k] == cell.MISSING end
+    end
+  end
+  for i = 2, filled and #records or 0 do
+    for k = failure, #records[i] do
+      if records[i][k] == cell.MISSING then records[i][k] = "" end
+    end
+  end
+end
+
+---@param text string
+---@param file volpot.Results as read from it
+---@return boolean # whether we would have written just that, in any release
+local function is_our_own(text, file)
+  local marked = "'" .. cell.MISSING
+  local theirs = text:gsub(marked, cell.MISSING)
+  local ours = results.format(file.columns, file.rows):gsub(marked, cell.MISSING)
+  return theirs:sub(1, #ours) == ours:sub(1, #theirs)
+end
+
 ---@param record volpot.Record
 ---@param file volpot.Results
 ---@param mark string
@@ -134,6 +163,7 @@ function results.parse(text)
   if #records == 0 then return nil, "line 1: there is no header" end
   local file, complaint = read_header(records[1])
   if not file then return nil, ("line %d: %s"):format(records[1].line, complaint) end
+  clear_missing(records, #file.parameters + 1)
   local last = #records > 1 and is_torn(records[#records], file, separator) and table.remove(records)
 
   local mark = find_decimal_mark(records, separator)
@@ -141,8 +171,7 @@ function results.parse(text)
     file.rows[i - 1], complaint = read_row(records[i], file, mark)
     if complaint then return nil, ("line %d: %s"):format(records[i].line, complaint) end
   end
-  local ours = results.format(file.columns, file.rows)
-  file.resaved = text:sub(1, #ours) ~= ours:sub(1, #text)
+  file.resaved = not is_our_own(text, file)
   -- Rows are only ever added to a file in our own form, and some spreadsheets leave the last line open.
   local row = last and file.resaved and read_row(last, file, mark)
   if row then

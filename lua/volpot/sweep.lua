@@ -2,6 +2,7 @@
 local files = require "volpot.files"
 local Grid = require "volpot.grid"
 local launch = require "volpot.launch"
+local rank = require "volpot.rank"
 local report = require "volpot.report"
 local Store = require "volpot.store"
 local system = require "volpot.system"
@@ -38,7 +39,7 @@ local function prepare(options)
     command.shard = nil
   elseif not command.shard then
     local text = options.shard --[[@as string?]]
-    command.shard = text and launch.parse_shard(text) or launch.shard_from_environment()
+    command.shard = text and launch.parse_shard(text) or rank.shard()
   end
   command.fresh = not command.merge and (command.fresh or options.fresh)
   if (command.shard or command.merge) and not options.output then fail "a sweep in shards needs an output file" end
@@ -188,6 +189,10 @@ function sweep.run(options)
   local output, shard = options.output, command.shard
   local points = own_points(grid, shard)
   local store = Store.new(grid, output and shard and Store.shard_path(output, shard) or output)
+  if shard then
+    (options.quiet and io.stderr or io.stdout):write(("shard %d of %d, with %d of the %d points\n"):format(
+      shard.index, shard.count, #points, #grid.points)):flush()
+  end
 
   local lock <close> = store.path and files.lock(store.path)
   if output and not lock then fail("another sweep is writing %s", store.path) end

@@ -7,6 +7,10 @@ LIBDIR ?= $(PREFIX)/lib
 DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
 LUA_MODULE_DIR ?= $(PREFIX)/lib/lua/5.4
+PC_FILE = $(LIBDIR)/pkgconfig/volpot.pc
+
+# $(call put,MODE,SOURCE,TARGET), since only GNU's install makes the folder.
+put = (umask 022 && mkdir -p "$$(dirname "$(DESTDIR)$(3)")") && install -m $(1) $(2) "$(DESTDIR)$(3)"
 
 .PHONY: module install install-module uninstall dist
 
@@ -14,27 +18,27 @@ LUA_MODULE_DIR ?= $(PREFIX)/lib/lua/5.4
 module: $(LUA_MODULE)
 
 install-module: $(LUA_MODULE)
-	install -D -m 755 $< "$(DESTDIR)$(LUA_MODULE_DIR)/volpot.so"
+	$(call put,755,$<,$(LUA_MODULE_DIR)/volpot.so)
 
 install: all install-module
-	install -D -m 755 $(BUILD)/volpot-lua "$(DESTDIR)$(BINDIR)/volpot-lua"
-	install -D -m 644 volpot.h "$(DESTDIR)$(INCLUDEDIR)/volpot.h"
-	install -D -m 644 $(BUILD)/libcore.a "$(DESTDIR)$(LIBDIR)/libvolpot.a"
-	install -D -m 644 $(BUILD)/libvolpot-lua.a "$(DESTDIR)$(LIBDIR)/libvolpot-lua.a"
-	install -D -m 755 $(SHARED_LIBRARY) "$(DESTDIR)$(LIBDIR)/libvolpot.so.$(VERSION)"
-	ln -sf libvolpot.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/libvolpot.so.$(ABI)"
-	ln -sf libvolpot.so.$(ABI) "$(DESTDIR)$(LIBDIR)/libvolpot.so"
-	install -D -m 644 lua/meta/volpot.lua "$(DESTDIR)$(DATADIR)/volpot/meta/volpot.lua"
-	install -D -m 644 LICENSE "$(DESTDIR)$(DATADIR)/volpot/LICENSE"
-	install -D -m 644 lua/volpot-lua.1 "$(DESTDIR)$(MANDIR)/man1/volpot-lua.1"
+	$(call put,755,$(BUILD)/volpot-lua,$(BINDIR)/volpot-lua)
+	$(call put,644,volpot.h,$(INCLUDEDIR)/volpot.h)
+	$(call put,644,$(BUILD)/libcore.a,$(LIBDIR)/libvolpot.a)
+	$(call put,644,$(BUILD)/libvolpot-lua.a,$(LIBDIR)/libvolpot-lua.a)
+	$(call put,755,$(SHARED_LIBRARY),$(LIBDIR)/$(FULL_NAME))
+	ln -sf $(FULL_NAME) "$(DESTDIR)$(LIBDIR)/$(ABI_NAME)"
+	ln -sf $(ABI_NAME) "$(DESTDIR)$(LIBDIR)/$(LINK_NAME)"
+	$(call put,644,lua/meta/volpot.lua,$(DATADIR)/volpot/meta/volpot.lua)
+	$(call put,644,LICENSE,$(DATADIR)/volpot/LICENSE)
+	$(call put,644,lua/volpot-lua.1,$(MANDIR)/man1/volpot-lua.1)
+	$(call put,644,scripts/tools/volpot.pc.in,$(PC_FILE))
 	sed -e 's|@PREFIX@|$(PREFIX)|; s|@INCLUDEDIR@|$(INCLUDEDIR)|; s|@LIBDIR@|$(LIBDIR)|' \
-	    -e 's|@VERSION@|$(VERSION)|; s|@LIBS@|$(OPENMP) $(LIBS)|' scripts/tools/volpot.pc.in \
-	    | install -D -m 644 /dev/stdin "$(DESTDIR)$(LIBDIR)/pkgconfig/volpot.pc"
+	    -e 's|@VERSION@|$(VERSION)|; s|@LIBS@|$(OPENMP) $(LIBS)|' scripts/tools/volpot.pc.in > "$(DESTDIR)$(PC_FILE)"
 
 uninstall:
 	rm -f "$(DESTDIR)$(BINDIR)/volpot-lua" "$(DESTDIR)$(INCLUDEDIR)/volpot.h" \
-	    $(foreach end,a so so.$(ABI) so.$(VERSION),"$(DESTDIR)$(LIBDIR)/libvolpot.$(end)") \
-	    "$(DESTDIR)$(LIBDIR)/pkgconfig/volpot.pc" "$(DESTDIR)$(LUA_MODULE_DIR)/volpot.so" \
+	    $(foreach name,libvolpot.a $(LINK_NAME) $(ABI_NAME) $(FULL_NAME),"$(DESTDIR)$(LIBDIR)/$(name)") \
+	    "$(DESTDIR)$(PC_FILE)" "$(DESTDIR)$(LUA_MODULE_DIR)/volpot.so" \
 	    "$(DESTDIR)$(LIBDIR)/libvolpot-lua.a" "$(DESTDIR)$(MANDIR)/man1/volpot-lua.1"
 	rm -rf "$(DESTDIR)$(DATADIR)/volpot"
 

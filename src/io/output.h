@@ -1,4 +1,6 @@
-/* A file that is written under a temporary name, and takes its own only when it is whole. */
+/* A file that is written under a temporary name, and takes its own only when it is whole and
+ * on the disk. It keeps the permissions of the file that it replaces, and a symbolic link keeps
+ * pointing to it. A pipe or a device is written in place. */
 #ifndef VOLPOT_IO_OUTPUT_H
 #define VOLPOT_IO_OUTPUT_H
 
@@ -11,7 +13,8 @@ typedef struct volpot_output {
     volpot_call *call;
     volpot_pool pool; /* for the writer's arrays too */
     const char *path;
-    char *temporary;
+    const char *target; /* the path with its links followed */
+    char *temporary;    /* NULL when writing in place */
     FILE *file;
     int failure; /* the first errno, or 0 */
 } volpot_output;

@@ -46,7 +46,9 @@ check.test("numbers keep their bits and their type", function()
 end)
 
 check.test("any text stays that text", function()
-  local texts = { "", " ", "a ", "'", "007", "1e5", "TRUE", "nan", "Inf", "#N/A", "a\r\nb", "a\0", "\xFF\xFE", "é" }
+  local texts = {
+    "", " ", "a ", "'", "007", "1e5", "TRUE", "nan", "NA", "Inf", "#N/A", "a\r\nb", "a\0", "\xFF\xFE", "é",
+  }
   local alphabet = " \t\r\n\",;'=+-@.0e1aZ#"
   for _ = 1, 2000 do
     texts[#texts + 1] = ("."):rep(math.random(6)):gsub(".", function()
@@ -86,6 +88,16 @@ check.test("what spreadsheets save", function()
     assert(file.resaved and #file.rows == 1 and row.h == 0.25 and row.e == 1.5e-8 and row.ok == true, text)
   end
   check.equal(parse("h;failure\n1,125;\n").rows[1].h, 1.125)
+end)
+
+check.test("NA is an empty cell where R wrote it, and text where we did", function()
+  local file = parse "p,failure,v,note\nNA,NA,0.5,'NA\n2,NA,NA,second\n3,no,NA,NA\n"
+  local a, b, c = table.unpack(file.rows)
+  assert(file.resaved and a.p == "NA" and a.failure == nil and a.v == 0.5 and a.note == "NA")
+  assert(b.failure == nil and b.v == nil and b.note == "second" and c.failure == "no" and c.note == nil)
+  assert(parse('"p","failure","v"\n1,"no",NA\n2,"",NA\n').rows[2].v == nil)
+  file = parse "p,failure,note\n1,,NA\n2,NA,\n3,,N"
+  assert(not file.resaved and file.torn and file.rows[1].note == "NA" and file.rows[2].failure == "NA")
 end)
 
 check.test("damage and ambiguity are refused with the line", function()

@@ -178,6 +178,42 @@ check.test("two sweeps cannot share a file", function()
   check.contains(sweep(path, { run = function() return sweep(path) end })[1].failure, "another sweep is writing")
 end)
 
+check.test("a lock on a file that has just been removed is no lock", function()
+  local path, open = new_path(), io.open
+  local lock = require("volpot.files").lock
+  local first, third = assert(lock(path)), nil
+  -- While the second has the file open and not yet locked, the first ends and a third starts.
+  rawset(io, "open", function(...)
+    rawset(io, "open", open)
+    local file = open(...)
+    getmetatable(first).__close()
+    third = lock(path)
+    return file
+  end)
+  local second <close> = lock(path)
+  local held <close> = third
+  assert(held and not second)
+end)
+
+check.test("a file that R has saved resumes", function()
+  local path, text = finished_file()
+  check.equal(select(2, sweep(check.write(path, (text:gsub(",,", ",NA,"))))), 0)
+  check.equal(check.read(path), text)
+end)
+
+check.test("the file keeps its permissions, and links to it stay links", function()
+  local link, path = new_path(), new_path()
+  check.shell(("ln -s %s %s"):format(path:match "[^/]*$", check.quote(link)))
+  sweep(link, { args = { "a=1" } })
+  check.shell("chmod 600 " .. check.quote(path))
+  sweep(link, { fresh = true })
+  check.equal(check.read(path), select(2, finished_file()))
+  local both = check.quote(link) .. " " .. check.quote(path)
+  check.equal(check.shell("stat -c %A " .. both), "lrwxrwxrwx\n-rw-------\n")
+  check.shell(("rm %s && ln -s %s"):format(check.quote(path), both))
+  check.refused("a loop of symbolic links", sweep, link)
+end)
+
 check.test("Ctrl-C stops the sweep, and is no failure", function()
   local path = new_path()
   local function run(p) return p.a < 2 and ratio(p) or error "interrupted!" end
@@ -236,6 +272,7 @@ end)
 check.test("launchers give the shard", function()
   local array = "SLURM_JOB_ID=9 SLURM_ARRAY_TASK_MIN=2 SLURM_ARRAY_TASK_MAX=6 SLURM_ARRAY_TASK_COUNT=3 "
   local srun = " SLURM_JOB_ID=9 SLURM_STEP_ID=0 SLURM_PROCID=1 SLURM_NTASKS=2"
+  local step = "SLURM_JOB_ID=9 SLURM_STEP_ID=0 SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 SLURM_STEP_TASKS_PER_NODE=4 "
   for environment, name in pairs {
     ["OMPI_COMM_WORLD_RANK=2 OMPI_COMM_WORLD_SIZE=3"] = ".shard-3-of-3.csv",
     ["PMI_RANK=0 PMI_SIZE=2"] = ".shard-1-of-2.csv",
@@ -244,6 +281,11 @@ check.test("launchers give the shard", function()
     ["OMPI_COMM_WORLD_RANK=0 OMPI_COMM_WORLD_SIZE=1"] = "6 rows",
     [array .. "SLURM_ARRAY_TASK_STEP=2 SLURM_ARRAY_TASK_ID=4"] = ".shard-2-of-3.csv",
     [array .. "SLURM_ARRAY_TASK_STEP=2 SLURM_ARRAY_TASK_ID=6" .. srun] = ".shard-6-of-6.csv",
+    [array .. "SLURM_ARRAY_TASK_STEP=1 SLURM_ARRAY_TASK_ID=4"] = "shard 2 of 3",
+    [step .. "SLURM_NTASKS=4 SLURM_GTIDS=0,1,2,3"] = "shard 1 of 4",
+    [step .. "SLURM_NTASKS=4 SLURM_GTIDS=0,1,2,3 SLURM_PTY_PORT=1"] = "6 rows",
+    [step .. "SLURM_NTASKS=4 SLURM_GTIDS=0"] = "6 rows",
+    [step .. "SLURM_NTASKS=1"] = "6 rows",
     [array .. "SLURM_ARRAY_TASK_STEP=1 SLURM_ARRAY_TASK_ID=3"] = "not evenly spaced",
   } do
     check.contains(launch(environment, new_path()), name)
