@@ -1,6 +1,7 @@
 /* Single arguments and the keys of option tables, with errors that name what is wrong. */
 #include "binding.h"
 
+#include <ctype.h>
 #include <limits.h>
 #include <math.h>
 #include <stdarg.h>
@@ -38,6 +39,13 @@ void vplua_fail(lua_State *L, const char *format, ...)
     abort(); /* Not reached, which lua.h does not declare. */
 }
 
+void vplua_warn(lua_State *L, const char *preface, const char *message)
+{
+    vplua_push_position(L);
+    (void)fprintf(stderr, "volpot: warning: %s%s%s\n", lua_tostring(L, -1), preface, message);
+    lua_pop(L, 1);
+}
+
 static const char *describe(lua_State *L, int index)
 {
     switch (lua_type(L, index)) {
@@ -70,6 +78,12 @@ double vplua_positive(lua_State *L, int index, const char *what)
 {
     if (lua_type(L, index) != LUA_TNUMBER || !(lua_tonumber(L, index) > 0))
         vplua_refuse(L, index, what, "a positive number");
+    return lua_tonumber(L, index);
+}
+
+double vplua_nonnegative(lua_State *L, int index, const char *what)
+{
+    if (vplua_finite(L, index, what) < 0) vplua_refuse(L, index, what, "zero or more");
     return lua_tonumber(L, index);
 }
 
@@ -131,7 +145,7 @@ size_t vplua_list_length(lua_State *L, int index, const char *what)
 
 static size_t least(size_t a, size_t b) { return a < b ? a : b; }
 
-/* Levenshtein's distance, with a swap of two neighbours as one edit. */
+/* Levenshtein's distance, blind to case, with a swap of two neighbours as one edit. */
 static size_t edit_distance(const char *a, const char *b)
 {
     const size_t m = least(strlen(a), VPLUA_LONGEST_NAME), n = least(strlen(b), VPLUA_LONGEST_NAME);
@@ -142,32 +156,45 @@ static size_t edit_distance(const char *a, const char *b)
     for (size_t i = 1; i <= m; i++)
         for (size_t j = 1; j <= n; j++) {
             d[i][j] = least(least(d[i - 1][j], d[i][j - 1]) + 1,
-                            d[i - 1][j - 1] + (a[i - 1] != b[j - 1]));
+                            d[i - 1][j - 1] + (tolower((unsigned char)a[i - 1]) != b[j - 1]));
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 d[i][j] = least(d[i][j], d[i - 2][j - 2] + 1);
         }
     return d[m][n];
 }
 
-/* A name that holds the word, or is held in it ("tol" in "tolerance"), is nearer than any that is
- * two edits away. One or two letters would be held in almost anything. */
-static const char *nearest(const char *word, const char *const *names)
+/* The name that the word was meant to be, or NULL. A near miss is one or two edits away, in no more
+ * than a third of its letters, so that "k" is not taken for "h". Or one holds the other ("tol" in
+ * "tolerance"), which ranks between one edit and two; fewer than three letters are held in almost
+ * anything. */
+static const char *near_miss(const char *word, const char *const *names)
 {
-    const char *best = names[0];
+    const char *best = NULL;
     double best_score = HUGE_VAL;
 
     for (; *names; names++) {
-        const bool held = least(strlen(word), strlen(*names)) > 2 &&
-                          (strstr(word, *names) || strstr(*names, word));
-        const double edits = (double)edit_distance(word, *names);
-        const double score = held ? 2 - 1 / edits : edits;
+        const size_t edits = edit_distance(word, *names), length = strlen(*names);
+        const bool held =
+            least(strlen(word), length) > 2 && (strstr(word, *names) || strstr(*names, word));
+        const double score = held ? 2 - 1 / (double)edits : (double)edits;
 
-        if (score < best_score) {
+        if ((held || (edits <= 2 && 3 * edits <= length)) && score < best_score) {
             best = *names;
             best_score = score;
         }
     }
     return best;
+}
+
+/* Pushes "a, b or c", with each name between two of `quote`. */
+static const char *push_list(lua_State *L, const char *const *names, const char *quote)
+{
+    lua_pushfstring(L, "%s%s%s", quote, names[0], quote);
+    for (int i = 1; names[i]; i++) {
+        lua_pushfstring(L, "%s%s%s%s", names[i + 1] ? ", " : " or ", quote, names[i], quote);
+        lua_concat(L, 2);
+    }
+    return lua_tostring(L, -1);
 }
 
 static int find_name(const char *word, const char *const *names)
@@ -184,12 +211,7 @@ int vplua_choice(lua_State *L, int index, const char *what, const char *const *n
         lua_type(L, value) == LUA_TSTRING ? find_name(lua_tostring(L, value), names) : -1;
 
     if (found >= 0) return found;
-    lua_pushfstring(L, "\"%s\"", names[0]);
-    for (int i = 1; names[i]; i++) {
-        lua_pushfstring(L, "%s\"%s\"", names[i + 1] ? ", " : " or ", names[i]);
-        lua_concat(L, 2);
-    }
-    vplua_refuse(L, value, what, lua_tostring(L, -1));
+    vplua_refuse(L, value, what, push_list(L, names, "\""));
 }
 
 void vplua_check_keys(lua_State *L, int index, const char *noun, const char *const *names)
@@ -198,13 +220,15 @@ void vplua_check_keys(lua_State *L, int index, const char *noun, const char *con
     if (!lua_istable(L, index))
         vplua_refuse(L, index, lua_pushfstring(L, "the %ss", noun), "a table");
     for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) {
-        const char *key;
+        const char *key, *meant;
 
         if (lua_type(L, -2) != LUA_TSTRING)
             vplua_fail(L, "each %s needs a name, as in {%s = ...}", noun, names[0]);
         key = vplua_string(L, -2, "a key");
-        if (find_name(key, names) < 0)
-            vplua_fail(L, "unknown %s '%s': did you mean '%s'?", noun, key, nearest(key, names));
+        if (find_name(key, names) >= 0) continue;
+        meant = near_miss(key, names);
+        if (meant) vplua_fail(L, "unknown %s '%s': did you mean '%s'?", noun, key, meant);
+        vplua_fail(L, "unknown %s '%s': here it may be %s", noun, key, push_list(L, names, ""));
     }
 }
 

@@ -94,6 +94,15 @@ static bool read_row(lua_State *L, int width, double *values)
     return good;
 }
 
+void vplua_read_pair(lua_State *L, int index, const char *what, const char *expected,
+                     double pair[2])
+{
+    lua_pushvalue(L, index);
+    if (read_row(L, 2, pair)) return;
+    if (lua_istable(L, index)) vplua_fail(L, "%s must be %s", what, expected);
+    vplua_refuse(L, index, what, expected);
+}
+
 double *vplua_read_rows(lua_State *L, int keep, int index, const char *what, int width,
                         size_t *count)
 {

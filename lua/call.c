@@ -22,7 +22,8 @@ void vplua_begin(vplua_call *call, lua_State *L, int argument_count)
     call->options.progress = vplua_report;
     call->options.progress_user = call;
     call->error.message[0] = '\0';
-    call->strict = false;
+    memset(&call->traits, 0, sizeof call->traits);
+    call->far_option = NULL;
     call->first_use.handle = NULL;
     call->first_use.next = NULL;
     call->failed = false;
@@ -50,7 +51,7 @@ void *vplua_borrow(vplua_call *call, int index, vplua_kind kind)
 
 void vplua_inherit(vplua_call *call, int index)
 {
-    call->strict = ((const vplua_handle *)lua_touserdata(call->L, index))->strict;
+    call->traits = ((const vplua_handle *)lua_touserdata(call->L, index))->traits;
     lua_getiuservalue(call->L, index, VPLUA_PROGRESS_VALUE);
     lua_replace(call->L, call->progress);
 }
@@ -60,7 +61,7 @@ void vplua_bequeath(const vplua_call *call, int index)
     lua_State *L = call->L;
     vplua_handle *handle = (vplua_handle *)lua_touserdata(L, index);
 
-    handle->strict = call->strict;
+    handle->traits = call->traits;
     /* Nobody expects their function to hear of every u(x, y), or a bar in its place. */
     if (handle->kind == VPLUA_FIELD && vplua_is_callable(L, call->progress))
         lua_pushboolean(L, false);
@@ -96,26 +97,31 @@ static bool has_position(const char *message)
     return false;
 }
 
-/* A message with a position is meant for people, and gains the callback's arguments. Any other
- * value may be compared by the code that catches it, and is raised again as it is. */
+/* A message with a position is meant for people, and gains the callback's arguments and traceback.
+ * Any other value may be compared by the code that catches it, and is raised again as it is. */
 static void raise_failure(const vplua_call *call)
 {
     lua_State *L = call->L;
 
-    if (call->returned)
-        vplua_fail(L, "%s returned %s, where a number is due", call->place, call->returned);
+    if (call->returned) vplua_fail(L, "%s returned %s", call->place, call->returned);
     lua_pushvalue(L, call->failure);
-    if (call->place[0] && lua_type(L, -1) == LUA_TSTRING && has_position(lua_tostring(L, -1))) {
-        lua_pushfstring(L, " (in %s)", call->place);
-        lua_concat(L, 2);
+    if (lua_type(L, -1) == LUA_TSTRING && has_position(lua_tostring(L, -1))) {
+        lua_pushfstring(L, call->place[0] ? " (in %s)" : "", call->place);
+        vplua_push_traceback(L, call->failure);
+        lua_concat(L, 3);
     }
     lua_error(L);
 }
 
 void vplua_leave(vplua_call *call, volpot_status status)
 {
+    static const char missed[] = "not converged: ";
+
     count_users(call, -1);
     vplua_bar_clear(&call->bar);
     if (call->failed) raise_failure(call);
     if (status < 0) vplua_fail(call->L, "%s", call->error.message);
+    if (status != VOLPOT_NOT_CONVERGED) return;
+    if (call->traits.strict) vplua_fail(call->L, "%s%s", missed, call->error.message);
+    if (!call->traits.quiet) vplua_warn(call->L, missed, call->error.message);
 }

@@ -7,7 +7,7 @@
 #define VPLUA_SMALL_BYTES ((size_t)8 << 20)
 
 static const char *const type_names[] = {"volpot.domain", "volpot.mesh", "volpot.plan",
-                                         "volpot.solver", "volpot.field"};
+                                         "volpot.field"};
 /* Its address is the state's key in the registry. */
 static const char state_key = 0;
 
@@ -75,7 +75,7 @@ vplua_handle *vplua_new_handle(lua_State *L, vplua_kind kind)
     vplua_handle *handle;
 
     collect_if_due(L);
-    handle = (vplua_handle *)lua_newuserdatauv(L, sizeof *handle, VPLUA_SOLVERS_VALUE);
+    handle = (vplua_handle *)lua_newuserdatauv(L, sizeof *handle, VPLUA_PROGRESS_VALUE);
     memset(handle, 0, sizeof *handle);
     handle->kind = kind;
     luaL_setmetatable(L, type_names[kind]);
@@ -111,7 +111,6 @@ void vplua_release(vplua_handle *handle)
     case VPLUA_DOMAIN: volpot_domain_free((volpot_domain *)handle->pointer); break;
     case VPLUA_MESH: volpot_mesh_free((volpot_mesh *)handle->pointer); break;
     case VPLUA_PLAN: volpot_plan_free((volpot_plan *)handle->pointer); break;
-    case VPLUA_SOLVER: volpot_solver_free((volpot_solver *)handle->pointer); break;
     case VPLUA_FIELD: volpot_field_free((volpot_field *)handle->pointer); break;
     }
     handle->pointer = NULL;
@@ -127,9 +126,6 @@ static int close_handle(lua_State *L)
         vplua_fail(L, "the %s cannot be closed while a computation uses it",
                    kind_name(handle->kind));
     vplua_release(handle);
-    if (lua_getiuservalue(L, 1, VPLUA_SOLVERS_VALUE) == LUA_TTABLE)
-        for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1))
-            vplua_release((vplua_handle *)lua_touserdata(L, -1));
     return 0;
 }
 

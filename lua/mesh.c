@@ -38,17 +38,22 @@ static int new_mesh(lua_State *L)
 static int read_gmsh(lua_State *L)
 {
     const char *path = vplua_string(L, 1, "the path");
+    volpot_mesh_stats stats = VOLPOT_INIT(volpot_mesh_stats);
     vplua_call call;
     vplua_handle *handle;
     volpot_mesh *mesh;
     volpot_status status;
 
     vplua_begin(&call, L, 2);
-    vplua_read_options(&call, 2, VPLUA_RUNNING, NULL);
+    vplua_read_options(&call, 2, VPLUA_QUIET | VPLUA_SNAP, NULL);
     handle = vplua_new_handle(L, VPLUA_MESH);
     vplua_enter(&call);
     status = volpot_mesh_read(path, &call.options, &mesh, &call.error);
-    return finish_mesh(&call, handle, mesh, status);
+    finish_mesh(&call, handle, mesh, status);
+    volpot_mesh_get_stats(mesh, &stats);
+    if (stats.warning && status == VOLPOT_OK && !call.traits.quiet)
+        vplua_warn(L, "", stats.warning);
+    return 1;
 }
 
 /* Reads the rows of point indices that are on top of the stack. */
@@ -139,7 +144,8 @@ static void read_regions(vplua_call *call, int index, volpot_mesh_arrays *arrays
 
 static int mesh_from(lua_State *L)
 {
-    static const char *const keys[] = {"points", "triangles", "boundaries", "regions", NULL};
+    static const char *const keys[] = {"points",  "triangles", "boundaries",
+                                       "regions", "snap",      NULL};
     volpot_mesh_arrays arrays = VOLPOT_INIT(volpot_mesh_arrays);
     vplua_call call;
     vplua_handle *handle;
@@ -148,7 +154,8 @@ static int mesh_from(lua_State *L)
 
     vplua_begin(&call, L, 2);
     vplua_check_keys(L, 1, "key", keys);
-    vplua_read_options(&call, 2, VPLUA_RUNNING, NULL);
+    vplua_read_options(&call, 2, VPLUA_SNAP, NULL);
+    if (vplua_member(L, 1, "snap")) call.options.snap = vplua_nonnegative(L, -1, "snap");
     arrays.index_base = 1;
     vplua_member(L, 1, "points");
     arrays.points = vplua_read_rows(L, call.keep, lua_gettop(L), "points", 2, &arrays.point_count);
@@ -177,9 +184,48 @@ static volpot_mesh_stats stats_of(lua_State *L)
     return stats;
 }
 
+static int mesh_domain(lua_State *L)
+{
+    vplua_handle *handle;
+
+    self(L);
+    handle = vplua_new_handle(L, VPLUA_DOMAIN);
+    handle->pointer = volpot_mesh_domain(self(L));
+    return 1;
+}
+
 static int mesh_area(lua_State *L)
 {
-    lua_pushnumber(L, stats_of(L).area);
+    const char *region = lua_isnoneornil(L, 2) ? NULL : vplua_string(L, 2, "the region's name");
+
+    if (!region) {
+        lua_pushnumber(L, stats_of(L).area);
+        return 1;
+    }
+    mesh_domain(L);
+    lua_toclose(L, -1);
+    return vplua_region_area(L, lua_gettop(L), region);
+}
+
+static int mesh_names(lua_State *L)
+{
+    mesh_domain(L);
+    lua_toclose(L, -1);
+    return vplua_push_names(L, lua_gettop(L));
+}
+
+static int mesh_regions(lua_State *L)
+{
+    const size_t count = stats_of(L).triangles;
+
+    lua_createtable(L, (int)count, 0);
+    for (size_t i = 0; i < count; i++) {
+        if (!lua_pushstring(L, volpot_mesh_region(self(L), i))) {
+            lua_pop(L, 1);
+            lua_pushboolean(L, false);
+        }
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
     return 1;
 }
 
@@ -244,8 +290,9 @@ static int mesh_stats(lua_State *L)
     vplua_set_count(L, "curved", stats.curved);
     vplua_set_number(L, "area", stats.area);
     vplua_set_number(L, "min_angle", stats.min_angle);
-    vplua_push_numbers(L, 4, 1, stats.box);
-    lua_setfield(L, -2, "box");
+    vplua_set_numbers(L, "box", 4, stats.box);
+    if (stats.partitions) vplua_set_count(L, "partitions", stats.partitions);
+    vplua_set_string(L, "warning", stats_of(L).warning);
     return 1;
 }
 
@@ -287,6 +334,9 @@ void vplua_open_meshes(lua_State *L)
     static const luaL_Reg functions[] = {
         {"mesh", new_mesh}, {"mesh_from", mesh_from}, {"read_gmsh", read_gmsh}, {NULL, NULL}};
     static const luaL_Reg methods[] = {{"area", mesh_area},
+                                       {"names", mesh_names},
+                                       {"domain", mesh_domain},
+                                       {"regions", mesh_regions},
                                        {"points", mesh_points},
                                        {"triangles", mesh_triangles},
                                        {"neighbours", mesh_neighbours},

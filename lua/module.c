@@ -70,6 +70,7 @@ int luaopen_volpot(lua_State *L)
     vplua_open_pieces(L);
     vplua_open_domains(L);
     vplua_open_meshes(L);
+    vplua_open_complex(L);
     vplua_open_solving(L);
     vplua_open_fields(L);
     return 1;

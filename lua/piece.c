@@ -28,7 +28,9 @@ static draft begin_piece(lua_State *L, int kind, int argument_count, const char 
     luaL_setmetatable(L, VPLUA_PIECE);
     if (vplua_member(L, made.options, "name"))
         made.piece->name = vplua_keep_string(L, made.keep, -1, "name");
-    lua_pop(L, 1);
+    if (vplua_member(L, made.options, "two_sided"))
+        made.piece->two_sided = vplua_boolean(L, -1, "two_sided");
+    lua_pop(L, 2);
     return made;
 }
 
@@ -51,7 +53,7 @@ static double number_option(lua_State *L, const draft *made, const char *name, d
 
 static int new_curve(lua_State *L)
 {
-    static const char *const options[] = {"name", "from", "to", "corners", NULL};
+    static const char *const options[] = {"name", "from", "to", "corners", "two_sided", NULL};
     const draft made = begin_piece(L, VOLPOT_PIECE_CURVE, 2, options);
     volpot_piece *piece = made.piece;
 
@@ -97,9 +99,25 @@ static int new_ellipse(lua_State *L)
     return finish_piece(L, &made);
 }
 
+static int new_arc(lua_State *L)
+{
+    static const char *const options[] = {"name", "two_sided", NULL};
+    const draft made = begin_piece(L, VOLPOT_PIECE_ARC, 6, options);
+    volpot_piece *piece = made.piece;
+
+    piece->x = vplua_finite(L, 1, "the arc's x");
+    piece->y = vplua_finite(L, 2, "the arc's y");
+    piece->a = piece->b = vplua_positive(L, 3, "the arc's radius");
+    piece->from = vplua_finite(L, 4, "the arc's first angle");
+    piece->to = vplua_finite(L, 5, "the arc's last angle");
+    if (piece->from == piece->to)
+        vplua_fail(L, "the arc's angles are both %g: they must differ", piece->to);
+    return finish_piece(L, &made);
+}
+
 static int new_line(lua_State *L)
 {
-    static const char *const options[] = {"name", NULL};
+    static const char *const options[] = {"name", "two_sided", NULL};
     static const char *const arguments[] = {"the line's x0", "the line's y0", "the line's x1",
                                             "the line's y1"};
     const draft made = begin_piece(L, VOLPOT_PIECE_LINE, 5, options);
@@ -120,9 +138,31 @@ static void read_points(lua_State *L, const draft *made)
         vplua_fail(L, "a closed piece needs at least 3 points, not %zu", piece->point_count);
 }
 
+/* One radius, or one for each point, from the top of the stack. */
+static void read_fillet(lua_State *L, const draft *made)
+{
+    volpot_piece *piece = made->piece;
+    size_t count;
+    double *radii;
+
+    if (!lua_istable(L, -1)) {
+        piece->fillet = vplua_nonnegative(L, -1, "fillet");
+        return;
+    }
+    count = vplua_list_length(L, lua_gettop(L), "fillet");
+    if (count != piece->point_count)
+        vplua_fail(L, "fillet has %zu radii, but the polygon has %zu points", count,
+                   piece->point_count);
+    piece->fillets = radii = (double *)vplua_scratch(L, made->keep, count, sizeof *radii);
+    for (size_t i = 0; i < count; i++, lua_pop(L, 1)) {
+        lua_rawgeti(L, -1, (lua_Integer)i + 1);
+        radii[i] = vplua_nonnegative(L, -1, "each radius of fillet");
+    }
+}
+
 static int new_polygon(lua_State *L)
 {
-    static const char *const options[] = {"name", "names", NULL};
+    static const char *const options[] = {"name", "names", "fillet", NULL};
     const draft made = begin_piece(L, VOLPOT_PIECE_POLYGON, 2, options);
 
     read_points(L, &made);
@@ -140,6 +180,7 @@ static int new_polygon(lua_State *L)
         }
         made.piece->side_names = names;
     }
+    if (vplua_member(L, made.options, "fillet")) read_fillet(L, &made);
     return finish_piece(L, &made);
 }
 
@@ -167,7 +208,7 @@ static int new_spline(lua_State *L)
 
 static int piece_tostring(lua_State *L)
 {
-    static const char *const kinds[] = {"curve", "ellipse", "line", "polygon", "spline"};
+    static const char *const kinds[] = {"curve", "ellipse", "line", "polygon", "spline", "arc"};
     const volpot_piece *piece = (const volpot_piece *)luaL_checkudata(L, 1, VPLUA_PIECE);
     const bool round = piece->kind == VOLPOT_PIECE_ELLIPSE && piece->a == piece->b;
     const char *kind = round ? "circle" : kinds[piece->kind - VOLPOT_PIECE_CURVE];
@@ -184,7 +225,8 @@ void vplua_read_piece(vplua_call *call, int index, size_t number, volpot_piece *
 
     if (!vplua_is_piece(L, index))
         vplua_refuse(L, index, lua_pushfstring(L, "piece %I of the domain", (lua_Integer)number),
-                     "made by vp.curve, vp.circle, vp.ellipse, vp.line, vp.polygon or vp.spline");
+                     "made by vp.curve, vp.circle, vp.ellipse, vp.arc, vp.line, vp.polygon or "
+                     "vp.spline");
     *piece = *(const volpot_piece *)lua_touserdata(L, index);
     lua_pushvalue(L, index);
     vplua_keep(L, call->keep);
@@ -196,17 +238,17 @@ void vplua_read_piece(vplua_call *call, int index, size_t number, volpot_piece *
         vplua_keep(L, call->keep);
         lua_getiuservalue(L, index, FUNCTION_VALUE);
         piece->fn = vplua_sample_curve;
-        piece->user = vplua_callback(call, lua_gettop(L), what);
+        piece->user = vplua_callback(call, lua_gettop(L), what, VPLUA_VECTOR);
         lua_pop(L, 1);
     }
 }
 
 void vplua_open_pieces(lua_State *L)
 {
-    static const luaL_Reg functions[] = {
-        {"curve", new_curve}, {"circle", new_circle},   {"ellipse", new_ellipse},
-        {"line", new_line},   {"polygon", new_polygon}, {"spline", new_spline},
-        {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"curve", new_curve},     {"circle", new_circle},
+                                         {"ellipse", new_ellipse}, {"line", new_line},
+                                         {"polygon", new_polygon}, {"spline", new_spline},
+                                         {"arc", new_arc},         {NULL, NULL}};
 
     luaL_setfuncs(L, functions, 0);
     luaL_newmetatable(L, VPLUA_PIECE);

@@ -1,117 +1,145 @@
-/* What makes fields: vp.potential, vp.poisson, and plans. */
+/* What makes fields: vp.potential, vp.poisson, vp.solve, and plans. */
 #include "binding.h"
 
-#include <stdio.h>
-
-/* A domain or a mesh; the other is NULL. */
-typedef struct place {
-    const volpot_domain *domain;
-    const volpot_mesh *mesh;
-} place;
-
-static place borrow_place(vplua_call *call)
+/* Begins a call on the domain or the mesh that is its first argument. Its last is its options. */
+static volpot_problem begin_in_place(vplua_call *call, lua_State *L, int argument_count)
 {
-    place where = {NULL, NULL};
+    volpot_problem problem = VOLPOT_INIT(volpot_problem);
 
-    if (vplua_test_handle(call->L, 1, VPLUA_DOMAIN))
-        where.domain = (const volpot_domain *)vplua_borrow(call, 1, VPLUA_DOMAIN);
-    else if (vplua_test_handle(call->L, 1, VPLUA_MESH))
-        where.mesh = (const volpot_mesh *)vplua_borrow(call, 1, VPLUA_MESH);
-    else
-        vplua_refuse(call->L, 1, "the first argument", "a domain or a mesh");
-    return where;
-}
+    vplua_begin(call, L, argument_count);
+    if (vplua_test_handle(L, 1, VPLUA_DOMAIN)) {
+        volpot_domain_stats stats = VOLPOT_INIT(volpot_domain_stats);
 
-/* Pushes the handle of the field to come, and enters the call. */
-static vplua_handle *begin_field(vplua_call *call)
-{
-    vplua_handle *handle = vplua_new_handle(call->L, VPLUA_FIELD);
-
-    vplua_bequeath(call, lua_gettop(call->L));
-    vplua_enter(call);
-    return handle;
-}
-
-static int finish_field(vplua_call *call, vplua_handle *handle, volpot_field *field,
-                        volpot_status status)
-{
-    lua_State *L = call->L;
-
-    handle->pointer = field;
-    vplua_leave(call, status);
-    if (status != VOLPOT_NOT_CONVERGED) return 1;
-    if (call->strict) {
-        vplua_release(handle);
-        vplua_fail(L, "not converged: %s", call->error.message);
+        problem.domain = (const volpot_domain *)vplua_borrow(call, 1, VPLUA_DOMAIN);
+        volpot_domain_get_stats(problem.domain, &stats);
+        call->traits.outside = stats.outside;
+    } else if (vplua_test_handle(L, 1, VPLUA_MESH)) {
+        problem.mesh = (const volpot_mesh *)vplua_borrow(call, 1, VPLUA_MESH);
+    } else {
+        vplua_refuse(L, 1, "the first argument", "a domain or a mesh");
     }
-    vplua_push_position(L);
-    (void)fprintf(stderr, "volpot: warning: %snot converged: %s\n", lua_tostring(L, -1),
-                  call->error.message);
-    lua_pop(L, 1);
-    return 1;
+    vplua_read_options(call, argument_count, VPLUA_COMPUTING, NULL);
+    return problem;
 }
 
-static int potential(lua_State *L)
+/* The same for a plan's method. */
+static volpot_problem begin_on_plan(vplua_call *call, lua_State *L, int argument_count)
+{
+    volpot_problem problem = VOLPOT_INIT(volpot_problem);
+
+    vplua_begin(call, L, argument_count);
+    problem.plan = (const volpot_plan *)vplua_borrow(call, 1, VPLUA_PLAN);
+    vplua_inherit(call, 1);
+    vplua_read_options(call, argument_count, VPLUA_JUDGING | VPLUA_FAR, NULL);
+    return problem;
+}
+
+typedef volpot_problem (*beginning)(vplua_call *call, lua_State *L, int argument_count);
+
+static int potential(lua_State *L, beginning begin)
 {
     vplua_call call;
-    place where;
-    const volpot_density *f;
+    const volpot_problem where = begin(&call, L, 3);
+    const volpot_density *f = vplua_read_density(&call, 2, where.plan != NULL);
     vplua_handle *handle;
     volpot_field *field;
     volpot_status status;
 
-    vplua_begin(&call, L, 3);
-    where = borrow_place(&call);
-    f = vplua_read_density(&call, 2, false);
-    vplua_read_options(&call, 3, VPLUA_ALL_OPTIONS, NULL);
-    handle = begin_field(&call);
-    status = where.domain
-                 ? volpot_potential(where.domain, f, &call.options, &field, &call.error)
-                 : volpot_potential_on_mesh(where.mesh, f, &call.options, &field, &call.error);
-    return finish_field(&call, handle, field, status);
+    vplua_refuse_far_options(&call, ", not for a potential");
+    handle = vplua_begin_field(&call);
+    if (where.plan)
+        status = volpot_plan_potential(where.plan, f, &call.options, &field, &call.error);
+    else if (where.mesh)
+        status = volpot_potential_on_mesh(where.mesh, f, &call.options, &field, &call.error);
+    else
+        status = volpot_potential(where.domain, f, &call.options, &field, &call.error);
+    return vplua_finish_field(&call, handle, field, status);
 }
 
-static int poisson(lua_State *L)
+/* The library reads a zero `incident` or `far_flux` as not given, so could not refuse it. */
+static void check_far_options(const vplua_call *call, const volpot_problem *problem)
+{
+    bool unbounded = call->traits.outside || !problem->domain;
+
+    for (const volpot_condition *c = problem->conditions; c; c = c->next)
+        unbounded = unbounded || c->kind == VOLPOT_OPEN;
+    if (call->traits.screened) vplua_refuse_far_options(call, " that have no screening");
+    if (!unbounded) vplua_refuse_far_options(call, ": use vp.outside, or an open curve");
+}
+
+/* PENDING */
+static volpot_status released_solve(vplua_call *call, const volpot_problem *p, volpot_field **field)
+{
+    bool released = p->every_region && !call->traits.outside && !call->traits.screened &&
+                    !call->traits.is_complex && !call->far_option;
+    volpot_solver *solver;
+    volpot_status status;
+
+    for (const volpot_condition *c = p->conditions; c; c = c->next)
+        released = released && c->kind <= VOLPOT_NEUMANN;
+    if (!released) return volpot_solve(p, &call->options, field, &call->error);
+    if (p->domain)
+        return volpot_poisson(p->domain, p->f, p->conditions, &call->options, field, &call->error);
+    if (p->mesh)
+        return volpot_poisson_on_mesh(p->mesh, p->f, p->conditions, &call->options, field,
+                                      &call->error);
+    *field = NULL;
+    status = volpot_solver_create(p->plan, p->conditions, &call->options, &solver, &call->error);
+    if (status >= 0)
+        status =
+            volpot_solver_poisson(solver, p->f, p->conditions, &call->options, field, &call->error);
+    volpot_solver_free(solver);
+    return status;
+}
+
+/* The second argument is the equation or, for Poisson's, its density. */
+static int solve(lua_State *L, beginning begin, bool poisson)
 {
     vplua_call call;
-    place where;
-    const volpot_density *f;
-    const volpot_condition *data;
+    volpot_problem problem = begin(&call, L, 4);
     vplua_handle *handle;
     volpot_field *field;
     volpot_status status;
 
-    vplua_begin(&call, L, 4);
-    where = borrow_place(&call);
-    f = vplua_read_density(&call, 2, false);
-    data = vplua_read_conditions(&call, 3);
-    vplua_read_options(&call, 4, VPLUA_ALL_OPTIONS, NULL);
-    handle = begin_field(&call);
-    status = where.domain
-                 ? volpot_poisson(where.domain, f, data, &call.options, &field, &call.error)
-                 : volpot_poisson_on_mesh(where.mesh, f, data, &call.options, &field, &call.error);
-    return finish_field(&call, handle, field, status);
+    problem.every_region = poisson;
+    if (poisson)
+        problem.f = vplua_read_density(&call, 2, problem.plan != NULL);
+    else
+        vplua_read_equation(&call, 2, &problem);
+    problem.conditions = vplua_read_conditions(&call, 3);
+    check_far_options(&call, &problem);
+    handle = vplua_begin_field(&call);
+    status = released_solve(&call, &problem, &field);
+    return vplua_finish_field(&call, handle, field, status);
 }
+
+static int module_potential(lua_State *L) { return potential(L, begin_in_place); }
+
+static int module_poisson(lua_State *L) { return solve(L, begin_in_place, true); }
+
+static int module_solve(lua_State *L) { return solve(L, begin_in_place, false); }
+
+static int plan_potential(lua_State *L) { return potential(L, begin_on_plan); }
+
+static int plan_poisson(lua_State *L) { return solve(L, begin_on_plan, true); }
+
+static int plan_solve(lua_State *L) { return solve(L, begin_on_plan, false); }
 
 static int new_plan(lua_State *L)
 {
     vplua_call call;
-    place where;
+    volpot_problem where = begin_in_place(&call, L, 2);
     vplua_handle *handle;
     volpot_plan *plan;
     volpot_status status;
 
-    vplua_begin(&call, L, 2);
-    where = borrow_place(&call);
-    vplua_read_options(&call, 2, VPLUA_ALL_OPTIONS, NULL);
+    vplua_refuse_far_options(&call, ": give it to plan:poisson or plan:solve");
     if (call.options.refine == VOLPOT_ON)
         vplua_fail(L, "refine is true, but a plan never refines: give it a finer mesh");
     if (where.domain) where.mesh = vplua_push_mesh(&call, where.domain);
 
     handle = vplua_new_handle(L, VPLUA_PLAN);
     vplua_bequeath(&call, lua_gettop(L));
-    lua_newtable(L);
-    lua_setiuservalue(L, -2, VPLUA_SOLVERS_VALUE);
     vplua_enter(&call);
     status = volpot_plan_create(where.mesh, &call.options, &plan, &call.error);
     handle->pointer = plan;
@@ -124,126 +152,95 @@ static const volpot_plan *self(lua_State *L)
     return (const volpot_plan *)vplua_check_handle(L, 1, VPLUA_PLAN)->pointer;
 }
 
+static size_t node_count(lua_State *L) { return volpot_plan_nodes(self(L), NULL, NULL); }
+
 static int plan_nodes(lua_State *L)
 {
-    const size_t count = volpot_plan_nodes(self(L), NULL, NULL);
+    const size_t count = node_count(L);
     double *xy = (double *)lua_newuserdatauv(L, 2 * count * sizeof *xy, 0);
 
     volpot_plan_nodes(self(L), xy, NULL);
-    vplua_push_numbers(L, count, 2, xy);
-    vplua_push_numbers(L, count, 2, xy + 1);
-    return 2;
+    return vplua_push_components(L, count, 2, xy);
 }
 
 static int plan_weights(lua_State *L)
 {
-    const size_t count = volpot_plan_nodes(self(L), NULL, NULL);
+    const size_t count = node_count(L);
     double *weights = (double *)lua_newuserdatauv(L, count * sizeof *weights, 0);
 
     volpot_plan_nodes(self(L), NULL, weights);
-    vplua_push_numbers(L, count, 1, weights);
-    return 1;
+    return vplua_push_components(L, count, 1, weights);
 }
 
-/* Begins a plan's method, whose last argument is its options. */
-static const volpot_plan *begin_method(vplua_call *call, lua_State *L, int argument_count)
-{
-    const volpot_plan *plan;
+static int components_of(const vplua_call *call) { return call->traits.is_complex ? 2 : 1; }
 
-    vplua_begin(call, L, argument_count);
-    plan = (const volpot_plan *)vplua_borrow(call, 1, VPLUA_PLAN);
-    vplua_inherit(call, 1);
-    vplua_read_options(call, argument_count, VPLUA_STRICT, NULL);
-    return plan;
-}
-
-static int plan_potential(lua_State *L)
-{
-    vplua_call call;
-    const volpot_plan *plan = begin_method(&call, L, 3);
-    const volpot_density *f = vplua_read_density(&call, 2, true);
-    vplua_handle *handle = begin_field(&call);
-    volpot_field *field;
-    const volpot_status status = volpot_plan_potential(plan, f, &call.options, &field, &call.error);
-
-    return finish_field(&call, handle, field, status);
-}
-
-/* Pushes a string that is the same for conditions that make the same curves Neumann. */
-static void push_solver_key(lua_State *L, const volpot_condition *conditions)
-{
-    int rest = VOLPOT_DIRICHLET;
-    luaL_Buffer key;
-
-    for (const volpot_condition *c = conditions; c; c = c->next)
-        if (!c->name) rest = c->kind;
-    luaL_buffinit(L, &key);
-    luaL_addchar(&key, rest == VOLPOT_NEUMANN ? 'N' : 'D');
-    for (const volpot_condition *c = conditions; c; c = c->next)
-        if (c->kind != rest) {
-            luaL_addstring(&key, c->name);
-            luaL_addchar(&key, '\0');
-        }
-    luaL_pushresult(&key);
-}
-
-/* The plan's solver for these conditions, which is made on first use and closed with the plan. */
-static const volpot_solver *borrow_solver(vplua_call *call, const volpot_plan *plan,
-                                          const volpot_condition *conditions)
+/* The second argument: an array of values at the plan's nodes, or vp.complex of two. */
+static const double *read_nodal_values(vplua_call *call)
 {
     lua_State *L = call->L;
-    const int solvers = lua_gettop(L) + 1, key = solvers + 1;
+    const size_t count = node_count(L), stride = (size_t)components_of(call);
+    double *values = (double *)vplua_scratch(L, call->keep, count, stride * sizeof *values);
+    const int given = vplua_is_pair(L, 2) ? 2 : 1, first = given == 2 ? vplua_push_parts(L, 2) : 2;
 
-    lua_getiuservalue(L, 1, VPLUA_SOLVERS_VALUE);
-    push_solver_key(L, conditions);
-    lua_pushvalue(L, key);
-    if (lua_rawget(L, solvers) == LUA_TNIL) {
-        vplua_handle *handle = vplua_new_handle(L, VPLUA_SOLVER);
-        volpot_solver *solver;
-        volpot_status status;
+    vplua_refuse_far_options(call, ", not for values at the nodes");
+    vplua_check_complex(call, 2, "the array of values");
+    for (int k = 0; k < given; k++) {
+        const size_t length = vplua_array_length(L, first + k, "the values");
 
-        vplua_enter(call);
-        status = volpot_solver_create(plan, conditions, &call->options, &solver, &call->error);
-        handle->pointer = solver;
-        vplua_leave(call, status);
-        lua_pushvalue(L, key);
-        lua_pushvalue(L, -2);
-        lua_rawset(L, solvers);
+        if (length != count)
+            vplua_fail(L, "there are %zu values, but the plan has %zu nodes", length, count);
+        vplua_read_numbers(L, first + k, "values", count, stride, values + k);
     }
-    return (const volpot_solver *)vplua_borrow(call, lua_gettop(L), VPLUA_SOLVER);
+    if ((size_t)given < stride)
+        for (size_t i = 0; i < count; i++) values[2 * i + 1] = 0;
+    return values;
 }
 
-static int plan_poisson(lua_State *L)
+static int plan_apply(lua_State *L)
 {
     vplua_call call;
-    const volpot_plan *plan = begin_method(&call, L, 4);
-    const volpot_density *f = vplua_read_density(&call, 2, true);
-    const volpot_condition *data = vplua_read_conditions(&call, 3);
-    const volpot_solver *solver = borrow_solver(&call, plan, data);
-    vplua_handle *handle = begin_field(&call);
+    const volpot_plan *plan = begin_on_plan(&call, L, 3).plan;
+    const double *values = read_nodal_values(&call);
+    const size_t count = node_count(L);
+    double *result =
+        (double *)vplua_scratch(L, call.keep, count, (size_t)components_of(&call) * sizeof *result);
+
+    vplua_enter(&call);
+    vplua_leave(&call, volpot_plan_apply(plan, values, result, NULL, &call.options, &call.error));
+    return vplua_push_components(L, count, components_of(&call), result);
+}
+
+static int plan_field(lua_State *L)
+{
+    vplua_call call;
+    const volpot_plan *plan = begin_on_plan(&call, L, 3).plan;
+    const double *values = read_nodal_values(&call);
+    vplua_handle *handle = vplua_begin_field(&call);
     volpot_field *field;
     const volpot_status status =
-        volpot_solver_poisson(solver, f, data, &call.options, &field, &call.error);
+        volpot_plan_field(plan, values, &call.options, &field, &call.error);
 
-    return finish_field(&call, handle, field, status);
+    return vplua_finish_field(&call, handle, field, status);
 }
 
 static int plan_tostring(lua_State *L)
 {
     if (vplua_is_closed(L, 1, VPLUA_PLAN)) return vplua_summary(L, "plan: closed");
-    return vplua_summary(L, "plan: %zu nodes", volpot_plan_nodes(self(L), NULL, NULL));
+    return vplua_summary(L, "plan: %zu nodes", node_count(L));
 }
 
 void vplua_open_solving(lua_State *L)
 {
-    static const luaL_Reg functions[] = {
-        {"potential", potential}, {"poisson", poisson}, {"plan", new_plan}, {NULL, NULL}};
-    static const luaL_Reg methods[] = {{"nodes", plan_nodes},         {"weights", plan_weights},
-                                       {"potential", plan_potential}, {"poisson", plan_poisson},
-                                       {"__tostring", plan_tostring}, {NULL, NULL}};
-    static const luaL_Reg none[] = {{NULL, NULL}};
+    static const luaL_Reg functions[] = {{"potential", module_potential},
+                                         {"poisson", module_poisson},
+                                         {"solve", module_solve},
+                                         {"plan", new_plan},
+                                         {NULL, NULL}};
+    static const luaL_Reg methods[] = {
+        {"nodes", plan_nodes},     {"weights", plan_weights},     {"potential", plan_potential},
+        {"poisson", plan_poisson}, {"solve", plan_solve},         {"apply", plan_apply},
+        {"field", plan_field},     {"__tostring", plan_tostring}, {NULL, NULL}};
 
     luaL_setfuncs(L, functions, 0);
     vplua_define(L, VPLUA_PLAN, methods);
-    vplua_define(L, VPLUA_SOLVER, none);
 }

@@ -3,24 +3,40 @@
 -- editor completes and checks the names. docs/lua.md is the full reference.
 -- luacheck: no unused args, ignore Domain Mesh Field Plan
 
----Volume potentials and Poisson's equation in the plane:
+---Volume potentials in the plane, and the equations that they solve. By default
 ---u(x) = 1/(2 pi) * integral of log|x - y| f(y) dy, so that Laplacian u = f.
 ---@class volpot
 ---@field version string
 local vp = {}
 
----@alias volpot.Function fun(x: number, y: number): number
----@alias volpot.Formula number|volpot.Function|volpot.Field
+---Two real data, as the parts of a complex one.
+---@class volpot.Complex
+
+---With a `wavenumber`, it may return an imaginary part too.
+---@alias volpot.Function fun(x: number, y: number): number, number?
+---@alias volpot.Formula number|volpot.Function|volpot.Field|volpot.Complex
 ---A number, a function, a field, a table of those by region name or, for a plan, the values at its nodes.
 ---@alias volpot.Density volpot.Formula|table<string, volpot.Formula>|number[]
----@alias volpot.Flux number|volpot.Field|fun(x: number, y: number, nx: number, ny: number): number
+---@alias volpot.Flux volpot.Formula|fun(x: number, y: number, nx: number, ny: number): number, number?
+---@alias volpot.Vector fun(x: number, y: number): number, number
 
+---One of these, or `robin` with `neumann`. n points out of the domain.
 ---@class volpot.Condition
----@field dirichlet volpot.Formula? the value
----@field neumann volpot.Flux? the outward derivative
+---@field dirichlet volpot.Formula? u
+---@field neumann volpot.Flux? a du/dn, plus alpha u if `robin` is set
+---@field robin volpot.Flux? alpha
+---@field floating (number|volpot.Complex)? the flux of curves on which u is one unknown constant
+---@field open boolean? no wall: u goes on into the rest of the plane
 
 ---Dirichlet data, one condition for every curve, or a condition for each name.
----@alias volpot.Boundary volpot.Formula|volpot.Condition|table<string, volpot.Condition|volpot.Formula>
+---@alias volpot.Boundary volpot.Formula|volpot.Condition|table<string, volpot.Condition|volpot.Flux|boolean>
+
+---div(a grad u) + b . grad u + c u = f. Regions that a table leaves out take the default.
+---@class volpot.Equation
+---@field a (number|table<string, number>)? positive; default 1
+---@field b (volpot.Vector|table<string, volpot.Vector>)?
+---@field c volpot.Density? default -screening^2 or wavenumber^2, else 0
+---@field f volpot.Density? default 0
 
 ---@class volpot.RunOptions
 ---@field threads integer? default all cores
@@ -28,13 +44,23 @@ local vp = {}
 
 ---@class volpot.StrictOptions: volpot.RunOptions
 ---@field strict boolean? missing `tol` is an error, not a warning
+---@field quiet boolean? no warning; `stats().warning` has its text either way
+
+---@class volpot.FarOptions: volpot.StrictOptions
+---@field incident number[]? for an unbounded problem: a plane wave's direction or, for Laplace, a uniform gradient
+---@field far_flux number? the Q of Q log(r) / (2 pi), where the data leave it free; default 0
+
+---@class volpot.SnapOptions: volpot.RunOptions
+---@field snap number? ends, points and sides this close are joined
 
 ---@class volpot.MeshOptions: volpot.RunOptions
 ---@field h number? the edge length aimed at
 ---@field size volpot.Function? the same by position; the smaller wins
 ---@field max_nodes number? default 1e8, and 1e7 for refinement
+---@field screening number? kappa, for Laplacian u - kappa^2 u = f
+---@field wavenumber (number|number[]|volpot.Complex)? k or {re, im}, for Laplacian u + k^2 u = f; the result is complex
 
----@class volpot.Options: volpot.MeshOptions, volpot.StrictOptions
+---@class volpot.Options: volpot.MeshOptions, volpot.FarOptions
 ---@field tol number? 1e-3 to 1e-14; default 1e-10
 ---@field method ("green"|"quadrature")? default "green"
 ---@field order integer? of interpolation, to 20
@@ -69,7 +95,10 @@ local vp = {}
 ---@class volpot.Named
 ---@field name string? for boundary conditions and flux
 
----@class volpot.CurveOptions: volpot.Named
+---@class volpot.OpenOptions: volpot.Named
+---@field two_sided boolean? a crack or a strip inside the domain, whose ends may be free
+
+---@class volpot.CurveOptions: volpot.OpenOptions
 ---@field from number? default 0
 ---@field to number? default 2 pi
 ---@field corners number[]? values of t
@@ -95,16 +124,30 @@ function vp.circle(x, y, radius, options) end
 ---@return volpot.Piece
 function vp.ellipse(x, y, a, b, options) end
 
+---An open piece of a circle, between two angles in radians.
+---@param x number
+---@param y number
+---@param radius number
+---@param from number
+---@param to number
+---@param options volpot.OpenOptions?
+---@return volpot.Piece
+function vp.arc(x, y, radius, from, to, options) end
+
 ---@param x0 number
 ---@param y0 number
 ---@param x1 number
 ---@param y1 number
----@param options volpot.Named?
+---@param options volpot.OpenOptions?
 ---@return volpot.Piece
 function vp.line(x0, y0, x1, y1, options) end
 
+---@class volpot.PolygonOptions: volpot.Named
+---@field names string[]? of the side that starts at each point
+---@field fillet (number|number[])? the radius that rounds the corners, or one for each point
+
 ---@param points number[][]
----@param options { name: string?, names: string[]? }? `names` has one for the side that starts at each point
+---@param options volpot.PolygonOptions?
 ---@return volpot.Piece
 function vp.polygon(points, options) end
 
@@ -114,27 +157,68 @@ function vp.polygon(points, options) end
 ---@return volpot.Piece
 function vp.spline(points, options) end
 
+---`+`, `-` and `*` give the union, the difference and the intersection of two.
 ---@class volpot.Domain
+---@operator add(volpot.Domain): volpot.Domain
+---@operator sub(volpot.Domain): volpot.Domain
+---@operator mul(volpot.Domain): volpot.Domain
 local Domain = {}
 
 ---Chains open pieces in any order and direction. Nesting decides what is a hole or an island.
----@param pieces volpot.Piece[]
----@param options volpot.RunOptions?
+---@param pieces (volpot.Piece|table)[] lists may nest
+---@param options volpot.SnapOptions?
 ---@return volpot.Domain
 function vp.domain(pieces, options) end
 
----@class volpot.OutlineOptions: volpot.RunOptions
+---One domain of named regions, which may share curves but not overlap.
+---@param regions table<string, volpot.Domain>
+---@param options volpot.SnapOptions?
+---@return volpot.Domain
+function vp.regions(regions, options) end
+
+---All of the plane but the domain, for a boundary problem with f = 0.
+---@param domain volpot.Domain
+---@param options volpot.RunOptions?
+---@return volpot.Domain
+function vp.outside(domain, options) end
+
+---@class volpot.OutlineOptions: volpot.SnapOptions
+---@field skip integer? rows to pass over at the top
+---@field columns (string|integer)[]? of x and y, by name or number
 ---@field smooth boolean? a spline, not a polygon
 ---@field corner_angle number? the spline keeps sharper turns as corners; default 30 degrees
 
----Reads an airfoil file or a table of points.
+---Reads an airfoil file, a table of points, WKT or GeoJSON.
 ---@param path string
 ---@param options volpot.OutlineOptions?
 ---@return volpot.Domain
 function vp.read_outline(path, options) end
 
+---@param region string? default all of it
 ---@return number
-function Domain:area() end
+function Domain:area(region) end
+
+---@return string[] curves sorted
+---@return string[] regions sorted
+function Domain:names() end
+
+---@class volpot.ArcSides
+---@field sides integer on how many of its sides the domain lies, the left first: 1 or 2
+---@field name string? of its curve
+---@field left string? the region there
+---@field right string?
+
+---Points of one of the arcs that the domain's curves are cut into.
+---@param arc integer from 1 to `stats().arcs`
+---@param ts number[] from -1 to 1
+---@return number[] xs
+---@return number[] ys
+---@return volpot.ArcSides
+function Domain:trace(arc, ts) end
+
+---@param path string ending in .png, .svg or .pdf
+---@param options volpot.MeshPlotOptions?
+function Domain:plot(path, options) end
 
 ---The boundary counts as inside.
 ---@param x number
@@ -148,7 +232,16 @@ function Domain:contains(x, y) end
 ---@return number
 function Domain:distance(x, y) end
 
----@return { area: number, perimeter: number, loops: integer, corners: integer, box: number[] }
+---@class volpot.DomainStats
+---@field area number
+---@field perimeter number
+---@field loops integer
+---@field corners integer
+---@field arcs integer
+---@field outside boolean it is from `vp.outside`
+---@field box number[] least x and y, greatest x and y
+
+---@return volpot.DomainStats
 function Domain:stats() end
 
 ---Frees it now, not when it is collected.
@@ -163,9 +256,12 @@ local Mesh = {}
 ---@return volpot.Mesh
 function vp.mesh(domain, options) end
 
+---@class volpot.GmshOptions: volpot.SnapOptions
+---@field quiet boolean? no warning that the file is one part of a partition
+
 ---Physical curves become boundary names, and physical surfaces region names.
 ---@param path string
----@param options volpot.RunOptions?
+---@param options volpot.GmshOptions?
 ---@return volpot.Mesh
 function vp.read_gmsh(path, options) end
 
@@ -176,12 +272,23 @@ function vp.read_gmsh(path, options) end
 ---@field regions table<string, integer[]>? indices of triangles by name
 
 ---@param arrays volpot.MeshArrays
----@param options volpot.RunOptions?
+---@param options volpot.SnapOptions?
 ---@return volpot.Mesh
 function vp.mesh_from(arrays, options) end
 
+---@param region string? default all of it
 ---@return number
-function Mesh:area() end
+function Mesh:area(region) end
+
+---@return string[] curves sorted
+---@return string[] regions sorted
+function Mesh:names() end
+
+---@return volpot.Domain # the one that it covers
+function Mesh:domain() end
+
+---@return (string|false)[] # each triangle's region
+function Mesh:regions() end
 
 ---@return number[][] # {x, y} for each
 function Mesh:points() end
@@ -207,6 +314,8 @@ function Mesh:map(triangle, s, t) end
 ---@field area number
 ---@field min_angle number in degrees
 ---@field box number[] least x and y, greatest x and y
+---@field partitions integer? if its file is one part of a split Gmsh partition, of how many
+---@field warning string? what its file may lack
 
 ---@return volpot.MeshStats
 function Mesh:stats() end
@@ -222,10 +331,17 @@ function Mesh:plot(path, options) end
 ---Frees it now, not when it is collected.
 function Mesh:close() end
 
----A potential or a Poisson solution. Call it for its value at a point.
+---A potential or a solution. Call it for its value at a point. What a real field returns, a complex one returns for
+---its real part and then for its imaginary part.
 ---@class volpot.Field
----@overload fun(x: number, y: number): number
+---@overload fun(x: number, y: number): number, number
 local Field = {}
+
+---Pairs two numbers, functions, real fields, tables by region or arrays, for a problem with a `wavenumber`.
+---@param re volpot.Density|volpot.Flux
+---@param im volpot.Density|volpot.Flux
+---@return volpot.Complex
+function vp.complex(re, im) end
 
 ---The potential of f, which is defined in the whole plane.
 ---@param where volpot.Domain|volpot.Mesh
@@ -234,7 +350,7 @@ local Field = {}
 ---@return volpot.Field
 function vp.potential(where, f, options) end
 
----Solves Laplacian phi = f. The solution is NaN outside the domain.
+---Solves Laplacian phi = f, or its screened or Helmholtz form. The solution is NaN outside the domain.
 ---@param where volpot.Domain|volpot.Mesh
 ---@param f volpot.Density
 ---@param boundary volpot.Boundary
@@ -242,17 +358,27 @@ function vp.potential(where, f, options) end
 ---@return volpot.Field
 function vp.poisson(where, f, boundary, options) end
 
+---Solves div(a grad u) + b . grad u + c u = f.
+---@param where volpot.Domain|volpot.Mesh
+---@param equation volpot.Equation
+---@param boundary volpot.Boundary
+---@param options volpot.Options?
+---@return volpot.Field
+function vp.solve(where, equation, boundary, options) end
+
 ---@param xs number[]
 ---@param ys number[]
 ---@param options volpot.RunOptions?
----@return number[]
+---@return number[] values
+---@return number[] ... the imaginary parts, if any
 function Field:eval(xs, ys, options) end
 
 ---@param x number
 ---@param y number
 ---@return number ux
 ---@return number uy
----@overload fun(self: volpot.Field, xs: number[], ys: number[], options: volpot.RunOptions?): number[], number[]
+---@return number ... the imaginary parts, if any
+---@overload fun(self: volpot.Field, xs: number[], ys: number[], options: volpot.RunOptions?): number[], number[], ...
 function Field:grad(x, y) end
 
 ---The interpolation nodes.
@@ -260,26 +386,65 @@ function Field:grad(x, y) end
 ---@return number[] ys
 function Field:nodes() end
 
----@return number[] # at the nodes
+---@return number[] values at the nodes
+---@return number[] ... the imaginary parts, if any
 function Field:values() end
+
+---@return number[] ux at the nodes
+---@return number[] uy
+---@return number[] ... the imaginary parts, if any
+function Field:gradients() end
+
+---@return volpot.Field
+function Field:real() end
+
+---@return volpot.Field
+function Field:imag() end
+
+---@return volpot.Field # u less its incident field
+function Field:scattered() end
+
+---The F for which the scattered field tends to F exp(i k r) / sqrt(r).
+---@param angle number
+---@return number re
+---@return number im
+---@overload fun(self: volpot.Field, angles: number[], options: volpot.RunOptions?): number[], number[]
+function Field:far_field(angle) end
 
 ---@return volpot.Mesh # the one that holds the nodes
 function Field:mesh() end
 
----@param options volpot.RunOptions?
----@return number # over the domain
+---@class volpot.IntegralOptions: volpot.StrictOptions
+---@field of (fun(...: number): number, number?)? of x, y, u, ux, uy; or x, y, re, im, re ux, re uy, im ux, im uy
+---@field region string? over this region alone
+---@field curve string? along the curves of this name
+
+---The integral of u, or of `of`, by default over the domain.
+---@param options volpot.IntegralOptions?
+---@return number integral
+---@return number ... the imaginary part, if any
 function Field:integral(options) end
 
----The integral of the outward derivative over the curves of a name, or over all.
+---The integral of a du/dn over the curves of a name, or over all.
 ---@param name string?
----@param options volpot.RunOptions?
----@return number
+---@param options volpot.StrictOptions?
+---@return number flux
+---@return number ... the imaginary part, if any
 function Field:flux(name, options) end
+
+---@class volpot.ExtremesOptions: volpot.StrictOptions
+---@field gradient boolean? of the gradient's length
+
+---Of a real field on the closed domain. An unbounded maximum is `math.huge`, at its corner.
+---@param options volpot.ExtremesOptions?
+---@return { min: number, max: number, min_at: number[], max_at: number[] }
+function Field:extremes(options) end
 
 ---The largest difference from `exact` at the nodes.
 ---@param exact volpot.Formula
 ---@param options volpot.RunOptions?
----@return number
+---@return number error
+---@return number ... that of the imaginary part, if any
 function Field:error(exact, options) end
 
 ---@class volpot.WriteOptions: volpot.RunOptions
@@ -316,9 +481,14 @@ function Field:plot(path, options) end
 ---@field sources integer
 ---@field error_estimate number absolute
 ---@field converged boolean
+---@field warning string? why it has not converged
+---@field complex boolean
+---@field unbounded boolean it is defined out to infinity
+---@field box number[] that the nodes cover: least x and y, greatest x and y
 ---@field seconds volpot.Seconds
----@field boundary_unknowns integer for a Poisson solution, as is `iterations`
+---@field boundary_unknowns integer for a boundary problem, as are the next two
 ---@field iterations integer
+---@field products integer with the volume operator, for a b or c that varies
 ---@field corrections number for "quadrature", a mean per target, as are the next two
 ---@field subtriangles number
 ---@field arc_panels number
@@ -352,9 +522,28 @@ function Plan:potential(f, options) end
 
 ---@param f volpot.Density
 ---@param boundary volpot.Boundary
----@param options volpot.StrictOptions?
+---@param options volpot.FarOptions?
 ---@return volpot.Field # whose values are at the plan's nodes
 function Plan:poisson(f, boundary, options) end
+
+---@param equation volpot.Equation
+---@param boundary volpot.Boundary
+---@param options volpot.FarOptions?
+---@return volpot.Field # whose values are at the plan's nodes
+function Plan:solve(equation, boundary, options) end
+
+---The potential at the nodes: a fixed linear map, with no field, estimate or warning.
+---@param values number[]|volpot.Complex at the nodes
+---@param options volpot.RunOptions?
+---@return number[] potential
+---@return number[] ... the imaginary parts, if any
+function Plan:apply(values, options) end
+
+---The field that interpolates values at the nodes, on the domain.
+---@param values number[]|volpot.Complex
+---@param options volpot.RunOptions?
+---@return volpot.Field
+function Plan:field(values, options) end
 
 ---Frees it now, not when it is collected.
 function Plan:close() end

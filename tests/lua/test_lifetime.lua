@@ -17,6 +17,13 @@ check.test("a callback's error is kept", function()
   check.close(vp.potential(disc, 1, SMALL)(0, 0), -0.25, 1e-3)
 end)
 
+check.test("a callback's error keeps its traceback", function()
+  local function innermost() error "mine" end
+  local message = check.refused("traceback", vp.potential, disc, function() return 1 + innermost() end, SMALL)
+  check.contains(message, "'innermost'")
+  assert(not message:find "pcall", "the frames outside the callback are repeated")
+end)
+
 check.test("each callback may fail at any time", function()
   local problem = {
     curve = function(t) return math.cos(t), math.sin(t) end,
