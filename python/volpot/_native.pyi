@@ -1,0 +1,5 @@
+# cffi makes this module from volpot.h: see python/extension.py.
+from typing import Any
+
+ffi: Any
+lib: Any
