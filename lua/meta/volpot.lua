@@ -77,17 +77,21 @@ local vp = {}
 
 ---@class volpot.MeshPlotOptions
 ---@field title string?
+---@field xlabel string?
+---@field ylabel string?
 ---@field size integer? pixels along the longer axis; default 600
 ---@field box number[]? what to show: least x and y, greatest x and y
 
 ---@class volpot.PlotOptions: volpot.MeshPlotOptions
 ---@field label string? of the colour bar
 ---@field range number[]? the ends of the colour bar
----@field contours integer? how many levels of the field to draw; default 12
+---@field palette ("viridis"|"inferno"|"diverging"|"cyclic"|"grey"|string[])? the colour map, or its colours "#rrggbb"
+---@field contours (integer|number[])? how many levels of the field to draw, or which; default 12
+---@field part ("real"|"imag"|"abs"|"phase")? of a complex field; default "real"
 ---@field error (volpot.Function|volpot.Field)? show log10 of the difference from this
 ---@field gradient boolean? show the length of the gradient
 ---@field mesh boolean? draw the triangles
----@field outside boolean? show a potential outside the domain too
+---@field outside boolean? show the field outside the domain too; the default if it is unbounded
 
 ---A part of a boundary.
 ---@class volpot.Piece
@@ -324,7 +328,7 @@ function Mesh:stats() end
 ---@param options volpot.RunOptions?
 function Mesh:write(path, options) end
 
----@param path string ending in .png or .svg
+---@param path string ending in .png, .svg or .pdf
 ---@param options volpot.MeshPlotOptions?
 function Mesh:plot(path, options) end
 
@@ -454,7 +458,7 @@ function Field:error(exact, options) end
 ---@param options volpot.WriteOptions?
 function Field:write(path, options) end
 
----@param path string ending in .png or .svg
+---@param path string ending in .png, .svg or .pdf
 ---@param options volpot.PlotOptions?
 function Field:plot(path, options) end
 
@@ -553,11 +557,14 @@ function Plan:close() end
 function vp.clock() end
 
 ---@class volpot.SweepPlot
----@field path string ending in .png or .svg
+---@field path string ending in .png, .svg or .pdf
 ---@field x string a column
 ---@field y string a column
 ---@field log ("xy"|"x"|"y"|"")? the logarithmic axes; default both
+---@field by (string|string[])? the parameters for whose values there is a line each
 ---@field title string?
+---@field xlabel string? default x
+---@field ylabel string? default y
 
 ---@class volpot.SweepOptions
 ---@field params table<string, any> for each name, a list of numbers, strings or booleans

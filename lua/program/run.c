@@ -71,6 +71,7 @@ static int add_traceback(lua_State *L)
 
     if (!message && luaL_callmeta(L, 1, "__tostring")) message = lua_tostring(L, -1);
     if (!message) message = lua_pushfstring(L, "(error object is a %s value)", luaL_typename(L, 1));
+    message = lua_pushfstring(L, "%s%s", message, vplua_push_traceback(L, 1));
     luaL_traceback(L, L, message, 1);
     return 1;
 }

@@ -1,4 +1,5 @@
 -- vp.sweep: runs a function at every point of a grid, keeping each row as it comes.
+local chart = require "volpot.chart"
 local files = require "volpot.files"
 local Grid = require "volpot.grid"
 local launch = require "volpot.launch"
@@ -89,6 +90,7 @@ local function compute(run, point)
   -- Ctrl-C arrives as this error, in volpot-lua and in lua5.4 alike.
   if not ok and fault and fault:find("interrupted!", 1, true) then error(returned, 0) end
   if fault then
+    fault = fault:gsub("\ncallback's stack traceback:.*", "")
     row.failure = fault:find "%S" and fault:gsub("[\r\n]%s*", " ") or "an error without a message"
     return row
   end
@@ -184,8 +186,8 @@ end
 ---@return volpot.SweepSummary summary
 function sweep.run(options)
   validate.options(options, RULES, { "params", "run" })
-  if options.plot then report.check_plot(options.plot) end
   local grid, command = prepare(options)
+  if options.plot then chart.check(options.plot, grid) end
   local output, shard = options.output, command.shard
   local points = own_points(grid, shard)
   local store = Store.new(grid, output and shard and Store.shard_path(output, shard) or output)
@@ -208,7 +210,7 @@ function sweep.run(options)
   local rows, summary, missing = collect(store, points, computed)
   if not options.quiet then print_rows(store, rows, summary) end
   if #missing > 0 then fail_for_missing(missing, #points) end
-  if options.plot and not shard then report.plot(options.plot, grid, rows) end
+  if options.plot and not shard then chart.draw(options.plot, grid, rows) end
   return rows, summary
 end
 

@@ -32,6 +32,19 @@ end
 ---@return boolean
 function validate.is_finite(value) return type(value) == "number" and math.abs(value) < math.huge end
 
+---@param test fun(item: any): any
+---@param value any
+---@return boolean
+function validate.is_list_of(test, value)
+  if type(value) ~= "table" then return false end
+  local count = 0
+  for _ in pairs(value) do
+    count = count + 1
+    if not test(value[count]) then return false end
+  end
+  return true
+end
+
 ---@type volpot.Rule
 validate.boolean = { "true or false", function(value) return type(value) == "boolean" end }
 

@@ -1,4 +1,4 @@
--- The part of the plane that a picture shows, as a grid of square pixels, and a mesh as seen there. Pixel
+-- The part of the plane that a picture shows, as a grid of square pixels, and curves as seen there. Pixel
 -- coordinates start at the lower left corner, so the centre of the first pixel is (0.5, 0.5).
 
 ---@class volpot.View
@@ -14,6 +14,8 @@ View.__index = View
 local LEAST_ASPECT = 0.3
 -- A curved side is halved until it is within this many pixels of its chords, or this many times.
 local FLATNESS, MOST_HALVINGS = 0.1, 10
+-- Points are rounded to this share of a pixel, so that ends which meet but for rounding are equal.
+local GRAIN = 1 / 1024
 local CORNERS = { { 0, 0 }, { 1, 0 }, { 0, 1 } }
 
 ---@param box number[] least x and y, greatest x and y
@@ -35,7 +37,18 @@ end
 ---@param x number
 ---@param y number
 ---@return number[]
-function View:to_pixels(x, y) return { (x - self.x) / self.pixel, (y - self.y) / self.pixel } end
+function View:to_pixels(x, y)
+  local grain = GRAIN * self.pixel
+  return { ((x - self.x) / grain + 0.5) // 1 * GRAIN, ((y - self.y) / grain + 0.5) // 1 * GRAIN }
+end
+
+---@param value number
+---@return number[] # a picture with that at every pixel
+function View:blank(value)
+  local pixels = {}
+  for i = 1, self.width * self.height do pixels[i] = value end
+  return pixels
+end
 
 ---@param a number[]
 ---@param b number[]
@@ -67,42 +80,86 @@ end
 ---Joins lines where one starts at the very point that another ends at, so that no joint shows.
 ---@param lines number[][][]
 ---@return number[][][]
-local function join(lines)
+function View.join(lines)
+  local function key(point) return ("dd"):pack(point[1], point[2]) end
   local starting_at, used, joined = {}, {}, {}
-  for _, line in ipairs(lines) do starting_at[line[1]] = line end
+  for _, line in ipairs(lines) do starting_at[key(line[1])] = line end
   for _, first in ipairs(lines) do
     local chain, line = { first[1] }, first
     while line and not used[line] do
       used[line] = true
       table.move(line, 2, #line, #chain + 1, chain)
-      line = starting_at[line[#line]]
+      line = starting_at[key(line[#line])]
     end
     if #chain > 1 then joined[#joined + 1] = chain end
   end
   return joined
 end
 
----The sides of a mesh as lines of points. Sides that meet share their end exactly.
+---The sides of a mesh's triangles, each once, as lines of points.
 ---@param mesh volpot.Mesh
----@param with_inner boolean?
----@return number[][][] boundary
----@return number[][][] inner the other sides, each once, if asked for
-function View:sides(mesh, with_inner)
-  local points, neighbours, boundary, inner = mesh:points(), mesh:neighbours(), {}, {}
-  for i, point in ipairs(points) do points[i] = self:to_pixels(point[1], point[2]) end
-  for t, corners in ipairs(mesh:triangles()) do
-    for k, neighbour in ipairs(neighbours[t]) do
-      if neighbour == 0 or with_inner and neighbour < t then
-        local side, a, b = { points[corners[k]] }, CORNERS[k], CORNERS[k % 3 + 1]
+---@return number[][][]
+function View:sides(mesh)
+  local sides = {}
+  for t, neighbours in ipairs(mesh:neighbours()) do
+    for k, neighbour in ipairs(neighbours) do
+      if neighbour < t then
+        local a, b = CORNERS[k], CORNERS[k % 3 + 1]
         local function curve(s)
           return self:to_pixels(mesh:map(t, a[1] + s * (b[1] - a[1]), a[2] + s * (b[2] - a[2])))
         end
-        trace(side, curve, 0, 1, points[corners[k % 3 + 1]])
-        table.insert(neighbour == 0 and boundary or inner, side)
+        sides[#sides + 1] = { curve(0) }
+        trace(sides[#sides], curve, 0, 1, curve(1))
       end
     end
   end
-  return join(boundary), inner
+  return sides
+end
+
+---@class volpot.Curve: volpot.ArcSides
+---@field [integer] number[] its points
+---@field kind "boundary"|"interface"|"crack"
+
+---A domain's arcs, as lines of points.
+---@param domain volpot.Domain
+---@return volpot.Curve[]
+function View:curves(domain)
+  local curves = {}
+  for arc = 1, domain:stats().arcs do
+    local function curve(s)
+      local xs, ys = domain:trace(arc, { 2 * s - 1 })
+      return self:to_pixels(xs[1], ys[1])
+    end
+    local line = select(3, domain:trace(arc, { 0 }))
+    line.kind = line.sides == 1 and "boundary" or line.two_sided and "crack" or "interface"
+    line[1] = curve(0)
+    -- In halves, since an arc may end where it starts.
+    trace(line, curve, 0, 0.5, curve(0.5))
+    trace(line, curve, 0.5, 1, curve(1))
+    curves[arc] = line
+  end
+  return curves
+end
+
+---@param curves volpot.Curve[]
+---@return volpot.Curve[] # those with the domain on one side only
+function View.rim(curves)
+  local rim = {}
+  for _, curve in ipairs(curves) do rim[#rim + 1] = curve.sides == 1 and curve or nil end
+  return rim
+end
+
+---@param curves volpot.Curve[]
+---@return table<string, volpot.Curve[]> # for each region, those with it on one side only
+function View.rims_of_regions(curves)
+  local rims = {}
+  for _, curve in ipairs(curves) do
+    for _, region in pairs(curve.left ~= curve.right and { curve.left, curve.right } or {}) do
+      rims[region] = rims[region] or {}
+      table.insert(rims[region], curve)
+    end
+  end
+  return rims
 end
 
 ---Where each row of pixel centres crosses the lines, from left to right.
@@ -126,13 +183,18 @@ end
 
 ---The centres of the pixels inside a boundary, or of all of them.
 ---@param boundary number[][][]?
+---@param beyond boolean? those outside it instead
 ---@return number[] xs
 ---@return number[] ys
 ---@return integer[] places in the picture, row by row from the bottom
-function View:centres(boundary)
+function View:centres(boundary, beyond)
   local rows, xs, ys, places, count = boundary and self:crossings(boundary), {}, {}, {}, 0
   for j = 1, self.height do
     local row, y = rows and rows[j] or { 0, self.width }, self.y + (j - 0.5) * self.pixel
+    if rows and beyond then
+      table.insert(row, 1, 0)
+      table.insert(row, self.width)
+    end
     for k = 2, #row, 2 do
       for i = math.max(1, math.ceil(row[k - 1] + 0.5)), math.min(self.width, math.ceil(row[k] + 0.5) - 1) do
         count = count + 1
