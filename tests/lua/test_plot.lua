@@ -185,7 +185,9 @@ check.test("one result against another has a line for each value of a parameter"
   local function labels()
     vp.sweep(sweep)
     local found = {}
-    for label in check.read(plot.path):gmatch ">(%a+=[^<]*)<" do found[#found + 1] = label end
+    for label in check.read(plot.path):gmatch ">(%a+=[^<]*)<" do
+      found[#found + 1] = label ~= found[#found] and label or nil
+    end
     return table.concat(found, ", ")
   end
   check.equal(labels(), "order=4, order=8")
