@@ -232,7 +232,8 @@ static int domain_trace(lua_State *L)
     sides = volpot_domain_trace(self(L), arc, count, t, xy, names);
     vplua_push_components(L, count, 2, xy);
     lua_newtable(L);
-    vplua_set_count(L, "sides", (size_t)sides);
+    vplua_set_count(L, "sides", sides > 1 ? 2 : 1);
+    vplua_set_boolean(L, "two_sided", sides == 3);
     for (int k = 0; k < 3; k++) {
         self(L); /* The names last only while it is open. */
         vplua_set_string(L, keys[k], names[k]);

@@ -208,6 +208,7 @@ function Domain:names() end
 
 ---@class volpot.ArcSides
 ---@field sides integer on how many of its sides the domain lies, the left first: 1 or 2
+---@field two_sided boolean it is a crack or a strip
 ---@field name string? of its curve
 ---@field left string? the region there
 ---@field right string?

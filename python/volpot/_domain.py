@@ -86,14 +86,14 @@ class Domain(Handle):
     def trace(self, arc: int, t: ArrayLike) -> tuple[Array, Array, dict[str, Any]]:
         """x and y along one of its `stats()["arcs"]` arcs, for t from -1 to 1.
 
-        The dict has the curve's `name`, the regions to its `left` and `right`, and on how many
-        `sides` the domain lies: the left, or both.
+        The dict has the curve's `name`, the regions to its `left` and `right`, on how many
+        `sides` the domain lies (the left, or both), and whether it is `two_sided`.
         """
         handle, ts, names = self._pointer, as_numbers(t, "t"), ffi.new("char *[3]")
         index, xy = whole(arc, "the arc", 0, self.stats()["arcs"] - 1), np.empty((*ts.shape, 2))
         sides = lib.volpot_domain_trace(handle, index, ts.size, pointer(ts), pointer(xy), names)
         about = dict(zip(("name", "left", "right"), map(to_text, names), strict=True))
-        return xy[..., 0], xy[..., 1], {**about, "sides": sides}
+        return xy[..., 0], xy[..., 1], {**about, "sides": min(sides, 2), "two_sided": sides == 3}
 
     def plot(self, path: Path | None = None, **options: Unpack[_plot.AxesOptions]) -> "Axes":
         """Draws its curves and regions with Matplotlib, and saves the figure if given a path."""
