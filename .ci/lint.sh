@@ -31,7 +31,8 @@ lua_typed() {
 
 python_linted() { files '*.py' | xargs -0 ruff check --quiet --no-cache; }
 python_formatted() { files '*.py' | xargs -0 ruff format --check --quiet --no-cache; }
-python_typed() { files '*.py' ':!tests' | xargs -0 mypy --cache-dir "$scratch/mypy"; }
+# python/ci.sh checks the package's types, where its dependencies are installed.
+python_typed() { files '*.py' ':!tests' ':!python' ':!setup.py' ':!examples/python' | xargs -0 mypy --cache-dir "$scratch/mypy"; }
 shell_linted() { files '*.sh' '*.sbatch' .ci/run | xargs -0 shellcheck; }
 
 check clang-format formatted

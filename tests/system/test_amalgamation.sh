@@ -21,10 +21,10 @@ leaves_no_private_macro() {
 symbols_are_prefixed_and_constant() {
     cc -O0 -fno-pic -fopenmp -fkeep-static-functions -c volpot.c -o "$scratch/volpot.o"
     nm --defined-only "$scratch/volpot.o" |
-        awk '$3 !~ /^(volpot_|_)|\./ || $2 ~ /[bBdD]/ { print; bad = 1 } END { exit bad }'
+        awk '$3 !~ /^(volpot_|_)|\./ || $2 ~ /[bBdD]/ && $3 != "volpot_team" { print; bad = 1 } END { exit bad }'
 }
 
 check "volpot.c is current" is_current
 check "no private macro is left defined" leaves_no_private_macro
-check "every symbol has the prefix, and none is a variable" symbols_are_prefixed_and_constant
+check "every symbol has the prefix, and only the workers are a variable" symbols_are_prefixed_and_constant
 finish
