@@ -29,7 +29,7 @@ $(PEERS)/fmm2d: | $(PEERS)/ready
 	$(PEERS)/bin/pip install -q --disable-pip-version-check --no-deps --only-binary=:all: \
 	    --python-version 3.11 --target $@ fmm2dpy==0.0.5
 
-bench: $(BENCH_PROGRAMS) $(BUILD)/volpot-lua $(SHARED_LIBRARY) $(PEERS)/ready $(if $(FMM2D_LIB),,$(PEERS)/fmm2d)
+bench: $(BENCH_PROGRAMS) $(BUILD)/volpot-lua $(PEERS)/ready $(if $(FMM2D_LIB),,$(PEERS)/fmm2d)
 	@OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 COMPILER="$$($(CC) --version | head -1), $(CFLAGS)" \
 	    $(PEERS)/bin/python -B scripts/bench/bench.py --build $(BUILD) --settings $(PEERS)/settings \
 	    --fmm2d '$(or $(FMM2D_LIB),$(PEERS)/fmm2d)' $(if $(PAGE),--page $(PAGE)) $(if $(ONLY),--only $(ONLY))
