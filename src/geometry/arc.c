@@ -283,11 +283,11 @@ double volpot_arc_nearest(const volpot_arc *arc, const double z[2], double *t)
     return least;
 }
 
-/* How far the arc is to the left of its chord, times the chord's length, where its product with the
- * chord is `along`. The chord starts at the end with parameter `end`. The unknown s = 1 - |t| is
- * measured from there, so the result keeps its relative accuracy however near that end it is. */
-VOLPOT_ARC_ONE_COPY static double volpot_arc_height(const volpot_arc *arc, double end,
-                                                    const double chord[2], double along)
+/* Where the arc's product with its chord is `along`. The chord starts at the end with parameter
+ * `end`. The result, s = 1 - end t, is measured from there, so it keeps its relative accuracy
+ * however near that end it is. */
+VOLPOT_ARC_ONE_COPY static double volpot_arc_reach(const volpot_arc *arc, double end,
+                                                   const double chord[2], double along)
 {
     const double half = volpot_plane_dot(chord, chord) / 2;
     double low = 0, high = 2, s = along / half, k[2], slope[2];
@@ -301,12 +301,29 @@ VOLPOT_ARC_ONE_COPY static double volpot_arc_height(const volpot_arc *arc, doubl
         rate = half + 2 * (1 - s) * forward - end * s * (2 - s) * volpot_plane_dot(slope, chord);
         *(miss < 0 ? &low : &high) = s;
         next = s - miss / rate;
-        if (fabs(next - s) <= VOLPOT_ARC_LAST_STEP * s) {
-            s = next;
-            break;
-        }
+        if (fabs(next - s) <= VOLPOT_ARC_LAST_STEP * s) return next;
         s = next > low && next < high ? next : (low + high) / 2;
     }
+    return s;
+}
+
+double volpot_arc_abreast(const volpot_arc *arc, const double z[2])
+{
+    const double chord[2] = {arc->b[0] - arc->a[0], arc->b[1] - arc->a[1]};
+    const double offset[2] = {z[0] - arc->a[0], z[1] - arc->a[1]};
+    const double along = volpot_plane_dot(offset, chord), square = volpot_plane_dot(chord, chord);
+
+    if (along <= 0 || along >= square) return along <= 0 ? -1 : 1;
+    return (arc->terms ? fmin(volpot_arc_reach(arc, -1, chord, along), 2) : 2 * along / square) - 1;
+}
+
+/* How far the arc is to the left of that chord there, times the chord's length. */
+VOLPOT_ARC_ONE_COPY static double volpot_arc_height(const volpot_arc *arc, double end,
+                                                    const double chord[2], double along)
+{
+    const double s = volpot_arc_reach(arc, end, chord, along);
+    double k[2];
+
     volpot_arc_bend(arc, end * (1 - s), k, NULL);
     return s * (2 - s) * volpot_plane_cross(chord, k);
 }

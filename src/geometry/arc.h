@@ -39,6 +39,9 @@ VOLPOT_PRIVATE double volpot_arc_area(const volpot_arc *arc);
 /* The distance from z to the arc. Sets *t, unless NULL, to the nearest point's parameter. */
 VOLPOT_PRIVATE double volpot_arc_nearest(const volpot_arc *arc, const double z[2], double *t);
 
+/* The parameter of the point on the same perpendicular to the chord as z, or of the nearer end. */
+VOLPOT_PRIVATE double volpot_arc_abreast(const volpot_arc *arc, const double z[2]);
+
 /* A point that is exactly an arc's end, or exactly on a straight arc, counts as moved by this. */
 #define VOLPOT_NUDGE_X 0.8e-30
 #define VOLPOT_NUDGE_Y 0.6180339887498949e-30

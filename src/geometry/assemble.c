@@ -119,8 +119,9 @@ static volpot_status volpot_assembly_copy_arcs(volpot_call *call, const volpot_d
         volpot_assembly_vertex *start = assembly.vertices + arc->vertex[0];
 
         terms += (size_t)arc->arc.terms;
+        if (volpot_assembly_is_stray(arc)) continue;
         start->joint = VOLPOT_MIN(start->joint, arc->joint);
-        for (int k = 0; k < 2 && !volpot_assembly_is_stray(arc); k++) {
+        for (int k = 0; k < 2; k++) {
             volpot_assembly_vertex *vertex = assembly.vertices + arc->vertex[k];
 
             if (vertex->degree < 2) vertex->halves[vertex->degree] = 2 * i + k;
@@ -137,10 +138,8 @@ static volpot_status volpot_assembly_copy_arcs(volpot_call *call, const volpot_d
     domain->vertex_count = assembly.vertex_count;
     for (int32_t i = 0; i < n; i++)
         if (!assembly.placed[i] && draft->arcs[i].two_sided)
-            (void)volpot_assembly_place(&assembly, 2 * i);
+            volpot_assembly_place(&assembly, 2 * i)->joint = draft->arcs[i].joint;
     domain->stray_count = assembly.arc_count - domain->arc_count;
-    domain->loop_count = domain->chain_count;
-    domain->loop_first = domain->chain_first;
     return VOLPOT_OK;
 }
 

@@ -1,162 +1,209 @@
-/* Chains runs of arcs into closed loops. Run r has the ends 2r and 2r + 1. */
-#include "geometry/sketch.h"
+/* Joins the ends of a sketch's open runs, and finds the loops that they make. Run r has the ends 2r
+ * and 2r + 1. */
+#include "geometry/overlay.h"
 
-/* A fit places a jump in curvature to the square root of rounding, so its tangents there can differ
- * by this angle. */
-#define VOLPOT_CHAIN_CURVED_TURN 1e-6
+/* Where ends meet. Two-sided runs join others there, but are in no loop. */
+typedef struct volpot_chain_junction {
+    int32_t degree, ends[2];
+} volpot_chain_junction;
 
 typedef struct volpot_chain {
-    volpot_sketch *sketch;
-    int32_t *mates; /* the end that each end meets, or -1 */
-    int32_t end;    /* the one in hand */
+    volpot_overlay *overlay;
+    const volpot_sketch *sketch;
+    const int32_t *shapes;
+    int32_t *open, open_count;        /* the ends of open runs */
+    int32_t *joined;                  /* disjoint sets of ends */
+    volpot_chain_junction *junctions; /* at the root of each */
+    int32_t end;                      /* the one in hand */
     double gap;
-    int matches;
 } volpot_chain;
 
-static double *volpot_chain_point(const volpot_sketch *sketch, int32_t end)
+static const volpot_domain_arc *volpot_chain_arc(const volpot_sketch *sketch, int32_t end)
 {
-    return end & 1 ? sketch->arcs[sketch->first[end / 2 + 1] - 1].arc.b
-                   : sketch->arcs[sketch->first[end / 2]].arc.a;
+    return sketch->arcs + (end & 1 ? sketch->first[end / 2 + 1] - 1 : sketch->first[end / 2]);
 }
 
-static double volpot_chain_distance(const volpot_chain *chain, int32_t other)
+static const double *volpot_chain_point(const volpot_sketch *sketch, int32_t end)
 {
-    return volpot_plane_distance(volpot_chain_point(chain->sketch, chain->end),
-                                 volpot_chain_point(chain->sketch, other));
+    const volpot_arc *arc = &volpot_chain_arc(sketch, end)->arc;
+    return end & 1 ? arc->b : arc->a;
 }
 
-static bool volpot_chain_match(void *context, int32_t other)
+static double volpot_chain_distance(const volpot_sketch *sketch, int32_t a, int32_t b)
+{
+    return volpot_plane_distance(volpot_chain_point(sketch, a), volpot_chain_point(sketch, b));
+}
+
+/* Makes one vertex of two ends, at a straight arc's end if it can: the user gave that exactly. */
+static void volpot_chain_join(volpot_chain *chain, int32_t a, int32_t b)
+{
+    const volpot_domain_arc *first = volpot_chain_arc(chain->sketch, a);
+    const volpot_domain_arc *second = volpot_chain_arc(chain->sketch, b);
+    int32_t *parent = chain->overlay->parent;
+
+    if (!volpot_sets_unite(chain->joined, a, b)) return;
+    (void)volpot_sets_unite(parent, first->vertex[a & 1], second->vertex[b & 1]);
+    if (first->arc.terms && second->arc.terms) return;
+    memcpy(chain->overlay->vertices[volpot_sets_root(parent, first->vertex[a & 1])].point,
+           volpot_chain_point(chain->sketch, second->arc.terms ? a : b), sizeof first->arc.a);
+}
+
+static bool volpot_chain_match(void *context, int32_t item)
 {
     volpot_chain *chain = (volpot_chain *)context;
+    const int32_t other = chain->open[item], *shapes = chain->shapes;
 
-    if (other != chain->end && volpot_chain_distance(chain, other) <= chain->gap) {
-        chain->mates[chain->end] = other;
-        chain->matches++;
-    }
-    return chain->matches < 2;
+    if (other < chain->end && (!shapes || shapes[other / 2] == shapes[chain->end / 2]) &&
+        volpot_chain_distance(chain->sketch, chain->end, other) <= chain->gap)
+        volpot_chain_join(chain, chain->end, other);
+    return true;
 }
 
-/* Refuses a loose end, giving the gap to the nearest other one. */
-static volpot_status volpot_chain_refuse_gap(volpot_chain *chain)
+/* Closes each run whose own ends meet, and joins the ends of the rest. */
+static volpot_status volpot_chain_join_ends(volpot_chain *chain, volpot_pool *pool)
 {
     const volpot_sketch *sketch = chain->sketch;
-    int32_t nearest = chain->end;
-    double gap = INFINITY;
-
-    for (int32_t other = 0; other < 2 * (int32_t)sketch->run_count; other++)
-        if (other != chain->end && chain->mates[other] < 0 &&
-            volpot_chain_distance(chain, other) < gap) {
-            gap = volpot_chain_distance(chain, other);
-            nearest = other;
-        }
-    return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY,
-                       "the boundary is not closed: a gap of %.3g is open between the ends at %s "
-                       "and %s, and ends must be within %.2g",
-                       gap * sketch->frame.scale,
-                       volpot_sketch_at(sketch, volpot_chain_point(sketch, chain->end)).text,
-                       volpot_sketch_at(sketch, volpot_chain_point(sketch, nearest)).text,
-                       chain->gap * sketch->frame.scale);
-}
-
-static volpot_status volpot_chain_pair_ends(volpot_chain *chain)
-{
-    volpot_sketch *sketch = chain->sketch;
-    const int32_t count = 2 * (int32_t)sketch->run_count;
     volpot_quadtree *tree;
     double(*boxes)[4];
 
-    VOLPOT_NEW_RAW(sketch->call, &sketch->pool, boxes, (size_t)count);
-    for (int32_t end = 0; end < count; end++)
-        for (int k = 0; k < 4; k++)
-            boxes[end][k] = volpot_chain_point(sketch, end)[k & 1] + (k < 2 ? -1 : 1) * chain->gap;
-    VOLPOT_TRY(volpot_quadtree_create(sketch->call, &sketch->pool, (size_t)count, boxes[0], &tree));
-    for (chain->end = 0; chain->end < count; chain->end++) {
-        const double *point = volpot_chain_point(sketch, chain->end);
+    VOLPOT_NEW_RAW(sketch->call, pool, chain->open, 2 * sketch->run_count);
+    VOLPOT_NEW_RAW(sketch->call, pool, boxes, 2 * sketch->run_count);
+    for (int32_t end = 0; end < 2 * (int32_t)sketch->run_count; end++) {
+        const double *point = volpot_chain_point(sketch, end);
 
-        chain->mates[chain->end] = -1;
-        chain->matches = 0;
-        volpot_quadtree_visit(tree, boxes[chain->end], volpot_chain_match, chain);
-        if (volpot_chain_distance(chain, chain->end ^ 1) == 0)
-            chain->mates[chain->end] = chain->end ^ 1;
-        else if (chain->matches > 1)
+        if (volpot_chain_distance(sketch, end, end ^ 1) > chain->gap) {
+            for (int k = 0; k < 4; k++)
+                boxes[chain->open_count][k] = point[k & 1] + (k < 2 ? -chain->gap : chain->gap);
+            chain->open[chain->open_count++] = end;
+        } else if (volpot_chain_arc(sketch, end) != volpot_chain_arc(sketch, end ^ 1)) {
+            volpot_chain_join(chain, end, end ^ 1);
+        } else {
             return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY,
-                               "curves cross or touch at %s, where more than two ends meet",
-                               volpot_sketch_at(sketch, point).text);
-    }
-    for (chain->end = 0; chain->end < count; chain->end++)
-        if (chain->mates[chain->end] < 0) return volpot_chain_refuse_gap(chain);
-    return VOLPOT_OK;
-}
-
-/* Closes each gap in a loop, keeping a straight arc's end, which the user gave exactly. */
-static void volpot_chain_weld(volpot_domain_arc *arcs, size_t n)
-{
-    for (size_t i = 0; i < n; i++) {
-        volpot_arc *before = &arcs[(i ? i : n) - 1].arc, *after = &arcs[i].arc;
-
-        if (before->terms && !after->terms)
-            memcpy(before->b, after->a, sizeof after->a);
-        else
-            memcpy(after->a, before->b, sizeof after->a);
-    }
-}
-
-/* Marks as knots the corners of a loop that do not turn. */
-static void volpot_chain_find_knots(const volpot_sketch *sketch, volpot_domain_arc *arcs, size_t n)
-{
-    const double noise = fmax(sketch->frame.noise, sketch->curve_noise);
-
-    for (size_t i = 0; i < n; i++) {
-        const volpot_arc *before = &arcs[(i ? i : n) - 1].arc, *after = &arcs[i].arc;
-        double in[2], out[2], shorter, slack;
-
-        if (arcs[i].joint == VOLPOT_JOINT_SMOOTH) continue;
-        volpot_arc_eval(before, 1, NULL, in, NULL);
-        volpot_arc_eval(after, -1, NULL, out, NULL);
-        shorter = fmin(volpot_plane_norm(in[0], in[1]), volpot_plane_norm(out[0], out[1]));
-        slack =
-            2 * noise / shorter + (before->terms || after->terms ? VOLPOT_CHAIN_CURVED_TURN : 0);
-        if (fabs(volpot_plane_turn(in, out)) <= slack) arcs[i].joint = VOLPOT_JOINT_KNOT;
-    }
-}
-
-volpot_status volpot_chain_loops(volpot_sketch *sketch)
-{
-    volpot_chain chain = {sketch, NULL, 0, volpot_sketch_widest_gap(sketch), 0};
-    volpot_domain_arc *arcs;
-    int32_t *first;
-    bool *used;
-    size_t loops = 0, count = 0;
-
-    VOLPOT_NEW(sketch->call, &sketch->pool, chain.mates, 2 * sketch->run_count);
-    VOLPOT_TRY(volpot_chain_pair_ends(&chain));
-    VOLPOT_NEW_RAW(sketch->call, &sketch->pool, arcs, sketch->arc_count);
-    VOLPOT_NEW(sketch->call, &sketch->pool, first, sketch->run_count + 1);
-    VOLPOT_NEW(sketch->call, &sketch->pool, used, sketch->run_count);
-    for (size_t run = 0; run < sketch->run_count; run++) {
-        const size_t start = count;
-
-        if (used[run]) continue;
-        for (int32_t end = 2 * (int32_t)run; !used[end / 2]; end = chain.mates[end ^ 1]) {
-            const size_t n = (size_t)(sketch->first[end / 2 + 1] - sketch->first[end / 2]);
-
-            used[end / 2] = true;
-            memcpy(arcs + count, sketch->arcs + sketch->first[end / 2], n * sizeof *arcs);
-            if (end & 1) VOLPOT_TRY(volpot_sketch_reverse(sketch, arcs + count, n));
-            count += n;
+                               "the piece at %s is too short to chain: %s",
+                               volpot_sketch_at(sketch, point).text,
+                               sketch->snap > 0 ? "snap would swallow it" : "its own ends meet");
         }
-        volpot_chain_weld(arcs + start, count - start);
-        volpot_chain_find_knots(sketch, arcs + start, count - start);
-        if (count - start == 1)
-            return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY,
-                               "the piece at %s is too short to chain: its own ends meet",
-                               volpot_sketch_at(sketch, arcs[start].arc.a).text);
-        first[++loops] = (int32_t)count;
     }
-    volpot_pool_drop(&sketch->pool, sketch->arcs);
-    sketch->arcs = arcs;
-    sketch->arc_capacity = count;
-    sketch->first = first;
-    sketch->run_count = loops;
+    VOLPOT_TRY(
+        volpot_quadtree_create(sketch->call, pool, (size_t)chain->open_count, boxes[0], &tree));
+    for (int32_t i = 0; i < chain->open_count; i++) {
+        chain->end = chain->open[i];
+        volpot_quadtree_visit(tree, boxes[i], volpot_chain_match, chain);
+    }
     return VOLPOT_OK;
+}
+
+static const volpot_chain_junction *volpot_chain_junction_of(volpot_chain *chain, int32_t end)
+{
+    return chain->junctions + volpot_sets_root(chain->joined, end);
+}
+
+static bool volpot_chain_is_loose(volpot_chain *chain, int32_t end)
+{
+    return !volpot_chain_arc(chain->sketch, end)->two_sided &&
+           volpot_chain_junction_of(chain, end)->degree % 2;
+}
+
+/* Refuses an end that has no mate, giving the gap to the nearest other such. */
+static volpot_status volpot_chain_refuse(volpot_chain *chain, int32_t end)
+{
+    const volpot_sketch *sketch = chain->sketch;
+    const volpot_chain_junction *own = volpot_chain_junction_of(chain, end);
+    const double *point = volpot_chain_point(sketch, end);
+    int32_t nearest = end;
+    double gap = INFINITY;
+
+    for (const int32_t *other = chain->open; other < chain->open + chain->open_count; other++)
+        if (volpot_chain_is_loose(chain, *other) &&
+            volpot_chain_junction_of(chain, *other) != own &&
+            volpot_chain_distance(sketch, end, *other) < gap) {
+            gap = volpot_chain_distance(sketch, end, *other);
+            nearest = *other;
+        }
+    if (own->degree > 1 && volpot_chain_junction_of(chain, nearest)->degree > 1)
+        return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY,
+                           "the boundary is not closed: %d ends meet at %s. A crack needs "
+                           "two_sided, and a curve between materials needs regions",
+                           (int)own->degree, volpot_sketch_at(sketch, point).text);
+    return VOLPOT_FAIL(
+        sketch->call, VOLPOT_ERR_GEOMETRY,
+        "the boundary is not closed: a gap of %.3g is open between the ends at %s, "
+        "and ends must be within %.2g. A larger snap joins them%s",
+        gap * sketch->frame.scale,
+        volpot_sketch_at_both(sketch, point, volpot_chain_point(sketch, nearest)).text,
+        chain->gap * sketch->frame.scale,
+        nearest == (end ^ 1) ? "; a crack or a strip needs two_sided" : "");
+}
+
+/* Gives a run's arcs an owner and a step. */
+static void volpot_chain_assign(volpot_chain *chain, int32_t run, int32_t owner, int32_t step)
+{
+    for (int32_t i = chain->sketch->first[run]; i < chain->sketch->first[run + 1]; i++) {
+        chain->overlay->sources[i].owner = owner;
+        chain->overlay->sources[i].step = step;
+    }
+}
+
+/* Each connected set of runs is one owner, which has the number of its first run. */
+static volpot_status volpot_chain_find_loops(volpot_chain *chain, volpot_pool *pool)
+{
+    const volpot_sketch *sketch = chain->sketch;
+    const int32_t runs = (int32_t)sketch->run_count;
+    volpot_overlay_owner *owners = chain->overlay->owners;
+    int32_t *loops;
+
+    VOLPOT_TRY(volpot_sets_create(sketch->call, pool, sketch->run_count, &loops));
+    for (int32_t end = 0; end < 2 * runs; end++) {
+        volpot_chain_junction *junction = chain->junctions + volpot_sets_root(chain->joined, end);
+
+        if (volpot_chain_arc(sketch, end)->two_sided) continue;
+        junction->ends[junction->degree++ > 0] = end;
+        (void)volpot_sets_unite(loops, junction->ends[0] / 2, end / 2);
+    }
+    for (int32_t end = 0; end < 2 * runs; end++) {
+        const int32_t owner = volpot_sets_root(loops, end / 2);
+        const bool two_sided = volpot_chain_arc(sketch, end)->two_sided;
+
+        if (volpot_chain_is_loose(chain, end)) return volpot_chain_refuse(chain, end);
+        owners[owner].shape = chain->shapes ? chain->shapes[end / 2] : 0;
+        owners[owner].unoriented |= two_sided || volpot_chain_junction_of(chain, end)->degree > 2;
+        volpot_chain_assign(chain, end / 2, owner, !two_sided);
+    }
+    for (int32_t run = 0; run < runs; run++) {
+        int32_t end = 2 * run;
+
+        if (loops[run] != run || owners[run].unoriented) continue;
+        do {
+            const int32_t *ends = volpot_chain_junction_of(chain, end ^ 1)->ends;
+
+            if (end & 1) volpot_chain_assign(chain, end / 2, run, -1);
+            end = ends[ends[0] == (end ^ 1)];
+        } while (end != 2 * run);
+    }
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_overlay_chain(volpot_overlay *overlay, volpot_sketch *sketch,
+                                   const int32_t *shapes)
+{
+    VOLPOT_SCRATCH(scratch);
+    const double gap = fmax(volpot_sketch_widest_gap(sketch), sketch->snap);
+    volpot_chain chain = {overlay, sketch, shapes, NULL, 0, NULL, NULL, 0, gap};
+    int32_t vertices = 0;
+
+    for (int32_t run = 0; run < (int32_t)sketch->run_count; run++, vertices++) {
+        const int32_t first = sketch->first[run], end = sketch->first[run + 1];
+
+        for (int32_t i = first; i < end; i++) {
+            sketch->arcs[i].vertex[0] = vertices;
+            sketch->arcs[i].vertex[1] = ++vertices;
+        }
+        if (volpot_chain_distance(sketch, 2 * run, 2 * run + 1) == 0)
+            sketch->arcs[end - 1].vertex[1] = sketch->arcs[first].vertex[0];
+    }
+    VOLPOT_TRY(volpot_overlay_begin(overlay, sketch, (size_t)vertices, sketch->run_count));
+    VOLPOT_TRY(volpot_sets_create(sketch->call, &scratch, 2 * sketch->run_count, &chain.joined));
+    VOLPOT_NEW(sketch->call, &scratch, chain.junctions, 2 * sketch->run_count);
+    VOLPOT_TRY(volpot_chain_join_ends(&chain, &scratch));
+    return volpot_chain_find_loops(&chain, &scratch);
 }

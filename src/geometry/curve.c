@@ -233,7 +233,7 @@ static volpot_status volpot_curve_march(volpot_fitter *fitter, double from, doub
             from = search.high;
             continue;
         }
-        VOLPOT_RESERVE(sketch->call, &sketch->pool, fits->items, fits->capacity, fits->count + 1);
+        VOLPOT_RESERVE(sketch->call, sketch->pool, fits->items, fits->capacity, fits->count + 1);
         fits->items[fits->count++] = search.best;
         if (fits->count > first + 1) {
             volpot_fit *pair = fits->items + fits->count - 2;
@@ -283,8 +283,8 @@ volpot_status volpot_curve_draw(volpot_sketch *sketch, const volpot_piece *piece
     volpot_fitter *fitter;
     double *stops;
 
-    VOLPOT_NEW(sketch->call, &sketch->pool, fitter, 1);
-    VOLPOT_NEW(sketch->call, &sketch->pool, stops, n + 2);
+    VOLPOT_NEW(sketch->call, sketch->pool, fitter, 1);
+    VOLPOT_NEW(sketch->call, sketch->pool, stops, n + 2);
     VOLPOT_TRY(volpot_fit_begin(fitter, sketch, piece));
     for (size_t i = 0; i < n; i++)
         stops[i] = fmax(fitter->low, fmin(piece->corner_t[i], fitter->high));
@@ -297,8 +297,8 @@ volpot_status volpot_curve_draw(volpot_sketch *sketch, const volpot_piece *piece
         return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY, "the curve at %s has no length",
                            volpot_sketch_at(sketch, fitter->closing).text);
     VOLPOT_TRY(volpot_curve_add_fits(fitter, &fits));
-    volpot_pool_drop(&sketch->pool, fits.items);
-    volpot_pool_drop(&sketch->pool, stops);
-    volpot_pool_drop(&sketch->pool, fitter);
+    volpot_pool_drop(sketch->pool, fits.items);
+    volpot_pool_drop(sketch->pool, stops);
+    volpot_pool_drop(sketch->pool, fitter);
     return VOLPOT_OK;
 }

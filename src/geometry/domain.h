@@ -66,7 +66,6 @@ struct volpot_domain {
      * faces and the same two_sided, and no other arc meets them between the chain's ends. A chain
      * whose first joint is not a corner is closed, and its last arc comes before its first. */
     int32_t chain_count, *chain_first;
-    int32_t loop_count, *loop_first; /* the same as the chains */
 
     /* Two-sided arcs with the domain on neither side, kept for volpot_domain_outside and booleans.
      * They follow the others in `arcs`, and are in no chain, face or tree. A domain of strips alone
@@ -79,7 +78,10 @@ struct volpot_domain {
     struct volpot_locator *locator;
     double area;      /* infinite if `outside` */
     double perimeter; /* of boundaries, and of both faces of cracks */
-    int32_t loops;    /* the parts of the domain and of the rest of the plane, less one */
+    /* Beside the frame's noise: how far the curves' functions scatter, and the rounding of the
+     * larger shapes that it was cut from, within which its curves touch those of other domains. */
+    double scatter, rounding;
+    int32_t loops; /* the parts of the domain and of the rest of the plane, less one */
 };
 
 /* Whether the domain is on both sides of an arc. */

@@ -311,13 +311,17 @@ volpot_status volpot_faces_find(volpot_call *call, volpot_pool *pool, volpot_dom
     VOLPOT_TRY(volpot_faces_number(call, pool, domain, cycle_of, cycles, count, outer));
     sets = count + 1 - domain->face_count;
 
+    if (sets > 1 && !domain->tree)
+        VOLPOT_TRY(
+            volpot_faces_index(call, pool, (size_t)domain->arc_count, domain->arcs, &domain->tree));
+
     /* Only a larger set can surround another, and a ray ignores arcs whose faces are not set. */
     for (int32_t i = 0; i < domain->arc_count; i++)
         domain->arcs[i].face[0] = domain->arcs[i].face[1] = -1;
     for (int32_t s = 0; s < sets; s++) {
         const int32_t half = outer[s].half;
-        const int64_t found =
-            volpot_faces_change(domain, domain->arcs[half / 2].arc.a, axis, -1e300);
+        const double *z = domain->arcs[half / 2].arc.a;
+        const int64_t found = s ? volpot_faces_change(domain, z, axis, -INFINITY) : 0;
         const int32_t face = found > 0 && found < domain->face_count ? (int32_t)found : 0;
 
         VOLPOT_TRY(volpot_progress(call, "nesting", (double)s / sets));

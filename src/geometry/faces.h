@@ -12,9 +12,9 @@ VOLPOT_PRIVATE volpot_status volpot_faces_index(volpot_call *call, volpot_pool *
                                                 const volpot_domain_arc *arcs,
                                                 volpot_quadtree **tree);
 
-/* Given a domain's frame, arcs, vertex_count and tree, sets its vertices, `next`, the arcs' faces,
- * and the faces with their areas, in `pool`. A face is inside and labelled as an arc's side said
- * before, when that was a draft's. */
+/* Given a domain's frame, arcs, vertex_count and tree (or NULL), sets its vertices, `next`, the
+ * arcs' faces, and the faces with their areas, in `pool`. A face is inside and labelled as an arc's
+ * side said before, when that was a draft's. */
 VOLPOT_PRIVATE volpot_status volpot_faces_find(volpot_call *call, volpot_pool *pool,
                                                volpot_domain *domain);
 

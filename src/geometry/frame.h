@@ -33,4 +33,13 @@ static inline void volpot_frame_leave(const volpot_frame *frame, size_t n, const
     for (size_t i = 0; i < 2 * n; i++) user[i] = xy[i] * frame->scale + frame->origin[i & 1];
 }
 
+/* From one frame to another, without the rounding of the user's coordinates on the way. */
+static inline void volpot_frame_convert(const volpot_frame *from, const volpot_frame *to, size_t n,
+                                        const double *xy, double *converted)
+{
+    for (size_t i = 0; i < 2 * n; i++)
+        converted[i] =
+            (xy[i] * from->scale + (from->origin[i & 1] - to->origin[i & 1])) / to->scale;
+}
+
 #endif

@@ -117,10 +117,23 @@ static int volpot_names_compare(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
+/* The same for n members in any order, which may repeat. */
+static volpot_status volpot_names_close_set(volpot_call *call, volpot_pool *pool,
+                                            volpot_names *names, int32_t *members, size_t n,
+                                            int32_t *label)
+{
+    int32_t distinct = 0;
+
+    qsort(members, n, sizeof *members, volpot_names_compare);
+    for (size_t i = 0; i < n; i++)
+        if (i == 0 || members[i] != members[distinct - 1]) members[distinct++] = members[i];
+    return distinct ? volpot_names_close_label(call, pool, names, distinct, label) : VOLPOT_OK;
+}
+
 volpot_status volpot_names_label(volpot_call *call, volpot_pool *pool, volpot_names *names,
                                  size_t n, const char *const *text, int32_t *label)
 {
-    int32_t *members, distinct = 0;
+    int32_t *members;
     size_t given = 0;
 
     *label = -1;
@@ -128,10 +141,23 @@ volpot_status volpot_names_label(volpot_call *call, volpot_pool *pool, volpot_na
     VOLPOT_TRY(volpot_names_open_label(call, pool, names, n, &members));
     for (size_t i = 0; i < n; i++)
         if (text[i]) VOLPOT_TRY(volpot_names_add(call, pool, names, text[i], members + given++));
-    qsort(members, given, sizeof *members, volpot_names_compare);
-    for (size_t i = 0; i < given; i++)
-        if (i == 0 || members[i] != members[distinct - 1]) members[distinct++] = members[i];
-    return distinct ? volpot_names_close_label(call, pool, names, distinct, label) : VOLPOT_OK;
+    return volpot_names_close_set(call, pool, names, members, given, label);
+}
+
+volpot_status volpot_names_merge(volpot_call *call, volpot_pool *pool, volpot_names *names,
+                                 int32_t *label, const volpot_names *from, int32_t other)
+{
+    size_t n = *label < 0 ? 0 : (size_t)(names->first[*label + 1] - names->first[*label]);
+    int32_t *members;
+
+    if (other < 0) return VOLPOT_OK;
+    VOLPOT_TRY(volpot_names_open_label(
+        call, pool, names, n + (size_t)(from->first[other + 1] - from->first[other]), &members));
+    if (n) memcpy(members, names->members + names->first[*label], n * sizeof *members);
+    for (int32_t i = from->first[other]; i < from->first[other + 1]; i++)
+        VOLPOT_TRY(
+            volpot_names_add(call, pool, names, from->text[from->members[i]], members + n++));
+    return volpot_names_close_set(call, pool, names, members, n, label);
 }
 
 volpot_status volpot_names_copy(volpot_call *call, volpot_pool *pool, const volpot_names *from,

@@ -26,6 +26,10 @@ typedef struct volpot_names {
 VOLPOT_PRIVATE volpot_status volpot_names_label(volpot_call *call, volpot_pool *pool,
                                                 volpot_names *names, size_t n,
                                                 const char *const *text, int32_t *label);
+/* Adds to the set *label the names of a label in other names. Either label may be -1. */
+VOLPOT_PRIVATE volpot_status volpot_names_merge(volpot_call *call, volpot_pool *pool,
+                                                volpot_names *names, int32_t *label,
+                                                const volpot_names *from, int32_t other);
 VOLPOT_PRIVATE volpot_status volpot_names_copy(volpot_call *call, volpot_pool *pool,
                                                const volpot_names *from, volpot_names *to);
 /* A name's index, or -1. */

@@ -1,12 +1,10 @@
-/* Checks the user's pieces, and draws them: ellipses, lines and polygons here, and splines and
- * curves by their own files. */
+/* Checks the user's pieces, and has each drawn. */
 #include "geometry/fit.h"
 
 #include <stdio.h>
 
-/* An ellipse starts as this many arcs, whose bends reach rounding with this many terms. */
-#define VOLPOT_ELLIPSE_ARCS 8
-#define VOLPOT_ELLIPSE_TERMS 11
+/* An arc within this share of a whole turn is one: its ends are then within 1e-10 d. */
+#define VOLPOT_PIECE_TURN_ROUNDING 1e-11
 /* Enough samples of a curve to choose a frame. */
 #define VOLPOT_PIECE_BOX_SAMPLES 200
 
@@ -77,6 +75,48 @@ static volpot_status volpot_piece_check_ellipse(volpot_call *call, const volpot_
     return VOLPOT_OK;
 }
 
+static volpot_status volpot_piece_check_arc(volpot_call *call, volpot_piece *piece, double box[4])
+{
+    const double quarter = VOLPOT_PI / 2;
+    double whole[4], low, sweep;
+
+    if (piece->from == 0 && piece->to == 0) piece->to = 2 * VOLPOT_PI;
+    piece->b = piece->a;
+    piece->angle = 0;
+    volpot_box_clear(whole);
+    VOLPOT_TRY(volpot_piece_check_ellipse(call, piece, whole));
+    low = fmin(piece->from, piece->to);
+    sweep = fabs(piece->to - piece->from);
+    if (!(sweep > 0 && sweep <= 2 * VOLPOT_PI * (1 + VOLPOT_PIECE_TURN_ROUNDING)))
+        return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
+                           "the arc runs from %g to %g, but these angles must be finite, in "
+                           "radians, and differ by more than 0 and at most 2 pi",
+                           piece->from, piece->to);
+    /* Its ends, and each quarter turn between them. */
+    for (int k = 0; k < 6; k++) {
+        const double angle = fmax(low, fmin((floor(low / quarter) + k) * quarter, low + sweep));
+        const double point[2] = {piece->x + piece->a * cos(angle),
+                                 piece->y + piece->a * sin(angle)};
+
+        volpot_box_extend(box, 1, point);
+    }
+    return VOLPOT_OK;
+}
+
+static volpot_status volpot_piece_check_fillets(volpot_call *call, const volpot_piece *piece)
+{
+    for (size_t i = 0; i < (piece->fillets ? piece->point_count : 1); i++) {
+        const double radius = piece->fillets ? piece->fillets[i] : piece->fillet;
+
+        if (!(radius >= 0 && isfinite(radius)))
+            return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
+                               "the fillet at (%g, %g) has the radius %g, but needs one that is "
+                               "finite and not negative",
+                               piece->points[2 * i], piece->points[2 * i + 1], radius);
+    }
+    return VOLPOT_OK;
+}
+
 static volpot_status volpot_piece_check_points(volpot_call *call, const volpot_piece *piece,
                                                double box[4])
 {
@@ -101,12 +141,21 @@ static volpot_status volpot_piece_check_points(volpot_call *call, const volpot_p
             return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
                                "a corner's index is past the spline's %zu points", n);
     volpot_box_extend(box, n, piece->points);
-    return VOLPOT_OK;
+    return line || spline ? VOLPOT_OK : volpot_piece_check_fillets(call, piece);
 }
 
 static volpot_status volpot_piece_check(volpot_call *call, volpot_piece *piece, double box[4])
 {
-    switch (piece->kind) {
+    const int kind = piece->kind;
+
+    if (piece->two_sided && (kind == VOLPOT_PIECE_ELLIPSE || kind == VOLPOT_PIECE_POLYGON ||
+                             kind == VOLPOT_PIECE_SPLINE))
+        return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
+                           "two_sided is for an open piece: a line, an arc or a curve");
+    if ((piece->fillet != 0 || piece->fillets) && kind != VOLPOT_PIECE_POLYGON)
+        return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "only a polygon takes a fillet");
+    switch (kind) {
+    case VOLPOT_PIECE_ARC: return volpot_piece_check_arc(call, piece, box);
     case VOLPOT_PIECE_CURVE: return volpot_piece_check_curve(call, piece, box);
     case VOLPOT_PIECE_ELLIPSE: return volpot_piece_check_ellipse(call, piece, box);
     case VOLPOT_PIECE_LINE:
@@ -120,85 +169,27 @@ static volpot_status volpot_piece_check(volpot_call *call, volpot_piece *piece, 
 
 /* ---- Drawing ---- */
 
-/* The bend of (cos(half t), sin(half t)). A term c t^n of their Taylor series, less its chord, is
- * -(1 - t^2) c (t^(n-2) + t^(n-4) + ...); Horner's rule then gives the Chebyshev series. */
-static void volpot_ellipse_unit_bend(double half, double bend[2][VOLPOT_MAX_BEND + 1])
+static volpot_status volpot_piece_draw_arc(volpot_sketch *sketch, const volpot_piece *piece)
 {
-    double taylor[VOLPOT_MAX_BEND], tails[2] = {0, 0};
-
-    taylor[0] = 1;
-    for (int n = 1; n < VOLPOT_MAX_BEND; n++)
-        taylor[n] = taylor[n - 1] * (n & 1 ? half : -half) / n;
-    memset(bend, 0, 2 * sizeof bend[0]);
-    for (int power = VOLPOT_MAX_BEND - 3; power >= 0; power--) {
-        tails[power & 1] += taylor[power + 2];
-        for (int axis = 0; axis < 2; axis++) {
-            double below = 0;
-
-            for (int j = 0; j < VOLPOT_MAX_BEND; j++) {
-                const double held = bend[axis][j];
-                bend[axis][j] = (below + bend[axis][j + 1]) / 2;
-                below = j ? held : 2 * held;
-            }
-        }
-        bend[power & 1][0] -= tails[power & 1];
-    }
-}
-
-/* Turns a vector in the unit circle's plane by `sixteenths` of a turn, and maps it to the
- * ellipse's. Reflections of one table make a circle's arcs symmetric to the bit. */
-static void volpot_ellipse_map(const double axes[2][2], int sixteenths, double x, double y,
-                               double image[2])
-{
-    static const double sines[5] = {0, 0.38268343236508977173, 0.70710678118654752440,
-                                    0.92387953251128675613, 1};
-    double turn[2];
-
-    for (int k = 0; k < 2; k++) {
-        const int step = (sixteenths + (k ? 0 : 4)) % 16, within = step % 8;
-        turn[k] = (step < 8 ? 1 : -1) * sines[within <= 4 ? within : 8 - within];
-    }
-    for (int axis = 0; axis < 2; axis++)
-        image[axis] = axes[0][axis] * (turn[0] * x - turn[1] * y) +
-                      axes[1][axis] * (turn[1] * x + turn[0] * y);
-}
-
-static volpot_status volpot_ellipse_draw(volpot_sketch *sketch, const volpot_piece *piece)
-{
-    const double a = piece->a / sketch->frame.scale, b = piece->b / sketch->frame.scale;
-    const double c = cos(piece->angle), s = sin(piece->angle);
-    const double axes[2][2] = {{a * c, a * s}, {-b * s, b * c}};
-    const double span = 2 * VOLPOT_PI / VOLPOT_ELLIPSE_ARCS;
-    double centre[2] = {piece->x, piece->y}, unit[2][VOLPOT_MAX_BEND + 1];
-    double ends[VOLPOT_ELLIPSE_ARCS][2], bend[2 * VOLPOT_ELLIPSE_TERMS];
+    const double radius = piece->a / sketch->frame.scale;
+    double centre[2] = {piece->x, piece->y}, ends[2][2], sweep = piece->to - piece->from, rounding;
 
     volpot_frame_enter(&sketch->frame, 1, centre, centre);
-    if (fmin(a, b) < 2 * volpot_sketch_shortest(sketch))
-        return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY,
-                           "the radius %g at %s is too small to resolve in this domain",
-                           fmin(piece->a, piece->b), volpot_sketch_at(sketch, centre).text);
-    volpot_ellipse_unit_bend(span / 2, unit);
-    for (int i = 0; i < VOLPOT_ELLIPSE_ARCS; i++) {
-        volpot_ellipse_map(axes, 2 * i, 1, 0, ends[i]);
-        ends[i][0] += centre[0];
-        ends[i][1] += centre[1];
+    for (int k = 0; k < 2; k++) {
+        ends[k][0] = centre[0] + radius * cos(k ? piece->to : piece->from);
+        ends[k][1] = centre[1] + radius * sin(k ? piece->to : piece->from);
     }
-    for (int i = 0; i < VOLPOT_ELLIPSE_ARCS; i++) {
-        const double *from = ends[i], *to = ends[(i + 1) % VOLPOT_ELLIPSE_ARCS];
-        const volpot_arc arc = {{from[0], from[1]}, {to[0], to[1]}, VOLPOT_ELLIPSE_TERMS, bend};
-
-        for (int j = 0; j < VOLPOT_ELLIPSE_TERMS; j++)
-            volpot_ellipse_map(axes, 2 * i + 1, unit[0][j], unit[1][j], bend + 2 * j);
-        VOLPOT_TRY(volpot_sketch_add_gently(sketch, &arc, span, VOLPOT_JOINT_SMOOTH));
+    if (fabs(sweep) >= 2 * VOLPOT_PI * (1 - VOLPOT_PIECE_TURN_ROUNDING)) {
+        sweep = copysign(2 * VOLPOT_PI, sweep);
+        memcpy(ends[1], ends[0], sizeof ends[0]);
     }
-    return VOLPOT_OK;
-}
-
-static volpot_status volpot_segment_draw(volpot_sketch *sketch, const double a[2],
-                                         const double b[2])
-{
-    const volpot_arc arc = {{a[0], a[1]}, {b[0], b[1]}, 0, NULL};
-    return volpot_sketch_add(sketch, &arc, volpot_plane_distance(a, b), VOLPOT_JOINT_CORNER);
+    if (radius * fmin(fabs(sweep), 0.5) <= volpot_sketch_shortest(sketch))
+        return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY, "the arc at %s has no length",
+                           volpot_sketch_at(sketch, ends[0]).text);
+    /* A flat arc's ends are as coarse as its distant centre. */
+    rounding = DBL_EPSILON * radius;
+    if (rounding > 4 * sketch->frame.noise) sketch->frame.noise = rounding;
+    return volpot_circle_draw(sketch, ends[0], ends[1], radius, piece->from, sweep);
 }
 
 static volpot_status volpot_line_draw(volpot_sketch *sketch, const volpot_piece *piece)
@@ -209,91 +200,24 @@ static volpot_status volpot_line_draw(volpot_sketch *sketch, const volpot_piece 
     if (volpot_plane_distance(xy, xy + 2) <= volpot_sketch_shortest(sketch))
         return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY, "the line at %s has no length",
                            volpot_sketch_at(sketch, xy).text);
-    return volpot_segment_draw(sketch, xy, xy + 2);
+    return volpot_sketch_add_segment(sketch, xy, xy + 2);
 }
 
-/* A closed piece's points in the frame, with each stretch of repeats as one. */
-typedef struct volpot_ring {
-    size_t count;
-    double *xy;
-    size_t *merged; /* for each of the user's points, the one here; `count` stands for 0 */
-} volpot_ring;
-
-static volpot_status volpot_ring_create(volpot_sketch *sketch, const volpot_piece *piece,
-                                        volpot_ring *ring)
+static volpot_status volpot_piece_draw(volpot_sketch *sketch, const volpot_piece *piece)
 {
-    const double shortest = volpot_sketch_shortest(sketch);
-    size_t n = 0;
-
-    VOLPOT_NEW_RAW(sketch->call, &sketch->pool, ring->xy, 2 * piece->point_count);
-    VOLPOT_NEW_RAW(sketch->call, &sketch->pool, ring->merged, piece->point_count);
-    for (size_t i = 0; i < piece->point_count; i++) {
-        double *point = ring->xy + 2 * n;
-
-        volpot_frame_enter(&sketch->frame, 1, piece->points + 2 * i, point);
-        if (n == 0 || volpot_plane_distance(point - 2, point) > shortest) n++;
-        ring->merged[i] = n - 1;
-    }
-    while (n > 1 && volpot_plane_distance(ring->xy + 2 * (n - 1), ring->xy) <= shortest) n--;
-    for (size_t i = 0; i < piece->point_count; i++)
-        ring->merged[i] = VOLPOT_MIN(ring->merged[i], n);
-    ring->count = n;
-    if (n < 3)
-        return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY,
-                           "the loop at %s has fewer than 3 distinct points",
-                           volpot_sketch_at(sketch, ring->xy).text);
-    return VOLPOT_OK;
-}
-
-/* A side has the polygon's name and its own. */
-static volpot_status volpot_polygon_draw(volpot_sketch *sketch, const volpot_piece *piece,
-                                         volpot_pool *pool, volpot_names *names)
-{
-    volpot_ring ring;
-
-    VOLPOT_TRY(volpot_ring_create(sketch, piece, &ring));
-    for (size_t i = 0; i < piece->point_count; i++) {
-        const size_t side = ring.merged[i];
-        const size_t next = i + 1 < piece->point_count ? ring.merged[i + 1] : ring.count;
-
-        if (next == side) continue;
-        if (piece->side_names) {
-            const char *const both[2] = {piece->name, piece->side_names[i]};
-            VOLPOT_TRY(volpot_names_label(sketch->call, pool, names, 2, both, &sketch->label));
-        }
-        VOLPOT_TRY(
-            volpot_segment_draw(sketch, ring.xy + 2 * side, ring.xy + 2 * (next % ring.count)));
-    }
-    return VOLPOT_OK;
-}
-
-static volpot_status volpot_piece_draw_spline(volpot_sketch *sketch, const volpot_piece *piece)
-{
-    volpot_ring ring;
-    bool *corners;
-
-    VOLPOT_TRY(volpot_ring_create(sketch, piece, &ring));
-    VOLPOT_NEW(sketch->call, &sketch->pool, corners, ring.count);
-    for (size_t i = 0; i < piece->corner_count; i++)
-        corners[ring.merged[piece->corner_index[i]] % ring.count] = true;
-    return volpot_spline_draw(sketch, ring.count, ring.xy, corners);
-}
-
-static volpot_status volpot_piece_draw(volpot_sketch *sketch, const volpot_piece *piece,
-                                       volpot_pool *pool, volpot_names *names)
-{
-    VOLPOT_TRY(volpot_names_label(sketch->call, pool, names, 1, &piece->name, &sketch->label));
+    VOLPOT_TRY(volpot_names_label(sketch->call, sketch->pool, &sketch->names, 1, &piece->name,
+                                  &sketch->label));
+    sketch->two_sided = piece->two_sided != 0;
     switch (piece->kind) {
+    case VOLPOT_PIECE_ARC: return volpot_piece_draw_arc(sketch, piece);
     case VOLPOT_PIECE_CURVE: return volpot_curve_draw(sketch, piece);
     case VOLPOT_PIECE_ELLIPSE: return volpot_ellipse_draw(sketch, piece);
     case VOLPOT_PIECE_LINE: return volpot_line_draw(sketch, piece);
-    case VOLPOT_PIECE_POLYGON: return volpot_polygon_draw(sketch, piece, pool, names);
-    default: return volpot_piece_draw_spline(sketch, piece);
+    default: return volpot_ring_draw(sketch, piece);
     }
 }
 
-volpot_status volpot_pieces_draw(volpot_sketch *sketch, size_t count, const volpot_piece *pieces,
-                                 volpot_pool *pool, volpot_names *names)
+volpot_status volpot_pieces_draw(volpot_sketch *sketch, size_t count, const volpot_piece *pieces)
 {
     volpot_call *call = sketch->call;
     volpot_piece *own;
@@ -301,8 +225,8 @@ volpot_status volpot_pieces_draw(volpot_sketch *sketch, size_t count, const volp
 
     if (count == 0 || !pieces)
         return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "a domain needs at least one piece");
-    VOLPOT_NEW(call, &sketch->pool, own, count);
-    VOLPOT_NEW(call, &sketch->pool, sketch->first, count + 1);
+    VOLPOT_NEW(call, sketch->pool, own, count);
+    VOLPOT_NEW(call, sketch->pool, sketch->first, count + 1);
     volpot_box_clear(box);
     for (size_t i = 0; i < count; i++) {
         /* The caller's array is spaced by the size that the caller's header gave. */
@@ -312,11 +236,10 @@ volpot_status volpot_pieces_draw(volpot_sketch *sketch, size_t count, const volp
         if (status == VOLPOT_OK) status = volpot_piece_check(call, own + i, box);
         VOLPOT_TRY(volpot_piece_blame(call, own + i, i, count, status));
     }
-    VOLPOT_TRY(volpot_frame_create(call, box, &sketch->frame));
+    VOLPOT_TRY(volpot_sketch_set_frame(sketch, box, call->options.snap));
     for (size_t i = 0; i < count; i++) {
         VOLPOT_TRY(volpot_progress(call, "domain", (double)i / (double)count));
-        VOLPOT_TRY(volpot_piece_blame(call, own + i, i, count,
-                                      volpot_piece_draw(sketch, own + i, pool, names)));
+        VOLPOT_TRY(volpot_piece_blame(call, own + i, i, count, volpot_piece_draw(sketch, own + i)));
         sketch->first[++sketch->run_count] = (int32_t)sketch->arc_count;
     }
     return VOLPOT_OK;

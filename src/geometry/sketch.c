@@ -10,22 +10,55 @@
 #define VOLPOT_SKETCH_SPEED_RATIO 2.5
 /* Doubles in a block of bends. */
 #define VOLPOT_SKETCH_BLOCK 4096
-/* Far more arcs than a mesh within max_nodes could follow. */
-#define VOLPOT_SKETCH_MAX_ARCS 50000000
 
-volpot_sketch_place volpot_sketch_at(const volpot_sketch *sketch, const double z[2])
+static volpot_sketch_place volpot_sketch_format(const volpot_sketch *sketch, const double z[2],
+                                                double resolution)
 {
-    /* Seven digits of the domain's size, however far it is from the origin. */
-    const int digits = 7 + (int)fmax(0, log10(sketch->frame.noise / DBL_EPSILON));
+    /* Seven digits of the domain's size or more, however far it is from the origin. */
+    const double relative = fmax(7, 3.5 - log10(fmax(resolution, DBL_EPSILON)));
+    const int digits = (int)fmin(17, relative + fmax(0, log10(sketch->frame.noise / DBL_EPSILON)));
     volpot_sketch_place place;
     double user[2];
 
     volpot_frame_leave(&sketch->frame, 1, z, user);
     for (int axis = 0; axis < 2; axis++)
         if (fabs(user[axis]) < volpot_sketch_shortest(sketch) * sketch->frame.scale) user[axis] = 0;
-    (void)snprintf(place.text, sizeof place.text, "(%.*g, %.*g)", VOLPOT_MIN(digits, 17), user[0],
-                   VOLPOT_MIN(digits, 17), user[1]);
+    (void)snprintf(place.text, sizeof place.text, "(%.*g, %.*g)", digits, user[0], digits, user[1]);
     return place;
+}
+
+volpot_sketch_place volpot_sketch_at(const volpot_sketch *sketch, const double z[2])
+{
+    return volpot_sketch_format(sketch, z, 1);
+}
+
+volpot_sketch_places volpot_sketch_at_both(const volpot_sketch *sketch, const double a[2],
+                                           const double b[2])
+{
+    const double gap = volpot_plane_distance(a, b);
+    volpot_sketch_places places;
+
+    (void)snprintf(places.text, sizeof places.text, "%s and %s",
+                   volpot_sketch_format(sketch, a, gap).text,
+                   volpot_sketch_format(sketch, b, gap).text);
+    return places;
+}
+
+void volpot_sketch_begin(volpot_sketch *sketch, volpot_call *call, volpot_pool *pool)
+{
+    memset(sketch, 0, sizeof *sketch);
+    sketch->call = call;
+    sketch->pool = pool;
+}
+
+volpot_status volpot_sketch_set_frame(volpot_sketch *sketch, const double box[4], double snap)
+{
+    if (!(snap >= 0 && isfinite(snap)))
+        return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_ARGUMENT,
+                           "snap is %g, but must be finite and not negative", snap);
+    VOLPOT_TRY(volpot_frame_create(sketch->call, box, &sketch->frame));
+    sketch->snap = snap / sketch->frame.scale;
+    return VOLPOT_OK;
 }
 
 bool volpot_sketch_is_gentle(const volpot_arc *arc, double *lean)
@@ -48,37 +81,60 @@ bool volpot_sketch_is_gentle(const volpot_arc *arc, double *lean)
     return steepest <= VOLPOT_SKETCH_LEAN && fastest <= VOLPOT_SKETCH_SPEED_RATIO * slowest;
 }
 
-static volpot_status volpot_sketch_take_bend(volpot_sketch *sketch, int terms, double **bend)
+/* volpot_sketch_keep_bend, for the bend times a factor. */
+static volpot_status volpot_sketch_scale_bend(volpot_sketch *sketch, volpot_arc *arc, double factor)
 {
-    const size_t count = 2 * (size_t)terms;
+    const size_t count = 2 * (size_t)arc->terms;
+    double *bend;
 
-    *bend = NULL;
-    if (count == 0) return VOLPOT_OK;
+    if (count == 0) {
+        arc->bend = NULL;
+        return VOLPOT_OK;
+    }
     if (count > sketch->spare_count) {
-        VOLPOT_NEW_RAW(sketch->call, &sketch->pool, sketch->spare, VOLPOT_SKETCH_BLOCK);
+        VOLPOT_NEW_RAW(sketch->call, sketch->pool, sketch->spare, VOLPOT_SKETCH_BLOCK);
         sketch->spare_count = VOLPOT_SKETCH_BLOCK;
     }
     sketch->spare_count -= count;
-    *bend = sketch->spare + sketch->spare_count;
+    bend = sketch->spare + sketch->spare_count;
+    for (size_t i = 0; i < count; i++) bend[i] = factor * arc->bend[i];
+    arc->bend = bend;
     return VOLPOT_OK;
+}
+
+volpot_status volpot_sketch_keep_bend(volpot_sketch *sketch, volpot_arc *arc)
+{
+    return volpot_sketch_scale_bend(sketch, arc, 1);
+}
+
+volpot_status volpot_sketch_convert(volpot_sketch *sketch, const volpot_frame *from,
+                                    const volpot_frame *to, volpot_arc *arc)
+{
+    volpot_frame_convert(from, to, 1, arc->a, arc->a);
+    volpot_frame_convert(from, to, 1, arc->b, arc->b);
+    if (from->scale == to->scale) return VOLPOT_OK;
+    return volpot_sketch_scale_bend(sketch, arc, from->scale / to->scale);
 }
 
 volpot_status volpot_sketch_add(volpot_sketch *sketch, const volpot_arc *arc, double span,
                                 int32_t joint)
 {
-    volpot_domain_arc added = {*arc, span, sketch->label, joint, {0, 0}, {-1, -1}, false, false};
-    double *bend;
+    const volpot_domain_arc added = {*arc,   span,   sketch->label,     joint,
+                                     {0, 0}, {0, 0}, sketch->two_sided, false};
 
     if (sketch->arc_count == VOLPOT_SKETCH_MAX_ARCS)
         return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_LIMIT,
-                           "the boundary is past the limit of %d arcs", VOLPOT_SKETCH_MAX_ARCS);
-    VOLPOT_RESERVE(sketch->call, &sketch->pool, sketch->arcs, sketch->arc_capacity,
+                           "the boundary exceeds the limit of %d arcs", VOLPOT_SKETCH_MAX_ARCS);
+    VOLPOT_RESERVE(sketch->call, sketch->pool, sketch->arcs, sketch->arc_capacity,
                    sketch->arc_count + 1);
-    VOLPOT_TRY(volpot_sketch_take_bend(sketch, arc->terms, &bend));
-    if (bend) memcpy(bend, arc->bend, 2 * (size_t)arc->terms * sizeof *bend);
-    added.arc.bend = bend;
-    sketch->arcs[sketch->arc_count++] = added;
-    return VOLPOT_OK;
+    sketch->arcs[sketch->arc_count] = added;
+    return volpot_sketch_keep_bend(sketch, &sketch->arcs[sketch->arc_count++].arc);
+}
+
+volpot_status volpot_sketch_add_segment(volpot_sketch *sketch, const double a[2], const double b[2])
+{
+    const volpot_arc arc = {{a[0], a[1]}, {b[0], b[1]}, 0, NULL};
+    return volpot_sketch_add(sketch, &arc, volpot_plane_distance(a, b), VOLPOT_JOINT_CORNER);
 }
 
 volpot_status volpot_sketch_add_gently(volpot_sketch *sketch, const volpot_arc *arc, double span,
@@ -97,36 +153,5 @@ volpot_status volpot_sketch_add_gently(volpot_sketch *sketch, const volpot_arc *
         VOLPOT_TRY(
             volpot_sketch_add_gently(sketch, &part, span / 2, half ? VOLPOT_JOINT_SMOOTH : joint));
     }
-    return VOLPOT_OK;
-}
-
-volpot_status volpot_sketch_reverse(volpot_sketch *sketch, volpot_domain_arc *arcs, size_t n)
-{
-    const int32_t first_joint = arcs[0].joint;
-
-    for (size_t i = 0; i < n; i++) {
-        double *bend;
-
-        VOLPOT_TRY(volpot_sketch_take_bend(sketch, arcs[i].arc.terms, &bend));
-        arcs[i].arc = volpot_arc_part(&arcs[i].arc, 1, -1, bend);
-        arcs[i].joint = i + 1 < n ? arcs[i + 1].joint : first_joint;
-    }
-    for (size_t i = 0; i < n / 2; i++) {
-        const volpot_domain_arc held = arcs[i];
-        arcs[i] = arcs[n - 1 - i];
-        arcs[n - 1 - i] = held;
-    }
-    return VOLPOT_OK;
-}
-
-volpot_status volpot_sketch_tree(volpot_sketch *sketch, volpot_pool *pool, volpot_quadtree **tree)
-{
-    double *boxes;
-
-    VOLPOT_NEW_RAW(sketch->call, &sketch->pool, boxes, 4 * sketch->arc_count);
-    for (size_t i = 0; i < sketch->arc_count; i++)
-        volpot_arc_box(&sketch->arcs[i].arc, boxes + 4 * i);
-    VOLPOT_TRY(volpot_quadtree_create(sketch->call, pool, sketch->arc_count, boxes, tree));
-    volpot_pool_drop(&sketch->pool, boxes);
     return VOLPOT_OK;
 }

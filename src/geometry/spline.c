@@ -1,5 +1,6 @@
 /* The closed C2 cubic spline in chord length: periodic, or not-a-knot between corners. The slopes
- * at the points solve the tridiagonal systems of C. de Boor, "A practical guide to splines", IV. */
+ * at the points solve the tridiagonal systems of C. de Boor, "A practical guide to splines", IV.
+ * Where that spline would cross a curve, the sketch's restraints replace those slopes. */
 #include "geometry/sketch.h"
 
 /* A point, the chord that leaves it, and its row of the system. */
@@ -84,22 +85,43 @@ static void volpot_spline_not_a_knot(volpot_spline_row *rows, size_t n)
     volpot_spline_solve(rows, n + 1);
 }
 
-/* Draws the cubic from a row's point to the next with their slopes. */
-static volpot_status volpot_spline_draw_chord(volpot_sketch *sketch, const volpot_spline_row *row)
+/* The slope with which a chord leaves its first point (for an `end` of 0) or reaches its second.
+ * `other` is the chord on the far side of that point, or NULL at a corner. */
+static double volpot_spline_slope(const volpot_spline_row *row, int end,
+                                  const volpot_spline_row *other, int restraint, int axis)
+{
+    if (restraint == VOLPOT_SPLINE_FREE) return row[end].slope[axis];
+    if (restraint == VOLPOT_SPLINE_SHARP || !other) return row->direction[axis];
+    /* Weighted to the longer chord, which strays the farther for each degree that it is turned. */
+    return (row->length * row->direction[axis] + other->length * other->direction[axis]) /
+           (row->length + other->length);
+}
+
+/* Draws the cubic from a row's point to the next. */
+static volpot_status volpot_spline_draw_chord(volpot_sketch *sketch, const volpot_spline_row *row,
+                                              const volpot_spline_row *const others[2],
+                                              volpot_spline_chord *chord)
 {
     const double *a = row[0].point, *b = row[1].point;
     double bend[4], size = 0;
     volpot_arc arc = {{a[0], a[1]}, {b[0], b[1]}, 2, bend};
 
     for (int k = 0; k < 2; k++) {
-        const double start = row[0].slope[k], end = row[1].slope[k];
+        double slopes[2];
 
-        bend[k] = row->length * (start - end) / 8;
-        bend[2 + k] = row->length * (2 * row->direction[k] - start - end) / 8;
+        for (int end = 0; end < 2; end++)
+            slopes[end] = volpot_spline_slope(
+                row, end, others[end],
+                sketch->restraints ? sketch->restraints[chord->points[end]] : 0, k);
+        bend[k] = row->length * (slopes[0] - slopes[1]) / 8;
+        bend[2 + k] = row->length * (2 * row->direction[k] - slopes[0] - slopes[1]) / 8;
         size += fabs(bend[k]) + fabs(bend[2 + k]);
     }
     if (size <= DBL_EPSILON * row->length) arc.terms = 0;
-    return volpot_sketch_add_gently(sketch, &arc, row->length, VOLPOT_JOINT_CORNER);
+    chord->arcs[0] = sketch->arc_count;
+    VOLPOT_TRY(volpot_sketch_add_gently(sketch, &arc, row->length, VOLPOT_JOINT_CORNER));
+    chord->arcs[1] = sketch->arc_count;
+    return VOLPOT_OK;
 }
 
 /* An index of up to 2n, round a loop of n points. */
@@ -111,11 +133,14 @@ static size_t volpot_spline_wrap(size_t index, size_t n)
 volpot_status volpot_spline_draw(volpot_sketch *sketch, size_t n, const double *xy,
                                  const bool *corners)
 {
+    VOLPOT_SCRATCH(scratch);
     volpot_spline_row *rows;
     size_t start = 0;
 
     while (start < n && !corners[start]) start++;
-    VOLPOT_NEW(sketch->call, &sketch->pool, rows, n + 1);
+    VOLPOT_NEW(sketch->call, &scratch, rows, n + 1);
+    VOLPOT_RESERVE(sketch->call, sketch->pool, sketch->chords, sketch->chord_capacity,
+                   sketch->chord_count + n);
     for (size_t i = 0; i <= n; i++) rows[i].point = xy + 2 * volpot_spline_wrap(start + i, n);
     for (size_t i = 0; i < n; i++) {
         rows[i].length = volpot_plane_distance(rows[i].point, rows[i + 1].point);
@@ -128,9 +153,18 @@ volpot_status volpot_spline_draw(volpot_sketch *sketch, size_t n, const double *
             volpot_spline_periodic(rows, n);
         else
             volpot_spline_not_a_knot(rows + first, last - first);
-        for (size_t i = first; i < last; i++)
-            VOLPOT_TRY(volpot_spline_draw_chord(sketch, rows + i));
+        for (size_t i = first; i < last; i++) {
+            const size_t next = volpot_spline_wrap(i + 1, n);
+            const volpot_spline_row *const others[2] = {
+                i > first || start == n ? rows + (i ? i : n) - 1 : NULL,
+                i + 1 < last || start == n ? rows + next : NULL};
+            volpot_spline_chord *chord = sketch->chords + sketch->chord_count + i;
+
+            chord->points[0] = sketch->chord_count + i;
+            chord->points[1] = sketch->chord_count + next;
+            VOLPOT_TRY(volpot_spline_draw_chord(sketch, rows + i, others, chord));
+        }
     }
-    volpot_pool_drop(&sketch->pool, rows);
+    sketch->chord_count += n;
     return VOLPOT_OK;
 }

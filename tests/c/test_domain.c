@@ -133,6 +133,8 @@ static void racing(double t, double *xy) { polar(xy, 1, 2 * PI * expm1(3 * t) / 
 static void squircle(double t, double *xy) { place(xy, root(cos(t)), root(sin(t))); }
 static void pimple(double t, double *xy) { polar(xy, 1 + 1e-3 * exp(-pow((t - 2) / 1e-3, 2)), t); }
 
+static void astroid(double t, double *xy) { place(xy, pow(cos(t), 3), pow(sin(t), 3)); }
+
 static void test_curves_are_fitted_to_rounding(void)
 {
     const struct {
@@ -152,6 +154,7 @@ static void test_curves_are_fitted_to_rounding(void)
         {pausing, PI, 0, 0.02},
         {racing, PI, 0, 0.05},
         {squircle, 4 * pow(tgamma(1.25), 2) / tgamma(1.5), 0, 0.02},
+        {astroid, 3 * PI / 8, 4, 1e-12},
         {pimple, PI + 1e-6 * sqrt(PI) + 0.5e-9 * sqrt(PI / 2), 0, 1e-5},
     };
 
@@ -228,7 +231,6 @@ static void test_noise_is_respected(void)
 static void broken(double t, double *xy) { polar(xy, t > 2 && t < 3 ? 1.1 : 1, t); }
 static void undefined(double t, double *xy) { polar(xy, sqrt(3 - t), t); }
 static void figure_eight(double t, double *xy) { place(xy, sin(2 * t), sin(t)); }
-static void astroid(double t, double *xy) { place(xy, pow(cos(t), 3), pow(sin(t), 3)); }
 static void spiral(double t, double *xy) { polar(xy, 1 + t / (8 * PI), t); }
 static void twice_round(double t, double *xy) { polar(xy, 1, 2 * t); }
 static void shaking(double t, double *xy) { polar(xy, uniform(1, 1.001), t); }
@@ -241,8 +243,7 @@ static void test_bad_curves_are_refused(void)
 
     CHECK_REFUSED(make_closed(broken), VOLPOT_ERR_GEOMETRY, "jumps by 0.1 at t = 2,");
     CHECK_REFUSED(make_closed(undefined), VOLPOT_ERR_ARGUMENT, "at t = 3.0");
-    CHECK_REFUSED(make_closed(figure_eight), VOLPOT_ERR_GEOMETRY, "cross or touch at (0, 0)");
-    CHECK_REFUSED(make_closed(astroid), VOLPOT_ERR_GEOMETRY, "cusp");
+    CHECK_REFUSED(make_closed(figure_eight), VOLPOT_ERR_GEOMETRY, "cross or overlap at (0, 0)");
     CHECK_REFUSED(make_closed(spiral), VOLPOT_ERR_GEOMETRY, "not closed: a gap of 0.25 ");
     CHECK_REFUSED(make_closed(twice_round), VOLPOT_ERR_GEOMETRY, "cross");
     CHECK_REFUSED(make_closed(shaking), VOLPOT_ERR_GEOMETRY, "noisy");
@@ -371,7 +372,7 @@ static void test_bad_pieces_are_named(void)
     CHECK_REFUSED(make(2, pieces), VOLPOT_ERR_ARGUMENT, "the 2nd piece (\"pipe\"): a radius is -2");
     CHECK_REFUSED(make(0, pieces), VOLPOT_ERR_ARGUMENT, "at least one");
     CHECK_REFUSED(make_one(VOLPOT_INIT(volpot_piece)), VOLPOT_ERR_ARGUMENT, "kind is 0");
-    CHECK_REFUSED(make_one(through(VOLPOT_PIECE_POLYGON, 3, flat)), VOLPOT_ERR_GEOMETRY, "cross");
+    CHECK_REFUSED(make_one(through(VOLPOT_PIECE_POLYGON, 3, flat)), VOLPOT_ERR_GEOMETRY, "no area");
     CHECK_REFUSED(make_one(through(VOLPOT_PIECE_SPLINE, 3, flat)), VOLPOT_ERR_GEOMETRY, "cusp");
     CHECK_REFUSED(make_one(through(VOLPOT_PIECE_POLYGON, 3, repeats)), VOLPOT_ERR_GEOMETRY,
                   "distinct");
@@ -426,7 +427,7 @@ static void test_nesting_finds_holes_and_islands(void)
     CHECK(volpot_domain_distance(domain, 7.3, 9) < 0 && volpot_domain_distance(domain, 7.5, 9) > 0);
 }
 
-static void test_thin_gaps_pass_and_contacts_do_not(void)
+static void test_thin_gaps_and_contacts_are_no_crossings(void)
 {
     for (int trial = 0; trial < 30; trial++) {
         const double angle = uniform(0, 7), gap = trial % 3 ? pow(10, uniform(-12, -4)) : 0;
@@ -434,21 +435,23 @@ static void test_thin_gaps_pass_and_contacts_do_not(void)
         const volpot_piece pieces[2] = {circle(0, 0, 1),
                                         circle(reach * cos(angle), reach * sin(angle), 0.3)};
 
-        if (trial % 3 != 1) {
-            CHECK_REFUSED(make(2, pieces), VOLPOT_ERR_GEOMETRY, "cross or touch at (");
+        if (trial % 3 == 2) {
+            CHECK_REFUSED(make(2, pieces), VOLPOT_ERR_GEOMETRY, "cross or overlap at (");
             continue;
         }
         CHECK_OK(make(2, pieces));
         CHECK_CLOSE(stats.area, 0.91 * PI, 2e-15);
+        CHECK(stats.corners == (gap == 0) && stats.loops == 2);
     }
     CHECK_OK(
         make(2, (const volpot_piece[]){circle(0, 0, 1), ellipse(0, 0, 1 - 1e-7, 1 - 1e-7, 1)}));
     CHECK_OK(
         make_one(through(VOLPOT_PIECE_POLYGON, 7,
                          (const double[]){0, 0, 2, 0, 2, 1, 1, 1, 1, 0.1, 1 - 1e-11, 1, 0, 1})));
-    CHECK_REFUSED(
-        make_one(through(VOLPOT_PIECE_POLYGON, 5, (const double[]){0, 0, 2, 0, 2, 1, 1, 0, 0, 1})),
-        VOLPOT_ERR_GEOMETRY, "touch at (1, 0)");
+    CHECK(stats.corners == 7);
+    CHECK_OK(
+        make_one(through(VOLPOT_PIECE_POLYGON, 5, (const double[]){0, 0, 2, 0, 2, 1, 1, 0, 0, 1})));
+    CHECK(stats.area == 1 && stats.loops == 2);
 }
 
 static void test_a_polygon_of_many_points(void)
@@ -474,7 +477,7 @@ int main(void)
     RUN(test_bad_pieces_are_named);
     RUN(test_pieces_chain_in_any_order);
     RUN(test_nesting_finds_holes_and_islands);
-    RUN(test_thin_gaps_pass_and_contacts_do_not);
+    RUN(test_thin_gaps_and_contacts_are_no_crossings);
     RUN(test_a_polygon_of_many_points);
     volpot_domain_free(domain);
     return finish();
