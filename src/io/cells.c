@@ -111,10 +111,20 @@ bool volpot_cell_is_one_of(const volpot_cell *cell, const char *words)
         for (size_t i = 0; same && i < length; i++)
             same = words[i] ==
                    (volpot_input_is_letter(words[i]) ? cell->start[i] | 32 : cell->start[i]);
-        if (same && !volpot_input_is_letter(cell->start[length])) return true;
+        if (same &&
+            (cell->start + length == cell->end || !volpot_input_is_letter(cell->start[length])))
+            return true;
         words += length + (words[length] != '\0');
     }
     return false;
+}
+
+bool volpot_cell_is_whole(const volpot_cell *cell)
+{
+    const char *at = cell->start + (*cell->start == '-' || *cell->start == '+');
+
+    while (at < cell->end && volpot_input_is_digit(*at)) at++;
+    return cell->kind == VOLPOT_CELL_NUMBER && at == cell->end;
 }
 
 static const char *volpot_cells_skip_space(const char *at, const char *end, char delimiter)
@@ -132,6 +142,7 @@ static const char *volpot_cells_take(const char *at, const char *end, char delim
     bool quoted = false;
 
     cell->start = cell->end = NULL;
+    cell->quoted = at < end && *at == '"';
     while (at < end) {
         const size_t space = volpot_cell_space(at);
 
@@ -153,24 +164,60 @@ static const char *volpot_cells_take(const char *at, const char *end, char delim
     return at;
 }
 
+/* The quote that closes the cell opened by the one at `at`, or NULL. A quote that no delimiter
+ * follows closes nothing, and one alone at a line's end is a ditto mark. */
+static const char *volpot_cells_closing_quote(const volpot_input *input, const char *at,
+                                              char delimiter)
+{
+    const char *after;
+
+    if (at[1] == '\r' || at[1] == '\n') return NULL;
+    at = strchr(at + 1, '"');
+    while (at && at[1] == '"') at = strchr(at + 2, '"');
+    if (!at) return NULL;
+    after = volpot_cells_skip_space(at + 1, input->end, delimiter);
+    return *after == delimiter || strchr("\r\n", *after) || (delimiter == ' ' && after > at + 1)
+               ? at
+               : NULL;
+}
+
+/* Sets where the next line starts, and returns where this one's cells end: before any comment. */
+static const char *volpot_cells_extent(const volpot_input *input, const char *at, char delimiter,
+                                       volpot_cells *cells)
+{
+    const char *start = at;
+    bool opening = !cells->comment; /* a cell may start here */
+
+    for (; at < input->end && *at != '\n' && *at != '\r'; at++) {
+        const char *closing =
+            *at == '"' && opening ? volpot_cells_closing_quote(input, at, delimiter) : NULL;
+
+        if (*at == '#' && at > start && volpot_input_is_space(at[-1]) &&
+            volpot_input_is_space(at[1]))
+            break;
+        if (closing) at = closing;
+        opening =
+            !cells->comment &&
+            (*at == delimiter || ((opening || delimiter == ' ') && (*at == ' ' || *at == '\t')));
+    }
+    cells->next = volpot_input_next_line(input, at);
+    return at;
+}
+
 void volpot_cells_split(const volpot_input *input, const char *line, char delimiter,
                         volpot_cells *cells)
 {
-    const char *end = volpot_input_line_end(input, line);
-    const char *at = volpot_cells_skip_space(line, end, delimiter);
+    const char *at = volpot_cells_skip_space(line, input->end, delimiter), *end;
 
     cells->line = line;
-    cells->next = volpot_input_next_line(input, end);
     /* Spreadsheets' error values, such as #N/A and #REF!, are cells. */
     cells->comment =
-        at < end && (strchr("#%!", *at) || !strncmp(at, "//", 2)) &&
+        *at && (strchr("#%!", *at) || !strncmp(at, "//", 2)) &&
         !volpot_input_starts_with(at, "#n/a") &&
         !(at[0] == '#' && at[1] >= 'A' && at[1] <= 'Z' &&
           strchr("!?", at[strspn(at, "#ADEFILMNRUV/0")]) && at[strspn(at, "#ADEFILMNRUV/0")]);
     if (cells->comment) at += strspn(at, "#%!/");
-    for (const char *mark = at + 1; mark < end; mark++)
-        if (*mark == '#' && volpot_input_is_space(mark[-1]) && volpot_input_is_space(mark[1]))
-            end = mark;
+    end = volpot_cells_extent(input, at, delimiter, cells);
     cells->count = 0;
     cells->numbers = 0;
     for (int column = 0; column < VOLPOT_CELLS_MAX && at < end; column++) {

@@ -21,6 +21,7 @@ typedef struct volpot_cell {
     char decimal;
     /* For a number: the mark in it that might be decimal or part thousands, as in 1,234; or 0. */
     char doubtful;
+    bool quoted;
 } volpot_cell;
 
 typedef struct volpot_cells {
@@ -31,13 +32,22 @@ typedef struct volpot_cells {
     volpot_cell items[VOLPOT_CELLS_MAX]; /* unset from `count` on */
 } volpot_cells;
 
-/* Splits a line at a delimiter, or at runs of white space if that is a space. */
+/* Splits a line at a delimiter, or at runs of white space if that is a space. The line goes on
+ * through any line breaks in a quoted cell. */
 VOLPOT_PRIVATE void volpot_cells_split(const volpot_input *input, const char *line, char delimiter,
                                        volpot_cells *cells);
 /* A number's value, in a file with this decimal mark. */
 VOLPOT_PRIVATE double volpot_cell_value(const volpot_cell *cell, char decimal);
 /* Whether a cell starts with one of some lower-case words, parted by spaces, as a whole word. */
 VOLPOT_PRIVATE bool volpot_cell_is_one_of(const volpot_cell *cell, const char *words);
+/* Whether a cell is a number that is written as digits alone, but for a sign. */
+VOLPOT_PRIVATE bool volpot_cell_is_whole(const volpot_cell *cell);
+
+static inline bool volpot_cell_same(const volpot_cell *a, const volpot_cell *b)
+{
+    return a->end - a->start == b->end - b->start &&
+           !memcmp(a->start, b->start, (size_t)(a->end - a->start));
+}
 
 static inline volpot_cell_kind volpot_cells_kind(const volpot_cells *cells, int column)
 {

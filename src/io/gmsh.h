@@ -65,6 +65,7 @@ typedef struct volpot_gmsh {
     volpot_map name_by_group; /* (dimension, group), with dimension 4 if the file gives none */
 
     int32_t partition_count; /* as stated, or else the highest that is mentioned */
+    bool unpartitioned;      /* some element of a list is in none */
     volpot_map partitions;   /* (0, partition) for each that a triangle or a quadrangle is in */
 } volpot_gmsh;
 

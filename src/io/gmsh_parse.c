@@ -91,7 +91,8 @@ static volpot_status volpot_gmsh_read_names(volpot_gmsh *gmsh, volpot_scan *scan
         int32_t dimension = 4, group = volpot_scan_int(scan);
         const char *text, *end;
 
-        if (volpot_input_is_digit(*volpot_scan_place(scan))) {
+        if (volpot_input_is_digit(*volpot_scan_place(scan)) ||
+            (*scan->at == '-' && volpot_input_is_digit(scan->at[1]))) {
             dimension = group;
             group = volpot_scan_int(scan);
         }
@@ -356,6 +357,7 @@ static volpot_status volpot_gmsh_read_listed_element(volpot_gmsh *gmsh, volpot_s
 {
     const int32_t group = numbers ? volpot_scan_int(scan) : 0;
 
+    gmsh->unpartitioned |= shape.corners > 2 && numbers < 4;
     for (size_t i = 1; i < numbers && scan->status == VOLPOT_OK; i++) {
         const int32_t partition = volpot_scan_int(scan);
 
@@ -470,6 +472,7 @@ volpot_status volpot_gmsh_parse(volpot_gmsh *gmsh)
         while (*scan.at && !volpot_input_is_space(*scan.at)) scan.at++;
         VOLPOT_TRY(volpot_gmsh_read_section(gmsh, &scan));
     }
+    if (!gmsh->version) VOLPOT_TRY(volpot_input_refuse_foreign(input));
     if (!gmsh->version)
         return VOLPOT_INPUT_REFUSE(
             input, input->start,

@@ -443,7 +443,7 @@ static volpot_status volpot_gmsh_warn(const volpot_gmsh *gmsh, volpot_mesh *mesh
     const size_t held = gmsh->partitions.count, total = (size_t)gmsh->partition_count;
     char *text;
 
-    if (held == 0 || held >= total) return VOLPOT_OK;
+    if (gmsh->unpartitioned || held == 0 || held >= total) return VOLPOT_OK;
     VOLPOT_NEW_RAW(gmsh->input.call, &mesh->object.pool, text, room);
     (void)snprintf(text, room,
                    "the file holds %zu of the %zu partitions of a split mesh, so it is only a part "

@@ -145,15 +145,22 @@ const char *volpot_input_next_line(const volpot_input *input, const char *at)
     return at == input->end ? at : at + (strncmp(at, "\r\n", 2) ? 1 : 2);
 }
 
+size_t volpot_input_line_number(const volpot_input *input, const char *at)
+{
+    size_t number = 1;
+
+    for (const char *line = input->start;; number++) {
+        line = volpot_input_next_line(input, line);
+        if (line > at || line == input->end) return number;
+    }
+}
+
 void volpot_input_blame(const volpot_input *input, const char *at)
 {
-    size_t number = input->binary ? (size_t)(at - input->start) : 1;
+    const size_t number =
+        input->binary ? (size_t)(at - input->start) : volpot_input_line_number(input, at);
     char prefix[32];
 
-    for (const char *line = input->start; !input->binary; number++) {
-        line = volpot_input_next_line(input, line);
-        if (line > at || line == input->end) break;
-    }
     (void)snprintf(prefix, sizeof prefix, "%s %zu", input->binary ? "byte" : "line", number);
     volpot_error_prefix(input->call, prefix);
 }

@@ -18,6 +18,11 @@ VOLPOT_PRIVATE volpot_status volpot_input_load(volpot_input *input, const char *
 VOLPOT_PRIVATE volpot_status volpot_input_finish(volpot_input *input, const char *path,
                                                  volpot_status status);
 
+/* Refuses a file of a kind that no reader takes, naming the kind and a way forward. */
+VOLPOT_PRIVATE volpot_status volpot_input_refuse_foreign(const volpot_input *input);
+
+/* The number of the line that holds `at`, from 1. */
+VOLPOT_PRIVATE size_t volpot_input_line_number(const volpot_input *input, const char *at);
 /* Puts "line 7" or "byte 120", for the place `at`, before the recorded message. */
 VOLPOT_PRIVATE void volpot_input_blame(const volpot_input *input, const char *at);
 #define VOLPOT_INPUT_REFUSE(input, at, ...)                                                        \
@@ -45,5 +50,11 @@ VOLPOT_PRIVATE const char *volpot_input_number(const char *text, double *value);
 static inline bool volpot_input_is_digit(char c) { return c >= '0' && c <= '9'; }
 static inline bool volpot_input_is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 static inline bool volpot_input_is_letter(char c) { return (c | 32) >= 'a' && (c | 32) <= 'z'; }
+
+static inline const char *volpot_input_skip_space(const char *at)
+{
+    while (volpot_input_is_space(*at)) at++;
+    return at;
+}
 
 #endif

@@ -1,7 +1,7 @@
-/* The readers on files of every kind and quirk, and the writers' round trips and failures. Runs
+/* The Gmsh reader on files of every kind and quirk, and the writers' round trips and failures. Runs
  * from the project's root. */
 #define _POSIX_C_SOURCE 200809L
-#include "check.h"
+#include "file_checks.h"
 
 #include "io/input.h"
 #include "mesh/mesh.h"
@@ -9,28 +9,10 @@
 #include <locale.h>
 #include <signal.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
-static char folder[512];
 /* What was read last. */
 static volpot_mesh *mesh;
 static double area;
-
-static const char *scratch(const char *name)
-{
-    static char path[600];
-
-    (void)snprintf(path, sizeof path, "%s/%s", folder, name);
-    return path;
-}
-
-static const char *holding(const char *bytes, size_t size)
-{
-    FILE *file = fopen(scratch("input"), "wb");
-
-    if (!file || fwrite(bytes, 1, size, file) != size || fclose(file) != 0) abort();
-    return scratch("input");
-}
 
 static volpot_status read_mesh(const char *path)
 {
@@ -44,23 +26,6 @@ static volpot_status read_mesh(const char *path)
     return status;
 }
 
-static volpot_status read_outline(const char *path, int smooth, size_t *corners)
-{
-    volpot_domain_stats stats = VOLPOT_INIT(volpot_domain_stats);
-    volpot_domain *domain;
-    const volpot_status status = volpot_domain_read(path, smooth, 30, NULL, &domain, &last_error);
-
-    volpot_domain_get_stats(domain, &stats);
-    volpot_domain_free(domain);
-    area = stats.area;
-    if (corners) *corners = stats.corners;
-    return status;
-}
-
-static volpot_status outline_of(const char *text)
-{
-    return read_outline(holding(text, strlen(text)), 0, NULL);
-}
 static volpot_status mesh_of(const char *text) { return read_mesh(holding(text, strlen(text))); }
 
 static double region_area(const char *name)
@@ -176,11 +141,52 @@ static void test_a_curve_inside_keeps_its_name(void)
     CHECK_CLOSE(curve_length("9"), sqrt(5), 0);
 }
 
+#define NAMED(names, elements)                                                                     \
+    HEADER "$PhysicalNames\n" names "$EndPhysicalNames\n$Nodes\n" DART                             \
+           "$EndNodes\n$Elements\n" elements "$EndElements\n"
+
+static void test_groups_keep_their_names(void)
+{
+    CHECK_OK(mesh_of(NAMED("2\n1 -5 \"wall\"\n2 -7 \"steel\"\n",
+                           "3\n1 1 1 5 1 2\n2 2 1 7 1 2 4\n3 2 1 -7 2 3 4\n")));
+    CHECK(curve_length("wall") == sqrt(5) && region_area("steel") == 1);
+    /* Two partitions, whose border lists a surface's group that has a curve's number too. */
+    CHECK_OK(mesh_of(NAMED("6\n1 1 \"wall\"\n2 1 \"steel\"\n"
+                           "1 2 \"_part{1}_physical{-1}_dim{1}\"\n"
+                           "1 3 \"_part{1,2}_physical{1}_dim{1}\"\n"
+                           "2 4 \"_part{1}_physical{1}_dim{2}\"\n"
+                           "2 5 \"_part{2}_physical{0}_dim{2}\"\n",
+                           "4\n1 1 4 2 1 1 1 1 2\n2 1 2 3 2 2 4\n"
+                           "3 2 4 4 1 1 1 1 2 4\n4 2 4 5 2 1 2 2 3 4\n")));
+    CHECK(curve_length("wall") == sqrt(5) && region_area("steel") == 0.5);
+    CHECK(mesh->curve_names.count == 1 && mesh->region_names.count == 1 && !mesh->warning);
+}
+
+static void test_a_part_of_a_split_mesh_says_so(void)
+{
+    volpot_mesh_stats stats = VOLPOT_INIT(volpot_mesh_stats);
+
+    CHECK_OK(mesh_of("$MeshFormat\n4.1 0 8\n$EndMeshFormat\n"
+                     "$PartitionedEntities\n3\n0\n0 0 1 0\n5 2 1 1 2 0 0 0 1 1 0 0 0\n"
+                     "$EndPartitionedEntities\n"
+                     "$Nodes\n1 3 1 3\n2 5 0 3\n1\n2\n3\n0 0 0\n1 0 0\n0 1 0\n$EndNodes\n"
+                     "$Elements\n1 1 1 1\n2 5 2 1\n1 1 2 3\n$EndElements\n"));
+    volpot_mesh_get_stats(mesh, &stats);
+    CHECK(stats.partitions == 3 && strstr(stats.warning, "1 of the 3 partitions"));
+    CHECK_OK(mesh_of(MSH(DART, "1\n1 2 5 0 1 2 1 -2 1 2 4\n")));
+    CHECK(mesh->partitions == 2);
+    CHECK_OK(read_mesh("tests/files/gmsh/plate_v41_partitioned.msh"));
+    volpot_mesh_get_stats(mesh, &stats);
+    CHECK(stats.partitions == 0 && !stats.warning);
+}
+
 static void test_bad_meshes_are_refused_by_line(void)
 {
     static const char *const cases[][2] = {
         {"", "empty"},
         {"solid part\n", "line 1: this is not a Gmsh file"},
+        {"(1 \"meshio 5\")\n(2 2)\n", "line 1: this is an ANSYS Fluent mesh"},
+        {"0\nSECTION\n", "DXF"},
         {"\x1f\x8b\x08", "compressed"},
         {"$MeshFormat\n5.0 0 8\n$EndMeshFormat\n", "line 2: version 5"},
         {HEADER "$Nodes\n999999999999\n1 0 0 0\n", "line 5: $Nodes counts 999999999999 nodes"},
@@ -210,113 +216,6 @@ static void test_bad_meshes_are_refused_by_line(void)
     /* A sparse file, which takes no room. */
     CHECK(truncate(holding("$", 1), 4000000001) == 0);
     CHECK_REFUSED(read_mesh(scratch("input")), VOLPOT_ERR_LIMIT, "limit of 4000 MB");
-    CHECK_REFUSED(read_outline(scratch("input"), 0, NULL), VOLPOT_ERR_LIMIT, "limit of 250 MB");
-}
-
-/* ---- Outlines ---- */
-
-static void test_outline_files(void)
-{
-    static const struct {
-        const char *path;
-        double area;
-    } cases[] = {{"tests/files/outlines/selig.dat", 0.1},
-                 {"tests/files/outlines/lednicer.dat", 0.1},
-                 {"tests/files/outlines/two_elements.dat", 0.12},
-                 {"tests/files/outlines/semicolons.csv", 2001},
-                 {"tests/files/outlines/unicode.tsv", 2},
-                 {"tests/files/outlines/hole.csv", 15},
-                 {"tests/files/outlines/rings.csv", 15}};
-
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        CHECK_OK(read_outline(cases[i].path, 0, NULL));
-        CHECK_CLOSE(area, cases[i].area, 1e-15 * area);
-    }
-}
-
-static void test_one_triangle_in_many_spellings(void)
-{
-    static const char *const cases[] = {
-        "0,0\n1.5,0\n0,2",
-        "0,0\r1.5,0\r0,2\r",
-        "0,0\r\r\n1.5,0\r\r\n0,2\r\r\n\x1a",
-        "0,0\n\n1.5,0\n\n0,2\n\n",
-        "sep=;\n0;0\n1,5;0\n0;2\n;\n;\n",
-        "0;0\n1,500;0\n0;2\n",
-        "0;0\n1.5;0\n0;2\n",
-        "0 0\n1,5 0\n0 2\n",
-        "0\t\t0\n1.5\t0\n\t0\t2\n",
-        "\"0\",\"0\"\n\"1,5\",\"0\"\n\"0\",\"2\"\n",
-        "0 | 0\n+15D-1 | 0\n0 | 2.\n",
-        ",Survey of 12 May,\n,,\n,0, 0\n,1.5, 0\n,0, 2,\n",
-        ",x,y\n0,0,0\n1,1.5,0\n2,0,2\n",
-        "1 0 0\n2 1.5 0\n3 0 2\n",
-        "0 0 7\n1.5 0 7\n0 2 7\n",
-        "id,Easting,Northing,depth\n,m,m,m\n7,0,0,3\n9,1.5,0,\n4,0,2,5\n",
-        "# x y z\n0 0 1\n% a note\n1.5 0 2 # the nose\n0 2 4\n",
-        "4412 airfoil\nNACA 4412\n3\n0 0\n1.5 0 nose\n0 2\nEnd of 3 points\n",
-        "HQ 1.5\n0 0\n1.5 0\n1.5 0\n0 2\n0 0\n",
-        "3. 3.\n0 0\n0.75 1\n1.5 0\n0 0\n0.75 -1\n1.5 0\n",
-        "0 0\n0.75 1\n1.5 0\n\n0 0\n0.75 -1\n1.5 0\n",
-        "0 0\n1 0\n0 2\n0 0\n5 5\n6 5\n5 6\n5 5\n",
-        ">\n0 0\n1 0\n0 2\n> second\n5 5\n6 5\n5 6\n",
-        "Outer\n0,0\n1,0\n0,2\n\nIsland\nx,y\n5,5\n6,5\n5,6\n",
-    };
-
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
-        if (outline_of(cases[i]) != VOLPOT_OK || area != 1.5)
-            FAIL("area %g from %s\n%s", area, cases[i], last_error.message);
-    CHECK_OK(outline_of("0\t0\n1,500.0\t0\n0\t2,000\n"));
-    CHECK(area == 1.5e6);
-    CHECK_OK(outline_of("0;0\n1 500;0\n0;2'000\n"));
-    CHECK(area == 1.5e6);
-}
-
-static void test_doubtful_outlines_are_refused_by_line(void)
-{
-    static const char *const cases[][2] = {
-        {"x,y\n", "line 1: the file has no rows"},
-        {"0\t0\n1,500\t0\n0\t2\n", "line 2: \"1,500 0\" is ambiguous"},
-        {"0;0\n1.500;0\n0;2\n", "line 2: \"1.500;0\" is ambiguous"},
-        {"0;0\n1,5;0\n0;2.5\n", "line 3: \"0;2.5\" mixes"},
-        {"0,5,0,5\n3,5,0,25\n0,5,2,75\n", "4 columns"},
-        {"0 0 1\n3 0 2\n0 2 4\n", "line 1: \"0 0 1\" has 3 columns"},
-        {"0,0\n1,0\n1,1\n0,\n", "line 4"},
-        {"0,0\n1,0\n1,NaN\n1,1\n0,1\n", "line 3"},
-        {"0,0\n1,0\n#REF!,3\n1,1\n0,1\n", "line 3"},
-        {"0,0\n1,0\nlower side\n1,1\n0,1\n", "line 3"},
-        {"x,y\nabout 0,0\n1,0\n1,1\n0,1\n", "line 2"},
-        {"about 0\t0\n1\t0\n1\t1\n0\t1\n", "line 1"},
-        {"at,x,y\nA,0,0\nB,2,0\nC,0,2\nTotal,2,2\n", "line 5"},
-        {"sum 1 2\n\n", "line 1"},
-        {"inf 0\n1 0\n1 1\n0 1\n", "line 1"},
-        {"0 0\n1,0\n1,1\n0,1\n", "line 1"},
-        {"WING\n1.0 (0.001)\n0.5 0.1\n0 0\n0.5 -0.1\n", "line 2"},
-        {"0 0\n1 0\n1 1\n0 1.O\n", "line 4"},
-        {"0 0\n1 0\n1 1e999\n", "line 3: \"1 1e999\" is not finite"},
-        {"0 0\n1 0\n1 1\n\n0 1\n0 2\n", "line 5: the loop that starts here has 2"},
-        {"3 2\n.1 0\n.05 .01\n0 0\n.05 -.01\n.1 0\n", "line 1: \"3 2\" looks like the counts"},
-    };
-
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
-        CHECK_REFUSED(outline_of(cases[i][0]), VOLPOT_ERR_FORMAT, cases[i][1]);
-    CHECK_REFUSED(outline_of("x,y\n0,0\n2,0\n0,2\n2,2\n"), VOLPOT_ERR_GEOMETRY,
-                  "input: line 3: curves cross or touch at (1, 1)");
-    CHECK_REFUSED(read_outline(plates[1], 0, NULL), VOLPOT_ERR_FORMAT, "not a text file");
-}
-
-/* Half a disc: a spline's area converges as the fourth power of the spacing. */
-static void test_smooth_outlines_keep_sharp_turns(void)
-{
-    char text[4096];
-    size_t size = 0, corners;
-
-    for (int k = 0; k <= 64; k++)
-        size += (size_t)snprintf(text + size, sizeof text - size, "%.17g %.17g\n",
-                                 cos(k * VOLPOT_PI / 64), sin(k * VOLPOT_PI / 64));
-    CHECK_OK(read_outline(holding(text, size), 1, &corners));
-    CHECK(corners == 2);
-    CHECK_CLOSE(area, VOLPOT_PI / 2, pow(VOLPOT_PI / 64, 4) / 100);
 }
 
 /* ---- Writing ---- */
@@ -358,27 +257,17 @@ static void test_a_failed_write_keeps_the_old_file(void)
     CHECK(area == 2 && remove(scratch("kept.msh")) == 0);
 }
 
-static void test_no_temporary_file_is_left(void)
-{
-    CHECK(remove(scratch("input")) == 0 && rmdir(folder) == 0);
-}
-
 int main(void)
 {
-    const char *base = getenv("TMPDIR");
-
-    (void)snprintf(folder, sizeof folder, "%s/volpot-XXXXXX", base ? base : "/tmp");
-    if (!mkdtemp(folder)) return 1;
+    if (!make_folder()) return 1;
     RUN(test_numbers_are_correctly_rounded);
     RUN(test_every_version_gives_one_mesh);
     RUN(test_every_truncation_is_refused);
     RUN(test_quadrangles_split_inside_themselves);
     RUN(test_a_curve_inside_keeps_its_name);
     RUN(test_bad_meshes_are_refused_by_line);
-    RUN(test_outline_files);
-    RUN(test_one_triangle_in_many_spellings);
-    RUN(test_doubtful_outlines_are_refused_by_line);
-    RUN(test_smooth_outlines_keep_sharp_turns);
+    RUN(test_groups_keep_their_names);
+    RUN(test_a_part_of_a_split_mesh_says_so);
     RUN(test_a_written_mesh_reads_back);
     RUN(test_a_failed_write_keeps_the_old_file);
     RUN(test_no_temporary_file_is_left);
