@@ -430,12 +430,13 @@ static void represent_wave(size_t sides)
     }
 }
 
-/* The densities' rounding is differentiated once, which magnifies it by up to 32^2 / length. */
+/* The samples of the wave are off by kappa roundings. Interpolation magnifies that by 10 at the
+ * panels' ends, and the gradient differentiates it, which is up to 32^2 / length more. */
 static void check_wave(size_t target, size_t all, number z, bool inside, bool has_gradient)
 {
-    const double bound = 2e-14 + 4 * DBL_EPSILON * cabs(kappa_of());
+    const double bound = 2e-14 + 10 * DBL_EPSILON * cabs(kappa_of());
     number slope[2];
-    const number value = wave_at(z, slope);
+    const number value = wave_at(inside ? z : 0, slope);
 
     CHECK_CLOSE(cabs(planar(u, 2, all, target) - inside * value), 0, bound);
     for (size_t axis = 0; has_gradient && axis < 2; axis++)
