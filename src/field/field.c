@@ -1,108 +1,74 @@
 /* A field's life, and what can be read off it. */
-#include "field/samples.h"
+#include "field/field.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 
-static void volpot_field_release_parts(void *self)
+void volpot_solution_finish(void *self)
+{
+    const volpot_solution *solution = (const volpot_solution *)self;
+
+    volpot_release(solution->incident);
+    volpot_release(solution->nodes);
+    volpot_release(solution->mesh);
+    volpot_release(solution->domain);
+}
+
+static void volpot_field_finish(void *self)
 {
     const volpot_field *field = (const volpot_field *)self;
 
-    volpot_release(field->correction);
-    volpot_release(field->potential);
-    volpot_release(field->nodes);
-    volpot_release(field->mesh);
-    volpot_release(field->source_mesh);
+    volpot_release(field->interpolant);
+    volpot_release(field->table);
+    volpot_release(field->solution);
+}
+
+/* The nodes and the interpolants seldom use more than a third of their shares. */
+static double volpot_field_estimate(const volpot_solution *solution)
+{
+    return solution->error +
+           (VOLPOT_SHARE_NODES + VOLPOT_SHARE_INTERPOLATION) / 3 * solution->bound;
 }
 
 volpot_status volpot_field_create(volpot_call *call, const volpot_settings *settings,
+                                  const volpot_solution *solution, bool interpolates,
                                   volpot_field **field)
 {
-    VOLPOT_NEW_OBJECT(call, *field, volpot_field_release_parts);
+    *field = NULL;
+    VOLPOT_NEW_OBJECT(call, *field, volpot_field_finish);
+    VOLPOT_ASSERT(solution->domain && !solution->mesh == !solution->nodes);
     (*field)->settings = *settings;
-    (*field)->started = volpot_clock();
-    (*field)->stats.converged = 1;
+    (*field)->settings.allocator = call->options.allocator;
+    (*field)->settings.allocator_user = call->options.allocator_user;
+    (*field)->settings.components = solution->term.components;
+    volpot_retain((*field)->solution = solution);
+    (*field)->interpolates = interpolates;
+    if (solution->shortfall[0])
+        (void)snprintf((*field)->warning, sizeof(*field)->warning,
+                       "tol = %g is not met: %s; the error may be %.1e", settings->tol,
+                       solution->shortfall, volpot_field_estimate(solution));
     return VOLPOT_OK;
 }
 
-void volpot_field_fall_short(volpot_field *field, const char *format, ...)
+volpot_status volpot_field_of_solution(volpot_call *call, const volpot_settings *settings,
+                                       const volpot_solution *solution, bool lazy,
+                                       volpot_field **field)
 {
-    va_list arguments;
+    VOLPOT_HELD volpot_field *made = NULL;
 
-    if (!field->stats.converged) return;
-    field->stats.converged = 0;
-    va_start(arguments, format);
-    (void)vsnprintf(field->shortfall, sizeof field->shortfall, format, arguments);
-    va_end(arguments);
-}
-
-static volpot_status volpot_field_potential(const volpot_domain *domain, const volpot_mesh *mesh,
-                                            const volpot_density *f, const volpot_options *options,
-                                            volpot_field **field, volpot_error *error)
-{
-    volpot_call call;
-
-    if (field) *field = NULL;
-    VOLPOT_TRY(volpot_call_begin(&call, options, error));
-    if (!field) return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "the place for the field is NULL");
-    VOLPOT_TRY(volpot_field_begin(&call, domain, mesh, f, field));
-    return volpot_field_finish(&call, field);
-}
-
-volpot_status volpot_potential(const volpot_domain *domain, const volpot_density *f,
-                               const volpot_options *options, volpot_field **field,
-                               volpot_error *error)
-{
-    return volpot_field_potential(domain, NULL, f, options, field, error);
-}
-
-volpot_status volpot_potential_on_mesh(const volpot_mesh *mesh, const volpot_density *f,
-                                       const volpot_options *options, volpot_field **field,
-                                       volpot_error *error)
-{
-    return volpot_field_potential(NULL, mesh, f, options, field, error);
+    *field = NULL;
+    if (!isfinite(solution->bound))
+        return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
+                           "the data are too large: the result overflows");
+    /* A size function is not kept past the call, so a mesh that needs it cannot wait. */
+    lazy = lazy && (solution->mesh || !call->options.size_fn);
+    VOLPOT_TRY(volpot_field_create(call, settings, solution, !lazy || solution->mesh, &made));
+    if (!lazy) VOLPOT_TRY(volpot_table_create(call, settings, solution, &made->table));
+    volpot_retain(*field = made);
+    return made->warning[0] ? VOLPOT_FAIL(call, VOLPOT_NOT_CONVERGED, "%s", made->warning)
+                            : VOLPOT_OK;
 }
 
 void volpot_field_free(volpot_field *field) { volpot_release(field); }
-
-size_t volpot_mesh_nodes(const volpot_mesh *mesh, const volpot_basis *basis, double *xy,
-                         double *weights)
-{
-    const size_t count = (size_t)basis->count;
-    const double factor = mesh->frame.scale * mesh->frame.scale;
-
-    for (int32_t e = 0; e < mesh->element_count && (xy || weights); e++) {
-        double points[2 * VOLPOT_TERMS(VOLPOT_MAX_ORDER)];
-        double *own = weights ? weights + count * e : NULL;
-
-        volpot_element_map(mesh, e, count, basis->rule.nodes, points, own);
-        if (xy) volpot_frame_leave(&mesh->frame, count, points, xy + 2 * count * e);
-        for (size_t i = 0; own && i < count; i++) own[i] *= basis->rule.weights[i] * factor;
-    }
-    return count * (size_t)mesh->element_count;
-}
-
-size_t volpot_field_nodes(const volpot_field *field, double *xy, double *values)
-{
-    size_t count;
-
-    if (!field) return 0;
-    count = volpot_mesh_nodes(field->mesh, &field->nodes->basis, xy, NULL);
-    if (values) memcpy(values, field->values, count * sizeof *values);
-    return count;
-}
-
-volpot_mesh *volpot_field_mesh(const volpot_field *field)
-{
-    if (!field) return NULL;
-    volpot_retain(field->mesh);
-    return (volpot_mesh *)field->mesh;
-}
-
-void volpot_field_get_stats(const volpot_field *field, volpot_field_stats *stats)
-{
-    if (field && stats) volpot_struct_write(stats, &field->stats, sizeof field->stats);
-}
 
 volpot_status volpot_field_begin_call(volpot_call *call, const volpot_field *field,
                                       const volpot_options *options, volpot_error *error)
@@ -110,4 +76,141 @@ volpot_status volpot_field_begin_call(volpot_call *call, const volpot_field *fie
     if (field) return volpot_settings_begin(call, &field->settings, options, error);
     VOLPOT_TRY(volpot_call_begin(call, options, error));
     return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "the field is NULL");
+}
+
+/* ---- What is made when it is first needed ----
+ *
+ * Threads that need it at once each make their own, to the same bits, and the first to finish
+ * publishes it. So none waits, and a callback may use the field that called it. */
+
+static volpot_call volpot_field_lasting(const volpot_call *call, const volpot_field *field)
+{
+    volpot_call lasting = volpot_settings_lasting(call, &field->settings);
+
+    lasting.options.size_fn = NULL;
+    return lasting;
+}
+
+volpot_status volpot_field_table(volpot_call *call, const volpot_field *field,
+                                 const volpot_table **table)
+{
+    VOLPOT_HELD const volpot_table *made = NULL;
+    volpot_call lasting;
+
+    *table = __atomic_load_n(&field->table, __ATOMIC_ACQUIRE);
+    if (*table) return VOLPOT_OK;
+    lasting = volpot_field_lasting(call, field);
+    VOLPOT_TRY(volpot_table_create(&lasting, &field->settings, field->solution, &made));
+    if (__atomic_compare_exchange_n(&((volpot_field *)field)->table, table, made, false,
+                                    __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
+        volpot_retain(*table = made);
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_field_interpolant(volpot_call *call, const volpot_field *field,
+                                       const volpot_interpolant **interpolant)
+{
+    VOLPOT_HELD const volpot_interpolant *made = NULL;
+    const volpot_table *table;
+    volpot_call lasting;
+
+    *interpolant = __atomic_load_n(&field->interpolant, __ATOMIC_ACQUIRE);
+    if (*interpolant) return VOLPOT_OK;
+    lasting = volpot_field_lasting(call, field);
+    VOLPOT_TRY(volpot_field_table(call, field, &table));
+    VOLPOT_TRY(volpot_interpolant_create(
+        &lasting, table, field->solution,
+        volpot_solution_screening(field->solution, &field->settings), &made));
+    if (__atomic_compare_exchange_n(&((volpot_field *)field)->interpolant, interpolant, made, false,
+                                    __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))
+        volpot_retain(*interpolant = made);
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_field_tabulate(const volpot_field *field, const volpot_options *options,
+                                    volpot_error *error)
+{
+    const volpot_table *table;
+    volpot_call call;
+
+    VOLPOT_TRY(volpot_field_begin_call(&call, field, options, error));
+    return volpot_field_table(&call, field, &table);
+}
+
+/* For the calls that cannot report a failure. */
+static const volpot_table *volpot_field_table_or_null(const volpot_field *field)
+{
+    if (volpot_field_tabulate(field, NULL, NULL) != VOLPOT_OK) return NULL;
+    return __atomic_load_n(&field->table, __ATOMIC_ACQUIRE);
+}
+
+size_t volpot_field_nodes(const volpot_field *field, double *xy, double *values)
+{
+    const volpot_table *table = volpot_field_table_or_null(field);
+    const size_t count = table ? volpot_mesh_nodes(table->mesh, &table->nodes->basis, xy, NULL) : 0;
+
+    for (size_t i = 0; values && i < count; i++)
+        values[i] = table->components == 1 ? table->values[i] : (double)NAN;
+    return count;
+}
+
+volpot_mesh *volpot_field_mesh(const volpot_field *field)
+{
+    const volpot_table *table = volpot_field_table_or_null(field);
+
+    if (!table) return NULL;
+    volpot_retain(table->mesh);
+    return (volpot_mesh *)table->mesh;
+}
+
+/* ---- Stats ---- */
+
+static void volpot_field_count(const volpot_table *table, volpot_field_stats *stats)
+{
+    const double summed = (double)VOLPOT_MAX(table->stats.nodes, 1);
+
+    volpot_stats_add(stats, &table->stats);
+    stats->seconds_total += table->stats.seconds_total;
+    stats->tabulated = 1;
+    stats->triangles = (size_t)table->mesh->element_count;
+    stats->curved = (size_t)table->mesh->curved_count;
+    stats->nodes = volpot_node_count(table->mesh, &table->nodes->basis);
+    stats->corrections = table->stats.corrections / summed;
+    stats->subtriangles = table->stats.subtriangles / summed;
+    stats->arc_panels = table->stats.arc_panels / summed;
+}
+
+void volpot_field_get_stats(const volpot_field *field, volpot_field_stats *stats)
+{
+    const volpot_interpolant *interpolant;
+    const volpot_solution *solution;
+    const volpot_table *table;
+    const volpot_frame *frame;
+    volpot_field_stats own;
+
+    if (!field || !stats) return;
+    solution = field->solution;
+    frame = volpot_field_frame(field);
+    table = __atomic_load_n(&field->table, __ATOMIC_ACQUIRE);
+    interpolant = __atomic_load_n(&field->interpolant, __ATOMIC_ACQUIRE);
+    memset(&own, 0, sizeof own);
+    own.size = sizeof own;
+    volpot_stats_add(&own, &solution->stats);
+    own.seconds_total = solution->stats.seconds_total + (interpolant ? interpolant->seconds : 0);
+    own.seconds_interpolation += interpolant ? interpolant->seconds : 0;
+    own.method = field->settings.method;
+    own.order = solution->nodes ? solution->nodes->basis.order : field->settings.order;
+    own.converged = !field->warning[0];
+    own.warning = own.converged ? NULL : field->warning;
+    own.poisson = solution->boundary;
+    own.tol = field->settings.tol;
+    own.error_estimate = volpot_field_estimate(solution);
+    own.components = solution->term.components;
+    own.unbounded = solution->unbounded;
+    for (int i = 0; i < 4; i++)
+        own.box[i] = frame->box[i] +
+                     (solution->domain->outside ? (i < 2 ? -1 : 1) * frame->diagonal / 2 : 0);
+    volpot_frame_leave(frame, 2, own.box, own.box);
+    if (table) volpot_field_count(table, &own);
+    volpot_struct_write(stats, &own, sizeof own);
 }

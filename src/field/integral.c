@@ -1,181 +1,475 @@
-/* A field's integral over its domain. Where the interpolant is trusted its nodes are a rule.
- * Elsewhere the element is quartered until a rule on a part agrees with that on its quarters. */
-#include "field/samples.h"
+/* Integrals of a field, or of a function of it, over regions and along curves; and its fluxes. */
+#include "field/integral.h"
+
+#include "field/cubature.h"
 #include "numerics/sum.h"
 
-#define VOLPOT_INTEGRAL_DEGREE 16
-/* A bounded singularity's error falls fourfold a level, so this many reach rounding. */
-#define VOLPOT_INTEGRAL_LEVELS 26
-#define VOLPOT_INTEGRAL_BATCH 1024
+/* Points of a curve stand this far off it, in the frame, where u or its gradient has two values:
+ * past the curve's rounding, and too near to change either. */
+#define VOLPOT_FACE_OFFSET (32 * DBL_EPSILON)
 
-/* A triangle in an element's reference coordinates. */
-typedef struct volpot_integral_patch {
-    int32_t element;
-    double corner[2], side; /* its right angle, and its legs' signed length */
-    double integral, area;
-} volpot_integral_patch;
+/* Elements whose nodes go to the caller's function together. */
+#define VOLPOT_NODAL_BATCH 64
 
-typedef struct volpot_integrator {
+typedef struct volpot_integration {
     const volpot_field *field;
-    volpot_triangle_rule rule;
-    double *xy, *weights, *u;
-} volpot_integrator;
+    const volpot_term *term; /* that is evaluated */
+    volpot_integrand what;
+    volpot_cubature cubature;
+} volpot_integration;
 
-/* Applies the rule to up to VOLPOT_INTEGRAL_BATCH patches. */
-static volpot_status volpot_integral_batch(volpot_call *call, const volpot_integrator *integrator,
-                                           size_t count, volpot_integral_patch *patches)
+/* ---- Integrands ---- */
+
+/* Sets the caller's function, in planes, from u and its gradient in planes, all in the frame. */
+static volpot_status volpot_integral_ask(volpot_call *call, const volpot_integration *job, size_t n,
+                                         const double *xy, const double *u, const double *gradient,
+                                         double *values)
 {
-    const volpot_triangle_rule *rule = &integrator->rule;
-    const size_t n = (size_t)rule->count;
+    const volpot_frame *frame = volpot_field_frame(job->field);
+    const size_t width = (size_t)job->term->components, planes = (size_t)job->cubature.components;
+    VOLPOT_SCRATCH(scratch);
+    double *user, *own_u, *own_gradient, *answers;
 
-    for (size_t p = 0; p < count; p++) {
-        double *reference = integrator->u; /* free until the values come */
-        for (size_t i = 0; i < 2 * n; i++)
-            reference[i] = patches[p].corner[i & 1] + patches[p].side * rule->nodes[i];
-        volpot_element_map(integrator->field->mesh, patches[p].element, n, reference,
-                           integrator->xy + 2 * n * p, integrator->weights + n * p);
+    VOLPOT_NEW_RAW(call, &scratch, user, (2 + 3 * width) * n);
+    VOLPOT_NEW(call, &scratch, answers, planes * n);
+    own_u = user + 2 * n;
+    own_gradient = own_u + width * n;
+    volpot_frame_leave(frame, n, xy, user);
+    volpot_planes_join((int)width, n, u, 1, own_u);
+    volpot_planes_join((int)width, 2 * n, gradient, 1 / frame->scale, own_gradient);
+    if (job->what.fn(job->what.user, n, user, own_u, own_gradient, answers) != 0)
+        return VOLPOT_FAIL(call, VOLPOT_ERR_CALLBACK, "the integrand's callback failed");
+    for (size_t i = 0; i < planes * n; i++)
+        if (!isfinite(answers[i]))
+            return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
+                               "the integrand is %g at (%.17g, %.17g): it must be finite",
+                               answers[i], user[2 * (i / planes)], user[2 * (i / planes) + 1]);
+    volpot_planes_split((int)planes, n, answers, 1, values);
+    return VOLPOT_OK;
+}
+
+static volpot_status volpot_integral_evaluate(volpot_call *call, void *context, size_t n,
+                                              const double *xy, const double *normals,
+                                              double *values)
+{
+    const volpot_integration *job = (const volpot_integration *)context;
+    const volpot_term *term = job->term;
+    const size_t count = (size_t)term->components * n;
+    VOLPOT_SCRATCH(scratch);
+    double *gradient, *u = NULL;
+
+    if (!job->what.fn && !job->what.flux)
+        return term->at_points(call, term, n, xy, values, NULL, NULL);
+    VOLPOT_NEW_RAW(call, &scratch, gradient, 2 * count);
+    if (job->what.fn) VOLPOT_NEW_RAW(call, &scratch, u, count);
+    VOLPOT_TRY(term->at_points(call, term, n, xy, u, gradient, NULL));
+    if (job->what.fn) return volpot_integral_ask(call, job, n, xy, u, gradient, values);
+    for (size_t i = 0; i < count; i++)
+        values[i] = volpot_weighted_sum(2, gradient + 2 * i, normals + 2 * (i % n));
+    return VOLPOT_OK;
+}
+
+/* Sets what is integrated, and how well: to a quarter of its bound, over an area or a length. */
+static void volpot_integral_begin(const volpot_field *field, const volpot_integrand *what,
+                                  volpot_integration *job)
+{
+    const volpot_solution *solution = field->solution;
+    const volpot_budget budget = volpot_settings_budget(&field->settings, solution->boundary);
+    volpot_cubature *cubature = &job->cubature;
+
+    memset(job, 0, sizeof *job);
+    job->field = field;
+    job->term = &solution->term;
+    if (what) job->what = *what;
+    cubature->components = job->what.fn ? 1 + (job->what.pairs != 0) : solution->term.components;
+    cubature->context = job;
+    cubature->evaluate = volpot_integral_evaluate;
+    cubature->relative_noise = 16 * DBL_EPSILON;
+    if (job->what.fn) {
+        cubature->relative = volpot_budget_integral(&budget, 1) / 4;
+    } else if (job->what.flux) {
+        cubature->absolute = volpot_budget_floor(&budget, solution->scale, solution->largest);
+        cubature->relative = field->settings.tol;
+        cubature->noise = volpot_field_error(field) / solution->domain->frame.diagonal;
+        cubature->relative_noise = volpot_budget_gradient(&budget, 1) / 30;
+    } else {
+        cubature->noise = volpot_field_error(field) / 4;
     }
-    VOLPOT_TRY(volpot_field_direct(call, integrator->field, count * n, integrator->xy,
-                                   integrator->u, NULL));
-    for (size_t p = 0; p < count; p++) {
-        patches[p].integral = patches[p].area = 0;
-        for (size_t i = 0; i < n; i++) {
-            const double weight = rule->weights[i] * integrator->weights[n * p + i] *
-                                  patches[p].side * patches[p].side;
-            patches[p].integral += weight * integrator->u[n * p + i];
-            patches[p].area += weight;
+}
+
+/* ---- Over elements ---- */
+
+/* Some elements of a table, on whose nodes the caller's function is tried. */
+typedef struct volpot_nodal_batch {
+    const volpot_table *table;
+    const double *gradient; /* at all of its nodes */
+    size_t count;
+    int32_t elements[VOLPOT_NODAL_BATCH];
+} volpot_nodal_batch;
+
+/* Copies the batch's rows, of `width` numbers a node, out of planes over the whole table. */
+static void volpot_integral_gather(const volpot_nodal_batch *batch, size_t width,
+                                   const double *from, double *to)
+{
+    const size_t row = width * (size_t)batch->table->nodes->basis.count;
+    const size_t elements = (size_t)batch->table->mesh->element_count;
+
+    for (size_t c = 0; c < (size_t)batch->table->components; c++)
+        for (size_t i = 0; i < batch->count; i++, to += row)
+            memcpy(to, from + (c * elements + (size_t)batch->elements[i]) * row, row * sizeof *to);
+}
+
+/* Adds the elements on whose nodes the function's series has ended, and marks them `done`. */
+static volpot_status volpot_integral_try_nodes(volpot_call *call, volpot_integration *job,
+                                               const volpot_nodal_batch *batch, bool *done)
+{
+    const volpot_mesh *mesh = batch->table->mesh;
+    const volpot_basis *basis = &batch->table->nodes->basis;
+    volpot_cubature *cubature = &job->cubature;
+    const size_t count = (size_t)basis->count, n = batch->count * count;
+    const size_t width = (size_t)batch->table->components, planes = (size_t)cubature->components;
+    double allowed[2 * VOLPOT_NODAL_BATCH] = {0}, miss[2 * VOLPOT_NODAL_BATCH] = {0}, *xy, *values;
+    VOLPOT_SCRATCH(scratch);
+
+    VOLPOT_NEW_RAW(call, &scratch, xy, (2 + 3 * width) * n);
+    VOLPOT_NEW(call, &scratch, values, 2 * n);
+    for (size_t i = 0; i < batch->count; i++)
+        volpot_element_map(mesh, batch->elements[i], count, basis->rule.nodes, xy + 2 * count * i,
+                           NULL);
+    volpot_integral_gather(batch, 1, batch->table->values, xy + 2 * n);
+    volpot_integral_gather(batch, 2, batch->gradient, xy + (2 + width) * n);
+    VOLPOT_TRY(volpot_integral_ask(call, job, n, xy, xy + 2 * n, xy + (2 + width) * n, values));
+    VOLPOT_TRY(
+        volpot_expansion_misses(call, basis, planes * batch->count, values, allowed, miss, NULL));
+    for (size_t i = 0; i < batch->count; i++) {
+        const double *re = values + i * count, *im = re + n;
+        const double error =
+            hypot(miss[i], miss[batch->count + i]) * volpot_element_area(mesh, batch->elements[i]);
+        double weights[VOLPOT_TERMS(VOLPOT_MAX_ORDER)], size = 0;
+
+        volpot_element_weights(mesh, batch->elements[i], basis, weights);
+        for (size_t k = 0; k < count; k++)
+            size += weights[k] * (planes > 1 ? hypot(re[k], im[k]) : fabs(re[k]));
+        if (!(error <= cubature->relative * size / 2)) continue;
+        done[batch->elements[i]] = true;
+        cubature->integral[0] += volpot_weighted_sum(count, weights, re);
+        cubature->integral[1] += volpot_weighted_sum(count, weights, im);
+        cubature->size += size;
+        cubature->error += error;
+    }
+    return VOLPOT_OK;
+}
+
+/* Adds the trusted elements that are not `done` and that their nodes serve for, and marks them. */
+static volpot_status volpot_integral_by_nodes(volpot_call *call, volpot_integration *job,
+                                              const volpot_table *table, const bool *trusted,
+                                              bool *done)
+{
+    const volpot_basis *basis = &table->nodes->basis;
+    const size_t n = volpot_node_count(table->mesh, basis);
+    const int32_t elements = table->mesh->element_count;
+    volpot_sum sums[2] = {{0, 0}, {0, 0}};
+    volpot_nodal_batch batch = {table, NULL, 0, {0}};
+    VOLPOT_SCRATCH(scratch);
+    double *gradient;
+
+    if (!job->what.fn) {
+        for (int32_t e = 0; e < elements; e++) {
+            if (done[e] || !trusted[e]) continue;
+            for (size_t c = 0; c < (size_t)table->components; c++)
+                volpot_sum_add(&sums[c],
+                               volpot_element_integral(table->mesh, e, basis,
+                                                       table->values + c * n +
+                                                           (size_t)e * (size_t)basis->count));
+            done[e] = true;
         }
+        for (int c = 0; c < 2; c++) job->cubature.integral[c] = sums[c].value;
+        return VOLPOT_OK;
+    }
+    VOLPOT_NEW_RAW(call, &scratch, gradient, 2 * (size_t)table->components * n);
+    VOLPOT_TRY(volpot_table_gradients(call, table, job->field->solution, gradient));
+    batch.gradient = gradient;
+    for (int32_t e = 0; e < elements; e++) {
+        if (trusted[e] && !done[e]) batch.elements[batch.count++] = e;
+        if (batch.count == 0 || (batch.count < VOLPOT_NODAL_BATCH && e + 1 < elements)) continue;
+        VOLPOT_TRY(volpot_progress(call, "integral", (double)e / elements));
+        VOLPOT_TRY(volpot_integral_try_nodes(call, job, &batch, done));
+        batch.count = 0;
     }
     return VOLPOT_OK;
 }
 
-static volpot_status volpot_integral_patches(volpot_call *call, const volpot_integrator *integrator,
-                                             size_t count, volpot_integral_patch *patches)
+/* Over the elements that are `chosen`, unless that is NULL, and hold a name, unless that is -1. */
+static volpot_status volpot_integral_over_elements(volpot_call *call, volpot_integration *job,
+                                                   const bool *chosen, int32_t name)
 {
-    for (size_t first = 0; first < count; first += VOLPOT_INTEGRAL_BATCH) {
-        VOLPOT_TRY(volpot_progress(call, "integral", (double)first / (double)count));
-        VOLPOT_TRY(volpot_integral_batch(
-            call, integrator, VOLPOT_MIN(count - first, VOLPOT_INTEGRAL_BATCH), patches + first));
+    const volpot_field *field = job->field;
+    const volpot_interpolant *interpolant;
+    const volpot_table *table;
+    volpot_cell_list cells = {0, 0, NULL};
+    VOLPOT_SCRATCH(scratch);
+    volpot_cover cover;
+    bool *done;
+
+    VOLPOT_TRY(volpot_field_table(call, field, &table));
+    VOLPOT_TRY(volpot_field_interpolant(call, field, &interpolant));
+    VOLPOT_NEW_RAW(call, &scratch, done, (size_t)table->mesh->element_count);
+    for (int32_t e = 0; e < table->mesh->element_count; e++) {
+        done[e] = (chosen && !chosen[e]) ||
+                  (name >= 0 && !volpot_names_holds(&table->mesh->region_names,
+                                                    table->mesh->elements[e].label, name));
+        if (!done[e])
+            job->cubature.absolute += job->cubature.noise * volpot_element_area(table->mesh, e);
     }
+    VOLPOT_TRY(volpot_integral_by_nodes(call, job, table, interpolant->trusted, done));
+    volpot_cover_begin(table->mesh, NULL,
+                       volpot_solution_screening(field->solution, &field->settings), &cover);
+    for (int32_t e = 0; e < table->mesh->element_count; e++)
+        if (!done[e]) VOLPOT_TRY(volpot_cover_place(call, &scratch, &cover, e, &cells));
+    return volpot_cubature_run(call, &cover, &cells, &job->cubature);
+}
+
+volpot_status volpot_field_integrate_elements(volpot_call *call, const volpot_field *field,
+                                              const bool *chosen, double integral[2])
+{
+    volpot_integration job;
+
+    volpot_integral_begin(field, NULL, &job);
+    VOLPOT_TRY(volpot_integral_over_elements(call, &job, chosen, -1));
+    memcpy(integral, job.cubature.integral, sizeof job.cubature.integral);
     return VOLPOT_OK;
 }
 
-static void volpot_integral_quarter(const volpot_integral_patch *patch,
-                                    volpot_integral_patch *quarters)
-{
-    const double half = patch->side / 2;
+/* ---- Along curves ---- */
 
-    for (int q = 0; q < 4; q++) {
-        quarters[q] = *patch;
-        quarters[q].corner[0] += q & 1 ? half : 0;
-        quarters[q].corner[1] += q & 2 ? half : 0;
-        quarters[q].side = q == 3 ? -half : half;
+/* An arc of a solution's curves: an edge of its mesh, which follows its features, or else an arc of
+ * its domain. */
+typedef struct volpot_curve_arc {
+    volpot_arc arc;
+    int32_t label;
+    bool inner, two_sided;
+} volpot_curve_arc;
+
+static volpot_curve_arc volpot_integral_arc(const volpot_solution *solution, int32_t i)
+{
+    const volpot_domain *domain = solution->domain;
+    volpot_curve_arc found;
+
+    if (solution->mesh) {
+        const volpot_edge *edge = &solution->mesh->edges[i];
+        found.arc = volpot_mesh_arc(solution->mesh, i);
+        found.label = edge->label;
+        found.inner = edge->element[1] >= 0;
+        found.two_sided = edge->two_sided;
+    } else {
+        found.arc = domain->arcs[i].arc;
+        found.label = domain->arcs[i].label;
+        found.inner = volpot_domain_is_inner(domain, &domain->arcs[i]);
+        found.two_sided = domain->arcs[i].two_sided;
     }
+    return found;
 }
 
-static volpot_status volpot_integral_adapt(volpot_call *call, volpot_pool *scratch,
-                                           const volpot_integrator *integrator, size_t count,
-                                           volpot_integral_patch *patches, double *integrals)
+/* Sets the faces of an arc that count, and returns their number. A flux adds those of a crack, and
+ * passes over an interface; any other integral takes the mean of the two. */
+static size_t volpot_integral_faces(const volpot_integration *job, const volpot_curve_arc *arc,
+                                    volpot_stretch *faces)
 {
-    const volpot_field *field = integrator->field;
-    /* Values cannot be relied on past the estimate, nor need they be for an unconverged field. */
-    const double allowed = fmax(field->bound, field->stats.error_estimate) / 4;
-    /* A patch at a singular point never meets its own area's share, so it gets this one. */
-    const double least_area = field->mesh->area / (8 * (double)count);
+    const volpot_solution *solution = job->field->solution;
+    const bool two_values = arc->inner || (solution->unbounded && solution->boundary);
+    const size_t count = !arc->inner ? 1 : job->what.flux && !arc->two_sided ? 0 : 2;
 
-    VOLPOT_TRY(volpot_integral_patches(call, integrator, count, patches));
-    for (int level = 1; count > 0; level++) {
-        volpot_integral_patch *quarters;
-        size_t kept = 0;
-
-        VOLPOT_NEW_RAW(call, scratch, quarters, 4 * count);
-        for (size_t p = 0; p < count; p++) volpot_integral_quarter(&patches[p], quarters + 4 * p);
-        VOLPOT_TRY(volpot_integral_patches(call, integrator, 4 * count, quarters));
-        for (size_t p = 0; p < count; p++) {
-            const volpot_integral_patch *own = quarters + 4 * p;
-            const double sum =
-                own[0].integral + own[1].integral + own[2].integral + own[3].integral;
-            if (level < VOLPOT_INTEGRAL_LEVELS &&
-                fabs(sum - patches[p].integral) > allowed * fmax(patches[p].area, least_area)) {
-                memmove(quarters + kept, own, 4 * sizeof *own);
-                kept += 4;
-            } else {
-                integrals[patches[p].element] += sum;
-            }
-        }
-        volpot_pool_drop(scratch, patches);
-        patches = quarters;
-        count = kept;
+    for (size_t k = 0; k < count; k++) {
+        faces[k].arc = arc->arc;
+        faces[k].side = k ? -1 : 1;
+        faces[k].offset = two_values ? VOLPOT_FACE_OFFSET : 0;
+        faces[k].weight = job->what.flux ? 1 : 1 / (double)count;
     }
+    return count;
+}
+
+static volpot_status volpot_integral_along_curves(volpot_call *call, volpot_integration *job,
+                                                  int32_t name)
+{
+    const volpot_solution *solution = job->field->solution;
+    const int32_t arcs = solution->mesh ? solution->mesh->edge_count : solution->domain->arc_count;
+    volpot_cell_list cells = {0, 0, NULL};
+    volpot_stretch *stretches = NULL;
+    size_t count = 0, capacity = 0;
+    VOLPOT_SCRATCH(scratch);
+    volpot_cover cover;
+
+    for (int32_t i = 0; i < arcs; i++) {
+        const volpot_curve_arc arc = volpot_integral_arc(solution, i);
+
+        if (name >= 0 && !volpot_names_holds(&solution->domain->names, arc.label, name)) continue;
+        VOLPOT_RESERVE(call, &scratch, stretches, capacity, count + 2);
+        count += volpot_integral_faces(job, &arc, stretches + count);
+    }
+    volpot_cover_begin(NULL, stretches, volpot_solution_screening(solution, &job->field->settings),
+                       &cover);
+    for (size_t i = 0; i < count; i++) {
+        job->cubature.absolute += job->cubature.noise * volpot_arc_length(&stretches[i].arc) / 2;
+        VOLPOT_TRY(volpot_cover_place(call, &scratch, &cover, (int32_t)i, &cells));
+    }
+    return volpot_cubature_run(call, &cover, &cells, &job->cubature);
+}
+
+/* The solution's own flux, if it has one, or else the integral of du/dn. */
+static volpot_status volpot_integral_flux(volpot_call *call, volpot_integration *job, int32_t name)
+{
+    const volpot_solution *solution = job->field->solution;
+    double *flux = job->cubature.integral;
+
+    if (solution->flux && job->term == &solution->term) {
+        VOLPOT_TRY(solution->flux(call, solution, name, flux));
+        if (!isnan(flux[0])) return VOLPOT_OK;
+        flux[0] = flux[1] = 0;
+    }
+    return volpot_integral_along_curves(call, job, name);
+}
+
+volpot_status volpot_field_flux_of(volpot_call *call, const volpot_field *field,
+                                   const volpot_term *term, int32_t name, double flux[2])
+{
+    volpot_integration job;
+    volpot_integrand what;
+
+    memset(&what, 0, sizeof what);
+    what.flux = 1;
+    volpot_integral_begin(field, &what, &job);
+    if (term) job.term = term;
+    VOLPOT_TRY(volpot_integral_flux(call, &job, name));
+    memcpy(flux, job.cubature.integral, sizeof job.cubature.integral);
     return VOLPOT_OK;
 }
 
-static double volpot_integral_at_nodes(const volpot_field *field, int32_t e)
-{
-    const volpot_triangle_rule *rule = &field->nodes->basis.rule;
-    const double *values = field->values + (size_t)e * rule->count;
-    double xy[2 * VOLPOT_TERMS(VOLPOT_MAX_ORDER)], jacobians[VOLPOT_TERMS(VOLPOT_MAX_ORDER)],
-        sum = 0;
+/* ---- The public calls ---- */
 
-    volpot_element_map(field->mesh, e, (size_t)rule->count, rule->nodes, xy, jacobians);
-    for (int i = 0; i < rule->count; i++) sum += rule->weights[i] * jacobians[i] * values[i];
-    return sum;
+/* Sets a name's index, or -1 for NULL. */
+static volpot_status volpot_integral_find(volpot_call *call, const volpot_names *names,
+                                          const char *kind, const char *name, int32_t *index)
+{
+    char list[600];
+
+    *index = name ? volpot_names_find(names, name) : -1;
+    if (!name || *index >= 0) return VOLPOT_OK;
+    return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "no %s is named \"%.200s\"; the names are: %s",
+                       kind, name, volpot_names_list(names, list, sizeof list));
 }
 
-static volpot_status volpot_integral_run(volpot_call *call, volpot_pool *scratch,
-                                         const volpot_field *field, double *integrals)
+/* Refuses a flux through a name that no wall, crack or strip has. */
+static volpot_status volpot_integral_check_flux(volpot_call *call, const volpot_domain *domain,
+                                                int32_t name)
 {
-    volpot_integrator integrator = {field, volpot_xiao_gimbutas(VOLPOT_INTEGRAL_DEGREE), NULL, NULL,
-                                    NULL};
-    const size_t points = (size_t)integrator.rule.count * VOLPOT_INTEGRAL_BATCH;
-    volpot_integral_patch *patches;
-    size_t count = 0;
+    if (name < 0) return VOLPOT_OK;
+    for (int32_t i = 0; i < domain->arc_count; i++)
+        if (!volpot_domain_is_interface(domain, &domain->arcs[i]) &&
+            volpot_names_holds(&domain->names, domain->arcs[i].label, name))
+            return VOLPOT_OK;
+    return VOLPOT_FAIL(
+        call, VOLPOT_ERR_ARGUMENT,
+        "the curves named \"%.200s\" lie only inside the domain or between regions, and "
+        "so are in no flux: integrate along them instead",
+        domain->names.text[name]);
+}
 
-    VOLPOT_NEW(call, scratch, patches, (size_t)field->mesh->element_count);
-    for (int32_t e = 0; e < field->mesh->element_count; e++) {
-        /* A rule of low order does not integrate a curved element's Jacobian. */
-        const bool by_nodes =
-            field->trusted[e] && (!field->mesh->elements[e].curved ||
-                                  field->nodes->basis.rule.degree >= VOLPOT_INTEGRAL_DEGREE);
-        integrals[e] = by_nodes ? volpot_integral_at_nodes(field, e) : 0;
-        if (by_nodes) continue;
-        patches[count].element = e;
-        patches[count++].side = 1;
+static volpot_status volpot_integral_check(volpot_call *call, const volpot_field *field,
+                                           const volpot_integrand *what)
+{
+    const char *fault = NULL;
+
+    if (what->region && (what->curve || what->flux))
+        fault = "an integral is over a region or along curves, but not both";
+    else if (what->flux && what->fn)
+        fault = "a flux takes no function to integrate";
+    else if (what->pairs && what->fn && field->settings.components == 1)
+        fault = "a complex integrand needs a complex field, and so a wavenumber";
+    else if (field->solution->domain->outside && !what->curve && !what->flux)
+        fault = "the outside of a domain is unbounded, so there is no integral over its area";
+    return fault ? VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "%s", fault) : VOLPOT_OK;
+}
+
+/* Runs the job, and sets the factor that takes its result to the user's units. */
+static volpot_status volpot_integral_run(volpot_call *call, volpot_integration *job, double *factor)
+{
+    const volpot_solution *solution = job->field->solution;
+    const volpot_domain *domain = solution->domain;
+    const volpot_integrand *what = &job->what;
+    int32_t curve, region;
+    bool known = false;
+
+    VOLPOT_TRY(volpot_integral_check(call, job->field, what));
+    VOLPOT_TRY(volpot_integral_find(call, &domain->names, "curve", what->curve, &curve));
+    VOLPOT_TRY(volpot_integral_find(call, &domain->region_names, "region", what->region, &region));
+    *factor = what->flux ? 1 : domain->frame.scale;
+    if (what->flux) {
+        VOLPOT_TRY(volpot_integral_check_flux(call, domain, curve));
+        return volpot_integral_flux(call, job, curve);
     }
-    if (count == 0) return VOLPOT_OK;
-    VOLPOT_NEW_RAW(call, scratch, integrator.xy, 2 * points);
-    VOLPOT_NEW_RAW(call, scratch, integrator.weights, points);
-    VOLPOT_NEW_RAW(call, scratch, integrator.u, points);
-    return volpot_integral_adapt(call, scratch, &integrator, count, patches, integrals);
+    if (what->curve) return volpot_integral_along_curves(call, job, curve);
+    *factor *= domain->frame.scale;
+    if (solution->integral && !what->fn)
+        VOLPOT_TRY(solution->integral(call, solution, region, job->cubature.integral, &known));
+    return known ? VOLPOT_OK : volpot_integral_over_elements(call, job, NULL, region);
 }
 
-volpot_status volpot_field_integrals(volpot_call *call, const volpot_field *field,
-                                     double *integrals)
+volpot_status volpot_field_integrate(const volpot_field *field, const volpot_integrand *what,
+                                     const volpot_options *options, double integral[2],
+                                     volpot_error *error)
 {
-    volpot_pool scratch = {NULL};
-    const volpot_status status = volpot_integral_run(call, &scratch, field, integrals);
+    volpot_integration job;
+    volpot_integrand own;
+    volpot_call call;
+    double factor, *place = job.cubature.worst;
 
-    volpot_pool_free(&scratch);
-    return status;
+    VOLPOT_TRY(volpot_field_begin_call(&call, field, options, error));
+    if (!integral)
+        return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "the place for the integral is NULL");
+    if (what) VOLPOT_TRY(volpot_struct_read(&call, "the integrand", what, &own, sizeof own));
+    volpot_integral_begin(field, what ? &own : NULL, &job);
+    VOLPOT_TRY(volpot_integral_run(&call, &job, &factor));
+    integral[0] = job.cubature.integral[0] * factor;
+    integral[1] = job.cubature.components > 1 ? job.cubature.integral[1] * factor : 0;
+    if (!job.what.fn || volpot_cubature_converged(&job.cubature)) return VOLPOT_OK;
+    volpot_frame_leave(volpot_field_frame(field), 1, place, place);
+    return VOLPOT_FAIL(
+        &call, VOLPOT_NOT_CONVERGED,
+        "tol = %g is not met: the integrand is rough or too singular near (%.6g, %.6g); "
+        "the error may be %.1e",
+        field->settings.tol, place[0], place[1], job.cubature.error * factor);
+}
+
+/* The integral, or the flux that `what` asks for, of a real field. */
+static volpot_status volpot_integral_real(const volpot_field *field, const volpot_integrand *what,
+                                          const volpot_options *options, double *result,
+                                          volpot_error *error)
+{
+    volpot_call call;
+    double both[2];
+
+    VOLPOT_TRY(volpot_field_begin_call(&call, field, options, error));
+    VOLPOT_TRY(volpot_field_require_real(&call, field, "volpot_field_integrate"));
+    if (!result)
+        return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "the place for the %s is NULL",
+                           what ? "flux" : "integral");
+    VOLPOT_TRY(volpot_field_integrate(field, what, options, both, error));
+    *result = both[0];
+    return VOLPOT_OK;
 }
 
 volpot_status volpot_field_integral(const volpot_field *field, const volpot_options *options,
                                     double *integral, volpot_error *error)
 {
-    volpot_pool scratch = {NULL};
-    volpot_sum sum = {0, 0};
-    volpot_status status;
-    double *integrals;
-    volpot_call call;
+    return volpot_integral_real(field, NULL, options, integral, error);
+}
 
-    VOLPOT_TRY(volpot_field_begin_call(&call, field, options, error));
-    if (!integral)
-        return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "the place for the integral is NULL");
-    VOLPOT_NEW_RAW(&call, &scratch, integrals, (size_t)field->mesh->element_count);
-    status = volpot_field_integrals(&call, field, integrals);
-    for (int32_t e = 0; e < field->mesh->element_count && status == VOLPOT_OK; e++)
-        volpot_sum_add(&sum, integrals[e]);
-    *integral = sum.value * field->mesh->frame.scale * field->mesh->frame.scale;
-    volpot_pool_free(&scratch);
-    return status;
+volpot_status volpot_field_flux(const volpot_field *field, const char *name,
+                                const volpot_options *options, double *flux, volpot_error *error)
+{
+    volpot_integrand what = VOLPOT_INIT(volpot_integrand);
+
+    what.curve = name;
+    what.flux = 1;
+    return volpot_integral_real(field, &what, options, flux, error);
 }

@@ -7,6 +7,10 @@
 /* An element this small, over its coordinates' rounding, has too few distinct points to split. */
 #define VOLPOT_SMALLEST_ELEMENT 4096
 
+/* Why refinement stops short, for a message. */
+#define VOLPOT_STOPPED_FULL "max_nodes is reached"
+#define VOLPOT_STOPPED_SMALL "elements are as small as their coordinates allow"
+
 /* The longest edge of an element whose nodes are at most d/100 apart. */
 VOLPOT_PRIVATE double volpot_longest_edge(int order, const volpot_frame *frame);
 
@@ -14,11 +18,11 @@ typedef struct volpot_first_request {
     const volpot_domain *domain; /* to be meshed, or else */
     const volpot_mesh *mesh;     /* to be split as h, size_fn and the waves ask */
     double wavenumber;           /* the largest real part, in the frame, if over the settings' */
-    bool coarse;                 /* no function has to be sampled d/100 apart */
+    bool coarse;                 /* as few elements as the curves and the waves allow */
     bool staggered;
 } volpot_first_request;
 
-/* Reads h and size_fn from the call. Refuses at once more wavelengths than max_nodes has room for.
+/* Reads size_fn from the call. Refuses at once more wavelengths than max_nodes has room for.
  * Sets *mesh, also on failure, to a reference of the caller's own. */
 VOLPOT_PRIVATE volpot_status volpot_first_mesh(volpot_call *call, const volpot_settings *settings,
                                                const volpot_first_request *request,

@@ -3,14 +3,9 @@
 #ifndef VOLPOT_FIELD_PLAN_H
 #define VOLPOT_FIELD_PLAN_H
 
+#include "field/nodes.h"
 #include "field/settings.h"
 #include "method/method.h"
-
-/* A basis that plans, methods and fields share. */
-typedef struct volpot_shared_basis {
-    volpot_object object;
-    volpot_basis basis;
-} volpot_shared_basis;
 
 /* Where higher layers keep their factorisations between calls. */
 enum { VOLPOT_KEPT_BOUNDARY, VOLPOT_KEPT_VOLUME, VOLPOT_KEPT_SPARE, VOLPOT_KEPT_COUNT };
@@ -26,14 +21,6 @@ struct volpot_plan {
     bool busy;                           /* their lock */
 };
 
-static inline size_t volpot_node_count(const volpot_mesh *mesh, const volpot_basis *basis)
-{
-    return (size_t)mesh->element_count * (size_t)basis->count;
-}
-
-/* Sets *nodes, also on failure, to a reference of the caller's own. */
-VOLPOT_PRIVATE volpot_status volpot_shared_basis_create(volpot_call *call, int order,
-                                                        const volpot_shared_basis **nodes);
 /* `nodes` and `kernel` may be NULL, for those of the settings. Sets *plan, also on failure, to a
  * reference of the caller's own. */
 VOLPOT_PRIVATE volpot_status volpot_plan_make(volpot_call *call, const volpot_settings *settings,
@@ -46,12 +33,25 @@ VOLPOT_PRIVATE volpot_status volpot_plan_make(volpot_call *call, const volpot_se
 VOLPOT_PRIVATE volpot_status volpot_plan_load(volpot_call *call, const volpot_plan *plan,
                                               int components, const double *values,
                                               const volpot_term **term);
-/* Sets a term at the nodes of the mesh that it was made on, by its at_nodes if it has one. */
-VOLPOT_PRIVATE volpot_status volpot_term_at_nodes(volpot_call *call, const volpot_term *term,
-                                                  const volpot_mesh *mesh,
-                                                  const volpot_basis *basis,
-                                                  const volpot_nodal *nodal,
-                                                  volpot_field_stats *stats);
+/* The method's `load`, for values of any size: `peak` is the largest. Sets *term, also on failure,
+ * to a reference of the caller's own. */
+VOLPOT_PRIVATE volpot_status volpot_plan_term(volpot_call *call, const volpot_plan *plan,
+                                              const volpot_load *load, double peak, double *miss,
+                                              const volpot_term **term, volpot_field_stats *stats);
+
+/* Begins a public call on a plan, which is refused if NULL. */
+VOLPOT_PRIVATE volpot_status volpot_plan_begin_call(volpot_call *call, const volpot_plan *plan,
+                                                    const volpot_options *options,
+                                                    volpot_error *error);
+/* Sets planes to a factor times a caller's values at the nodes, and refuses any not finite. */
+VOLPOT_PRIVATE volpot_status volpot_plan_take(volpot_call *call, const volpot_plan *plan,
+                                              const double *values, double factor, double *planes);
+
+/* What Laplace's potential gains when the frame's logarithm becomes the user's. */
+static inline double volpot_frame_shift(const volpot_frame *frame, double total)
+{
+    return log(frame->scale) / (2 * VOLPOT_PI) * total;
+}
 
 /* The object in a slot, as a reference of the caller's own, or NULL. Thread-safe. */
 VOLPOT_PRIVATE const void *volpot_plan_recall(const volpot_plan *plan, int slot);

@@ -1,30 +1,20 @@
-/* Samples the density at a mesh's nodes. Only this file calls it, in batches, on the calling
- * thread. */
+/* Measures a density's samples on each element. */
 #include "field/samples.h"
 
+#include "field/table.h"
 #include "geometry/plane.h"
 
-/* Points in one batch. A function's should stay in cache; a field's are summed, so more is faster.
+/* A field's element this much shorter than the one that it lies in may hold what that one misses.
  */
-#define VOLPOT_FUNCTION_BATCH 8192
-#define VOLPOT_FIELD_BATCH 262144
-/* A jump that passes between the outermost nodes and an edge leaves the nodal values smooth, but it
- * parts a vertex from them. So f is probed this far inside each vertex, in reference coordinates.
- */
-#define VOLPOT_PROBE_DEPTH 9.313225746154785e-10 /* 2^-30 */
+#define VOLPOT_WITNESS_RATIO 1.5
 
 typedef struct volpot_sampler {
-    const volpot_source *source;
+    const volpot_weighted_source *density;
     volpot_samples *samples;
     const volpot_samples *old;
     const int32_t *same;
-    double factor;  /* the frame's scale squared */
-    size_t points;  /* asked for in each element: its nodes, then any probes */
-    double *probes; /* f at three probes of each element, or NULL */
-    double reference[2 * (VOLPOT_TERMS(VOLPOT_MAX_ORDER) + 3)];
-    double predictor[3][VOLPOT_TERMS(VOLPOT_MAX_ORDER)]; /* interpolates to each probe */
-    int32_t *batch;
-    double *xy, *values;
+    bool *fresh;    /* for each element: it is sampled now */
+    double *probes; /* as from volpot_source_sample, or NULL */
 } volpot_sampler;
 
 void volpot_samples_free(volpot_samples *samples)
@@ -34,132 +24,51 @@ void volpot_samples_free(volpot_samples *samples)
     memset(samples, 0, sizeof *samples);
 }
 
-static bool volpot_sampler_is_new(const volpot_sampler *sampler, size_t e)
+static double *volpot_samples_row(const volpot_samples *samples, size_t c, size_t e)
 {
-    return !sampler->same || sampler->same[e] < 0;
+    return samples->values +
+           (c * (size_t)samples->mesh->element_count + e) * (size_t)samples->nodes->basis.count;
 }
 
-static const volpot_density *volpot_sampler_part(const volpot_sampler *sampler, size_t e)
+static double volpot_sampler_factor(const volpot_sampler *sampler, size_t e)
 {
-    const volpot_source *source = sampler->source;
-    return &source->parts[source->part_of[sampler->samples->mesh->elements[e].label + 1]];
+    const volpot_weighted_source *density = sampler->density;
+    const int32_t label = sampler->samples->mesh->elements[e].label;
+
+    return density->factor * (density->weights ? density->weights[label + 1] : 1);
 }
 
-/* A part's values at every node, if it has them without being called. */
-static const double *volpot_sampler_ready(const volpot_sampler *sampler, const volpot_density *part)
+/* ---- One element ---- */
+
+/* Multiplies values by a factor, and returns their spread. Sets *peak to their largest size. */
+static double volpot_sampler_scale(size_t n, double factor, double *values, double *peak)
 {
-    const volpot_field *field = part->field;
+    double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
 
-    if (part->fn) return NULL;
-    if (!field) return part->values;
-    return field->mesh == sampler->samples->mesh &&
-                   field->nodes->basis.order == sampler->samples->basis->order
-               ? field->values
-               : NULL;
-}
-
-static bool volpot_sampler_must_call(const volpot_sampler *sampler, const volpot_density *part)
-{
-    return part->fn || (part->field && !volpot_sampler_ready(sampler, part));
-}
-
-static void volpot_sampler_aim_probes(volpot_sampler *sampler)
-{
-    const volpot_basis *basis = sampler->samples->basis;
-
-    for (int k = 0; k < 3; k++) {
-        double *point = sampler->reference + 2 * (sampler->points++);
-        double polynomials[VOLPOT_TERMS(VOLPOT_MAX_ORDER)];
-
-        point[0] = k == 1 ? 1 - 2 * VOLPOT_PROBE_DEPTH : VOLPOT_PROBE_DEPTH;
-        point[1] = k == 2 ? 1 - 2 * VOLPOT_PROBE_DEPTH : VOLPOT_PROBE_DEPTH;
-        volpot_koornwinder(basis->order, point[0], point[1], polynomials);
-        for (int i = 0; i < basis->count; i++) {
-            double sum = 0;
-            for (int j = 0; j < basis->count; j++)
-                sum += basis->analysis[i * basis->stride + j] * polynomials[j];
-            sampler->predictor[k][i] = sum;
+    for (size_t i = 0; i < n && factor != 1; i++) values[i] *= factor;
+    for (size_t i = 0; i < n - n / 2; i++) {
+        const double pair[2] = {values[i], values[n / 2 + i]};
+        for (size_t k = 0; k < 2; k++) {
+            low[k] = VOLPOT_MIN(low[k], pair[k]);
+            high[k] = VOLPOT_MAX(high[k], pair[k]);
         }
     }
+    *peak = fmax(fmax(high[0], high[1]), -fmin(low[0], low[1]));
+    return fmax(high[0], high[1]) - fmin(low[0], low[1]);
 }
 
-/* Whether rounding leaves an element's probes inside it. */
-static bool volpot_sampler_can_probe(const volpot_mesh *mesh, int32_t e)
+/* Sets |f| at the nodes, for an f no larger than about `peak`. */
+static void volpot_sampler_sizes(const volpot_samples *samples, size_t e, double peak,
+                                 double *sizes)
 {
-    const double width = volpot_element_area(mesh, e) / volpot_element_size(mesh, e);
-    return VOLPOT_PROBE_DEPTH * width > 8 * mesh->frame.noise;
-}
+    const double *re = volpot_samples_row(samples, 0, e);
+    const double *im = samples->components > 1 ? volpot_samples_row(samples, 1, e) : NULL;
+    const double unit = fmax(peak, DBL_MIN), inverse = 1 / unit;
 
-static volpot_status volpot_sampler_call(volpot_call *call, volpot_sampler *sampler,
-                                         const volpot_density *part, size_t elements)
-{
-    const volpot_mesh *mesh = sampler->samples->mesh;
-    const size_t count = (size_t)sampler->samples->basis->count, points = sampler->points;
-    const size_t n = elements * points;
-
-    for (size_t i = 0; i < elements; i++) {
-        double *xy = sampler->xy + 2 * points * i;
-        volpot_element_map(mesh, sampler->batch[i], points, sampler->reference, xy, NULL);
-        if (points > count && !volpot_sampler_can_probe(mesh, sampler->batch[i]))
-            memcpy(xy + 2 * count, xy, 6 * sizeof *xy);
-    }
-    volpot_frame_leave(&mesh->frame, n, sampler->xy, sampler->xy);
-    if (!part->fn)
-        VOLPOT_TRY(volpot_field_at_user(call, part->field, n, sampler->xy, sampler->values, NULL));
-    else if (part->fn(part->user, n, sampler->xy, sampler->values) != 0)
-        return VOLPOT_FAIL(call, VOLPOT_ERR_CALLBACK, "the density's callback failed");
-    for (size_t i = 0; i < elements; i++) {
-        const size_t e = (size_t)sampler->batch[i];
-        const double *values = sampler->values + points * i;
-        memcpy(sampler->samples->values + count * e, values, count * sizeof *values);
-        if (sampler->probes) memcpy(sampler->probes + 3 * e, values + count, 3 * sizeof *values);
-    }
-    return VOLPOT_OK;
-}
-
-static volpot_status volpot_sampler_call_part(volpot_call *call, volpot_pool *scratch,
-                                              volpot_sampler *sampler, const volpot_density *part)
-{
-    const size_t elements = (size_t)sampler->samples->mesh->element_count;
-    const size_t room = (part->fn ? VOLPOT_FUNCTION_BATCH : VOLPOT_FIELD_BATCH) / sampler->points;
-    const size_t most = VOLPOT_MIN(room, elements);
-    size_t held = 0;
-
-    VOLPOT_NEW_RAW(call, scratch, sampler->batch, most);
-    VOLPOT_NEW_RAW(call, scratch, sampler->xy, 2 * most * sampler->points);
-    VOLPOT_NEW(call, scratch, sampler->values, most * sampler->points);
-    for (size_t e = 0; e < elements; e++) {
-        if (volpot_sampler_is_new(sampler, e) && volpot_sampler_part(sampler, e) == part)
-            sampler->batch[held++] = (int32_t)e;
-        if (held == most || (held && e + 1 == elements)) {
-            VOLPOT_TRY(volpot_progress(call, "density", (double)e / (double)elements));
-            VOLPOT_TRY(volpot_sampler_call(call, sampler, part, held));
-            held = 0;
-        }
-    }
-    volpot_pool_drop(scratch, sampler->values);
-    volpot_pool_drop(scratch, sampler->xy);
-    return VOLPOT_OK;
-}
-
-/* The miss that would explain how far the probes are from the interpolant. */
-static double volpot_sampler_hidden(const volpot_sampler *sampler, size_t e)
-{
-    const volpot_samples *samples = sampler->samples;
-    const int count = samples->basis->count, order = samples->basis->order;
-    const double *values = samples->values + e * count, peak = samples->elements[e].peak;
-    /* What a series of this order can reach at a vertex, over its root mean square. */
-    const double reach = (order + 1) * sqrt(order + 1.0);
-    double worst = 0;
-
-    for (int k = 0; k < 3; k++) {
-        double gap = sampler->probes[3 * e + k] * sampler->factor;
-        for (int i = 0; i < count; i++) gap -= sampler->predictor[k][i] * values[i];
-        if (isfinite(gap)) worst = VOLPOT_MAX(worst, fabs(gap));
-    }
-    /* So close to a singularity at the vertex, f is huge over no area to speak of. */
-    if (peak > 0) worst = VOLPOT_MIN(worst, reach * peak);
-    return worst > 2 * reach * samples->noise[e] ? worst / reach : 0;
+    for (int i = 0; i < samples->nodes->basis.count; i++)
+        sizes[i] = im ? unit * sqrt((re[i] * inverse) * (re[i] * inverse) +
+                                    (im[i] * inverse) * (im[i] * inverse))
+                      : fabs(re[i]);
 }
 
 /* The slope across a sliver, of the plane that best fits its values. Their range hides it. */
@@ -183,128 +92,254 @@ static double volpot_sampler_cross_slope(const volpot_mesh *mesh, int32_t e,
     return fabs(by_eta - foot * by_xi) * sqrt(square) / volpot_plane_cross(base, rise);
 }
 
+/* f is rounded, and so is the point where it is taken. Over one element a resolved f climbs at most
+ * about four times its range. */
+static double volpot_sampler_noise(const volpot_samples *samples, size_t e)
+{
+    const volpot_sample *sample = &samples->elements[e];
+    const bool sliver = sample->range > 0 && 8 * sample->area < sample->size * sample->size;
+    double blur = samples->mesh->frame.noise / sample->size * sample->range;
+
+    for (size_t c = 0; sliver && c < (size_t)samples->components; c++)
+        blur = fmax(blur, samples->mesh->frame.noise *
+                              volpot_sampler_cross_slope(samples->mesh, (int32_t)e,
+                                                         &samples->nodes->basis.rule,
+                                                         volpot_samples_row(samples, c, e)));
+    return 4 * DBL_EPSILON * sample->peak + 4 * blur;
+}
+
+static void volpot_sampler_probe(const volpot_sampler *sampler, size_t e)
+{
+    const volpot_samples *samples = sampler->samples;
+    const size_t count = (size_t)samples->nodes->basis.count;
+    const double reach = volpot_vertex_reach(samples->nodes->basis.order);
+    volpot_sample *sample = &samples->elements[e];
+
+    for (size_t c = 0; c < (size_t)samples->components; c++)
+        for (size_t k = 0; k < VOLPOT_PROBES; k++) {
+            const size_t row = c * (size_t)samples->mesh->element_count + e;
+            double *worst = k < VOLPOT_VERTEX_PROBES ? &sample->vertex_gap : &sample->edge_gap;
+            double gap = sampler->probes[row * VOLPOT_PROBES + k];
+
+            if (!isfinite(gap)) continue;
+            sample->probed = true;
+            gap = fabs(gap * volpot_sampler_factor(sampler, e) -
+                       volpot_weighted_sum(count, samples->nodes->predictor + k * count,
+                                           volpot_samples_row(samples, c, e)));
+            /* So close to a singularity on the edge, f is huge over no area to speak of. */
+            if (sample->peak > 0) gap = fmin(gap, reach * sample->peak);
+            if (gap > 2 * reach * samples->noise[e]) *worst = fmax(*worst, gap);
+        }
+}
+
 static void volpot_sampler_measure(const volpot_sampler *sampler, size_t e)
 {
     const volpot_samples *samples = sampler->samples;
-    const volpot_mesh *mesh = samples->mesh;
-    const volpot_triangle_rule *rule = &samples->basis->rule;
-    const volpot_density *part = volpot_sampler_part(sampler, e);
-    const bool called = volpot_sampler_must_call(sampler, part), curved = mesh->elements[e].curved;
-    const double *ready = volpot_sampler_ready(sampler, part);
-    double *values = samples->values + e * rule->count;
-    double xy[2 * VOLPOT_TERMS(VOLPOT_MAX_ORDER)], jacobians[VOLPOT_TERMS(VOLPOT_MAX_ORDER)];
-    double total = 0, mass = 0, low = INFINITY, high = -INFINITY, slope;
+    const size_t count = (size_t)samples->nodes->basis.count;
+    double weights[VOLPOT_TERMS(VOLPOT_MAX_ORDER)], sizes[VOLPOT_TERMS(VOLPOT_MAX_ORDER)];
     volpot_sample *sample = &samples->elements[e];
 
-    sample->area = volpot_element_area(mesh, (int32_t)e);
-    sample->size = volpot_element_size(mesh, (int32_t)e);
-    if (curved) volpot_element_map(mesh, (int32_t)e, rule->count, rule->nodes, xy, jacobians);
-    for (int i = 0; i < rule->count; i++) {
-        const double raw = called ? values[i] : ready ? ready[e * rule->count + i] : part->constant;
-        const double f = raw * sampler->factor;
-        const double share = f * rule->weights[i] * (curved ? jacobians[i] : 2 * sample->area);
-        values[i] = f;
-        total += share;
-        mass += fabs(share);
-        low = VOLPOT_MIN(low, f);
-        high = VOLPOT_MAX(high, f);
+    sample->area = volpot_element_area(samples->mesh, (int32_t)e);
+    sample->size = volpot_element_size(samples->mesh, (int32_t)e);
+    volpot_element_weights(samples->mesh, (int32_t)e, &samples->nodes->basis, weights);
+    for (size_t c = 0; c < (size_t)samples->components; c++) {
+        double *values = volpot_samples_row(samples, c, e), peak;
+
+        if (!sampler->fresh[e]) memset(values, 0, count * sizeof *values);
+        sample->range =
+            fmax(sample->range,
+                 volpot_sampler_scale(count, volpot_sampler_factor(sampler, e), values, &peak));
+        sample->peak = fmax(sample->peak, peak);
+        sample->total[c] = volpot_weighted_sum(count, weights, values);
     }
-    sample->total = total;
-    sample->mass = mass;
-    sample->peak = isfinite(mass) ? VOLPOT_MAX(high, -low) : (double)NAN;
-    /* f is rounded, and so is the point where it is taken. Over one element a resolved f climbs at
-     * most about four times its range. */
-    slope = (high - low) / sample->size;
-    if (slope > 0 && 8 * sample->area < sample->size * sample->size)
-        slope = fmax(slope, volpot_sampler_cross_slope(mesh, (int32_t)e, rule, values));
-    samples->noise[e] = 4 * DBL_EPSILON * sample->peak + 4 * slope * mesh->frame.noise;
-    sample->probed = called && sampler->probes && volpot_sampler_can_probe(mesh, (int32_t)e);
-    sample->hidden = sample->probed ? volpot_sampler_hidden(sampler, e) : 0;
+    volpot_sampler_sizes(samples, e, sample->peak, sizes);
+    sample->mass = volpot_weighted_sum(count, weights, sizes);
+    if (samples->components > 1) sample->peak = volpot_peak(count, sizes);
+    if (!isfinite(sample->mass) || !isfinite(sample->range)) sample->peak = NAN;
+    samples->noise[e] = volpot_sampler_noise(samples, e);
+    if (sampler->probes && sampler->fresh[e]) volpot_sampler_probe(sampler, e);
+}
+
+/* The element's place among the old samples, or -1. */
+static int32_t volpot_sampler_before(const volpot_sampler *sampler, size_t e)
+{
+    return !sampler->old ? -1 : sampler->same ? sampler->same[e] : (int32_t)e;
 }
 
 static void volpot_sampler_task(void *context, size_t first, size_t last, int worker)
 {
     const volpot_sampler *sampler = (const volpot_sampler *)context;
     const volpot_samples *samples = sampler->samples, *old = sampler->old;
-    const size_t count = (size_t)samples->basis->count;
 
     (void)worker;
     for (size_t e = first; e < last; e++) {
-        if (volpot_sampler_is_new(sampler, e)) {
+        const int32_t before = volpot_sampler_before(sampler, e);
+
+        if (before < 0) {
             volpot_sampler_measure(sampler, e);
-        } else {
-            const size_t before = (size_t)sampler->same[e];
-            memcpy(samples->values + e * count, old->values + before * count,
-                   count * sizeof(double));
-            samples->elements[e] = old->elements[before];
-            samples->noise[e] = old->noise[before];
+            continue;
         }
+        for (size_t c = 0; c < (size_t)samples->components; c++)
+            memcpy(volpot_samples_row(samples, c, e), volpot_samples_row(old, c, (size_t)before),
+                   (size_t)samples->nodes->basis.count * sizeof(double));
+        samples->elements[e] = old->elements[before];
+        samples->noise[e] = old->noise[before];
     }
 }
 
-static volpot_status volpot_samples_refuse(volpot_call *call, const volpot_samples *samples,
-                                           int32_t e)
-{
-    const volpot_basis *basis = samples->basis;
-    const double *values = samples->values + (size_t)e * basis->count;
-    double xy[2];
-    int i = 0;
+/* ---- A field's own elements, as witnesses of what the samples miss ---- */
 
-    while (i + 1 < basis->count && isfinite(values[i])) i++;
-    volpot_element_map(samples->mesh, e, 1, basis->rule.nodes + 2 * i, xy, NULL);
-    volpot_frame_leave(&samples->mesh->frame, 1, xy, xy);
-    return VOLPOT_FAIL(
-        call, VOLPOT_ERR_ARGUMENT, "the density is %s at (%.17g, %.17g): it must be finite",
-        isnan(values[i]) ? "NaN" : "infinite, or too large for its potential,", xy[0], xy[1]);
+/* One plane of a field's table, and the series of the plane of the samples that it gave. */
+typedef struct volpot_witness {
+    const volpot_table *table;
+    const double *values;
+    size_t slot; /* of the table in a source's part */
+    const volpot_expansion *series;
+    const double *miss;
+} volpot_witness;
+
+/* Compares the value at one of the field's nodes with the polynomial of the element it is in. */
+static void volpot_witness_compare(int simd, const volpot_sampler *sampler,
+                                   const volpot_witness *witness, int32_t small, size_t node)
+{
+    const volpot_samples *samples = sampler->samples;
+    const volpot_mesh *theirs = witness->table->mesh, *mesh = samples->mesh;
+    const volpot_basis *basis = &witness->table->nodes->basis;
+    const double ratio = theirs->frame.scale / mesh->frame.scale;
+    const double area = volpot_element_area(theirs, small) * ratio * ratio;
+    const double spacing = volpot_element_size(theirs, small) * ratio / (basis->order + 2);
+    double z[2], reference[2], gap;
+    volpot_sample *sample;
+    int32_t e;
+
+    volpot_element_map(theirs, small, 1, basis->rule.nodes + 2 * node, z, NULL);
+    volpot_frame_leave(&theirs->frame, 1, z, z);
+    volpot_frame_enter(&mesh->frame, 1, z, z);
+    e = volpot_mesh_locate(mesh, z);
+    if (e < 0 || !sampler->fresh[e]) return;
+    sample = &samples->elements[e];
+    if (volpot_source_on(sampler->density->source, mesh->elements[e].label)->table[witness->slot] !=
+            witness->table ||
+        VOLPOT_WITNESS_RATIO * spacing > sample->size / (samples->nodes->basis.order + 2) ||
+        !volpot_element_unmap(mesh, e, z, reference))
+        return;
+    gap = fabs(witness->values[(size_t)small * (size_t)basis->count + node] *
+                   volpot_sampler_factor(sampler, (size_t)e) -
+               volpot_series_value(simd, witness->series, e, reference));
+    if (!(gap > 2 * volpot_vertex_reach(samples->nodes->basis.order) *
+                    (witness->miss[e] + samples->noise[e])))
+        return;
+    sample->unseen += gap * area / 2;
+    sample->unseen_slope = fmax(sample->unseen_slope, gap * sqrt(area) / 2);
 }
 
-static volpot_status volpot_sampler_run(volpot_call *call, volpot_pool *scratch,
-                                        volpot_sampler *sampler)
+/* Each element of the field testifies by its least and its greatest value. */
+static void volpot_witness_hear(int simd, const volpot_sampler *sampler,
+                                const volpot_witness *witness)
 {
-    volpot_samples *samples = sampler->samples;
+    const size_t count = (size_t)witness->table->nodes->basis.count;
+
+    for (int32_t small = 0; small < witness->table->mesh->element_count; small++) {
+        const double *values = witness->values + (size_t)small * count;
+        size_t least = 0, greatest = 0;
+
+        for (size_t i = 1; i < count; i++) {
+            if (values[i] < values[least]) least = i;
+            if (values[i] > values[greatest]) greatest = i;
+        }
+        volpot_witness_compare(simd, sampler, witness, small, least);
+        volpot_witness_compare(simd, sampler, witness, small, greatest);
+    }
+}
+
+static volpot_status volpot_sampler_witnesses(volpot_call *call, const volpot_sampler *sampler,
+                                              size_t c)
+{
+    const volpot_source *source = sampler->density->source;
+    const volpot_samples *samples = sampler->samples;
     const size_t elements = (size_t)samples->mesh->element_count;
+    VOLPOT_SCRATCH(scratch);
+    volpot_expansion series;
+    volpot_witness witness = {NULL, NULL, 0, &series, NULL};
+    double *miss = NULL;
 
-    VOLPOT_NEW_RAW(call, &samples->pool, samples->values, elements * samples->basis->count);
-    VOLPOT_NEW_RAW(call, &samples->pool, samples->elements, elements);
-    VOLPOT_NEW_RAW(call, &samples->pool, samples->noise, elements);
-    VOLPOT_NEW(call, &samples->pool, samples->miss, elements);
-    VOLPOT_NEW(call, &samples->pool, samples->flat, elements);
-    if (sampler->source->varies) {
-        VOLPOT_NEW_RAW(call, scratch, sampler->probes, 3 * elements);
-        volpot_sampler_aim_probes(sampler);
+    for (size_t p = 0; p < source->count; p++) {
+        const size_t slot = source->parts[p].plane[0].pairs ? 0 : c;
+        const volpot_table *table = source->parts[p].table[slot];
+
+        if (!table || table == witness.table || table->mesh == samples->mesh) continue;
+        if (!miss) {
+            VOLPOT_NEW_RAW(call, &scratch, miss, elements);
+            VOLPOT_TRY(volpot_expansion_create(call, &scratch, &samples->nodes->basis, elements,
+                                               volpot_samples_row(samples, c, 0), samples->noise,
+                                               miss, &series));
+        }
+        witness.table = table;
+        witness.values =
+            table->values + (c - slot) * volpot_node_count(table->mesh, &table->nodes->basis);
+        witness.slot = slot;
+        witness.miss = miss;
+        volpot_witness_hear(call->simd, sampler, &witness);
     }
-    for (size_t i = 0; i < sampler->source->count; i++)
-        if (volpot_sampler_must_call(sampler, &sampler->source->parts[i]))
-            VOLPOT_TRY(
-                volpot_sampler_call_part(call, scratch, sampler, &sampler->source->parts[i]));
-    VOLPOT_TRY(volpot_parallel(call, "density", elements, 64, volpot_sampler_task, sampler));
-    for (size_t e = 0; e < elements; e++)
-        if (isnan(samples->elements[e].peak))
-            return volpot_samples_refuse(call, samples, (int32_t)e);
     return VOLPOT_OK;
 }
 
-volpot_status volpot_samples_take(volpot_call *call, const volpot_source *source,
-                                  const volpot_mesh *mesh, const volpot_basis *basis,
+/* ---- All elements ---- */
+
+volpot_status volpot_samples_take(volpot_call *call, const volpot_weighted_source *density,
+                                  const volpot_mesh *mesh, const volpot_shared_basis *nodes,
                                   const volpot_samples *old, const int32_t *same,
                                   volpot_samples *samples)
 {
-    volpot_pool scratch = {NULL};
-    volpot_sampler sampler;
-    volpot_status status;
+    const volpot_source *source = density->source;
+    const size_t elements = (size_t)mesh->element_count, planes = (size_t)source->components;
+    volpot_sampler sampler = {density, samples, old, same, NULL, NULL};
+    VOLPOT_SCRATCH(scratch);
 
-    volpot_retain(mesh);
-    samples->mesh = mesh;
-    samples->basis = basis;
-    memset(&sampler, 0, sizeof sampler);
-    sampler.source = source;
-    sampler.samples = samples;
-    sampler.old = old;
-    sampler.same = same;
-    sampler.factor = mesh->frame.scale * mesh->frame.scale;
-    sampler.points = (size_t)basis->count;
-    memcpy(sampler.reference, basis->rule.nodes, 2 * sampler.points * sizeof(double));
-    status = volpot_sampler_run(call, &scratch, &sampler);
-    volpot_pool_free(&scratch);
-    return status;
+    volpot_retain(samples->mesh = mesh);
+    samples->nodes = nodes;
+    samples->components = source->components;
+    VOLPOT_NEW_RAW(call, &samples->pool, samples->values,
+                   planes * volpot_node_count(mesh, &nodes->basis));
+    VOLPOT_NEW(call, &samples->pool, samples->elements, elements);
+    VOLPOT_NEW(call, &samples->pool, samples->noise, 3 * elements);
+    samples->miss = samples->noise + elements;
+    samples->loss = samples->miss + elements;
+    VOLPOT_NEW_RAW(call, &scratch, sampler.fresh, elements);
+    if (source->varies)
+        VOLPOT_NEW_RAW(call, &scratch, sampler.probes, planes * elements * VOLPOT_PROBES);
+    for (size_t e = 0; e < elements; e++)
+        sampler.fresh[e] =
+            volpot_sampler_before(&sampler, e) < 0 && volpot_sampler_factor(&sampler, e) != 0;
+    VOLPOT_TRY(volpot_source_sample(call, source, mesh, &nodes->basis, sampler.fresh,
+                                    samples->values, sampler.probes));
+    VOLPOT_TRY(volpot_parallel(call, "density", elements, 64, volpot_sampler_task, &sampler));
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        if (isnan(samples->elements[e].peak))
+            return volpot_source_refuse(call, source, mesh, &nodes->basis, samples->values, e);
+    for (size_t c = 0; c < planes; c++) VOLPOT_TRY(volpot_sampler_witnesses(call, &sampler, c));
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_samples_tails(volpot_call *call, volpot_samples *samples, bool misses)
+{
+    const size_t elements = (size_t)samples->mesh->element_count;
+    const size_t rows = (size_t)samples->components * elements;
+    VOLPOT_SCRATCH(scratch);
+    double *miss;
+
+    VOLPOT_NEW_RAW(call, &scratch, miss, rows);
+    if (!samples->falls) VOLPOT_NEW_RAW(call, &samples->pool, samples->falls, rows);
+    /* The planes' rows follow one another, as if they were more elements. */
+    for (size_t first = 0; first < rows; first += elements)
+        VOLPOT_TRY(volpot_expansion_misses(call, &samples->nodes->basis, elements,
+                                           volpot_samples_row(samples, 0, first), samples->noise,
+                                           miss + first, samples->falls + first));
+    for (size_t e = 0; e < elements; e++) {
+        const double other = rows > elements ? miss[elements + e] : 0;
+
+        if (other > miss[e]) samples->falls[e] = samples->falls[elements + e];
+        if (misses) samples->miss[e] = hypot(miss[e], other);
+    }
+    return VOLPOT_OK;
 }

@@ -5,12 +5,18 @@
 #include "kernel/budget.h"
 #include "mesh/mesh.h"
 
+/* Aiming this far below the longest edge allowed gives the fewest elements, as measured. */
+#define VOLPOT_EDGE_SPREAD 1.3
+
+#define VOLPOT_LEAST_TOL 1e-14
+
 typedef struct volpot_settings {
     double tol;
     int method, order;
     bool refine, stagger;
     double kappa[2]; /* of the options' kernel, in the frame: see kernel/kernel.h */
     int components;  /* of the result: 2 with a wavenumber, even of zero */
+    double h;        /* as given, in the frame; or 0 */
     double max_first_nodes, max_nodes;
     int threads, simd; /* with the allocator, the defaults of later calls on the handle */
     volpot_allocator allocator;
@@ -27,6 +33,18 @@ VOLPOT_PRIVATE volpot_status volpot_settings_begin(volpot_call *call,
                                                    const volpot_settings *settings,
                                                    const volpot_options *options,
                                                    volpot_error *error);
+
+/* The longest edge on which the nodes resolve a wavenumber; infinite for 0. */
+VOLPOT_PRIVATE double volpot_settings_wave_edge(const volpot_settings *settings, double wavenumber);
+/* Refuses more wavelengths than `most_nodes` could resolve over an area, or along the diagonal. */
+VOLPOT_PRIVATE volpot_status volpot_settings_check_waves(volpot_call *call,
+                                                         const volpot_settings *settings,
+                                                         const volpot_frame *frame, double area,
+                                                         double wavenumber, double most_nodes);
+/* The few that concern volpot_mesh_create: h, max_nodes, order and the kernel. */
+VOLPOT_PRIVATE volpot_status volpot_settings_for_mesh(volpot_call *call,
+                                                      const volpot_domain *domain,
+                                                      volpot_settings *settings);
 
 /* The call with the handle's own allocator: for making what the handle will keep. */
 static inline volpot_call volpot_settings_lasting(const volpot_call *call,

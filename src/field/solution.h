@@ -14,6 +14,7 @@ typedef struct volpot_singularity {
     double xy[2], exponent;
 } volpot_singularity;
 
+struct volpot_table;
 typedef struct volpot_solution volpot_solution;
 struct volpot_solution {
     /* The whole result, with the settings' components. at_points finds each target's region, gives
@@ -36,17 +37,18 @@ struct volpot_solution {
      * nodes. The settings' own are counted anyway. */
     double wavenumber, screening;
 
-    /* Sets the integral of a du/dn over the curves that hold a name, or over all for -1. If NULL,
-     * du/dn is integrated. */
+    /* Sets the integral of a du/dn over the curves that hold a name, or over all for -1. If it is
+     * NULL, or sets NaN, du/dn is integrated. */
     volpot_status (*flux)(volpot_call *call, const volpot_solution *solution, int32_t name,
                           double flux[2]);
     /* Sets the integral of u over the regions that hold a name, or over all for -1, with areas in
      * the frame. If it is NULL, or leaves *known false, u is integrated over the elements. */
     volpot_status (*integral)(volpot_call *call, const volpot_solution *solution, int32_t name,
                               double integral[2], bool *known);
-    /* As volpot_volume_far_field, for the term less its incident part. May be NULL. */
-    volpot_status (*far_field)(volpot_call *call, const volpot_solution *solution, size_t n,
-                               const double *angles, double *values);
+    /* Sets the table, as a reference of the caller's own, if it is to be had without computing. May
+     * be NULL. */
+    volpot_status (*tabulate)(volpot_call *call, const volpot_solution *solution,
+                              const struct volpot_table **table);
 
     size_t singularity_count;
     const volpot_singularity *singularities;
@@ -62,11 +64,6 @@ struct volpot_solution {
 
 /* Releases the four held members. It is the object's `finish`, or is called by that. */
 VOLPOT_PRIVATE void volpot_solution_finish(void *self);
-/* Records that tol is missed, and why, in a `shortfall`. The first reason is kept. */
-VOLPOT_PRIVATE void volpot_fall_short(char shortfall[VOLPOT_SHORTFALL], const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
-/* Adds the seconds but the total, and the counts, of a part such as a volume. */
-VOLPOT_PRIVATE void volpot_stats_add(volpot_field_stats *stats, const volpot_field_stats *part);
 
 /* Makes the field, which retains the solution. If `lazy`, the mesh and the values at its nodes
  * wait until they are needed. Returns VOLPOT_NOT_CONVERGED, with its message, if there is a

@@ -3,8 +3,7 @@
 #ifndef VOLPOT_FIELD_SOURCE_H
 #define VOLPOT_FIELD_SOURCE_H
 
-#include "mesh/mesh.h"
-#include "numerics/triangle.h"
+#include "field/nodes.h"
 
 typedef struct volpot_source_request {
     const char *name;              /* for messages: "the density", "c" */
@@ -21,6 +20,7 @@ typedef struct volpot_source_request {
 /* The data of one region. With `pairs` or a complex field, plane[0] gives both planes. */
 typedef struct volpot_source_part {
     volpot_density plane[2];
+    const struct volpot_table *table[2]; /* of each plane's field, if that keeps one */
 } volpot_source_part;
 
 /* It points into the caller's inputs, so it lasts no longer than the call. */
@@ -50,5 +50,28 @@ VOLPOT_PRIVATE volpot_status volpot_source_at(volpot_call *call, const volpot_so
 VOLPOT_PRIVATE volpot_status volpot_source_at_nodes(volpot_call *call, const volpot_source *source,
                                                     const volpot_mesh *mesh,
                                                     const volpot_basis *basis, double *values);
+
+/* Two planes of `nodes` values, or one, as a source on a mesh. */
+VOLPOT_PRIVATE volpot_status volpot_source_of_values(volpot_call *call, volpot_pool *pool,
+                                                     const volpot_mesh *mesh, size_t nodes,
+                                                     int components, const double *values,
+                                                     volpot_source *source);
+/* Sets its values at the nodes of the `wanted` elements (NULL for all), finite or not. Sets
+ * `probes` too, unless NULL: VOLPOT_PROBES for each element, in planes, and NaN where a function
+ * could not be asked. */
+VOLPOT_PRIVATE volpot_status volpot_source_sample(volpot_call *call, const volpot_source *source,
+                                                  const volpot_mesh *mesh,
+                                                  const volpot_basis *basis, const bool *wanted,
+                                                  double *values, double *probes);
+/* Fails for the first of an element's values that is not finite, or else for its size. */
+VOLPOT_PRIVATE volpot_status volpot_source_refuse(volpot_call *call, const volpot_source *source,
+                                                  const volpot_mesh *mesh,
+                                                  const volpot_basis *basis, const double *values,
+                                                  int32_t element);
+
+static inline const volpot_source_part *volpot_source_on(const volpot_source *source, int32_t label)
+{
+    return &source->parts[source->part_of[label + 1]];
+}
 
 #endif

@@ -1,100 +1,259 @@
 /* From each element's miss to the errors in the potential and its gradient.
  *
- * What interpolation misses oscillates about once between nodes, so it largely cancels: an element
- * of area A and size h whose miss is m moves the potential by less than m A log(d/h) / (2 pi n),
- * and the gradient by less than 3 m A / (h n), where n is the order. The first errors are summed.
- * The second die away within an element or two, so the largest counts. */
-#include "field/samples.h"
+ * What interpolation of order n misses oscillates about once between nodes, so it largely cancels:
+ * a miss of root mean square m acts like a density m / n, its `residue`, of one sign. On an element
+ * of area A and size h, a residue r moves the potential by less than r A log(d/h) / (2 pi), and the
+ * gradient by less than 3 r A / h. The first errors are summed. The second die away within an
+ * element or two, so the largest counts.
+ *
+ * Under a Bessel kernel no density moves the potential by more than its own S, so there the largest
+ * residue bounds the sum too. */
+#include "field/survey.h"
+
+#include "kernel/budget.h"
 #include "numerics/sum.h"
 
-/* max(1, |log d|) of the accuracy promise. */
-static double volpot_survey_logarithm(const volpot_frame *frame)
+/* A miss at a cone or a kink cancels less than the model has it: by up to 3.4, as measured. */
+#define VOLPOT_ROUGH_MARGIN 3
+/* The guess at M looks at this many elements. */
+#define VOLPOT_GUESSES 6
+
+static double volpot_survey_k(const volpot_survey *survey)
 {
-    return fmax(1, fabs(log(frame->diagonal * frame->scale)));
+    return hypot(survey->kappa[0], survey->kappa[1]);
 }
 
+/* S for a density with this integral of its size, and this peak. */
+static double volpot_survey_scale(const volpot_survey *survey, double mass, double peak)
+{
+    const volpot_frame *frame = &survey->samples->mesh->domain->frame;
+
+    return volpot_budget_scale(survey->kappa, frame->diagonal, frame->diagonal * frame->scale, mass,
+                               peak);
+}
+
+/* ---- Sizes ---- */
+
+/* A lower bound on the gradient near an element. For Laplace's kernel it is Gauss's law, for the
+ * element and for a patch between nodes; else it is from grad f = (Laplacian - kappa^2) grad u. */
+static double volpot_survey_least_slope(const volpot_survey *survey, const volpot_sample *sample,
+                                        bool gauss)
+{
+    const double k = volpot_survey_k(survey), n = survey->samples->nodes->basis.order + 2;
+
+    if (!gauss)
+        return sample->range / sample->size / (k * k + (n * n) / (sample->size * sample->size));
+    return fmax(hypot(sample->total[0], sample->total[1]) / 3, 2 * sample->mass / n) / sample->size;
+}
+
+void volpot_survey_totals(const volpot_samples *samples, const double kappa[2],
+                          volpot_survey *survey)
+{
+    const double diagonal = samples->mesh->frame.diagonal;
+    const bool gauss = hypot(kappa[0], kappa[1]) * diagonal < 1;
+    volpot_sum total[2] = {{0, 0}, {0, 0}};
+
+    memset(survey, 0, sizeof *survey);
+    survey->samples = samples;
+    survey->kappa = kappa;
+    for (int32_t e = 0; e < samples->mesh->element_count; e++) {
+        const volpot_sample *sample = &samples->elements[e];
+
+        for (int c = 0; c < 2; c++) volpot_sum_add(&total[c], sample->total[c]);
+        survey->mass += sample->mass;
+        survey->peak = VOLPOT_MAX(survey->peak, sample->peak);
+        survey->steepest = fmax(survey->steepest, volpot_survey_least_slope(survey, sample, gauss));
+    }
+    for (int c = 0; c < 2; c++) survey->total[c] = total[c].value;
+    if (gauss)
+        survey->steepest = fmax(survey->steepest,
+                                hypot(survey->total[0], survey->total[1]) / (VOLPOT_PI * diagonal));
+    survey->scale = volpot_survey_scale(survey, survey->mass, survey->peak);
+    survey->logarithm = VOLPOT_PI * volpot_survey_scale(survey, 1, INFINITY);
+}
+
+/* The size of the potential on one element, if each element were a point charge. */
+static double volpot_survey_charges(const volpot_survey *survey, int32_t target,
+                                    const double shift[2])
+{
+    const volpot_samples *samples = survey->samples;
+    const volpot_mesh *mesh = samples->mesh;
+    const double k = volpot_survey_k(survey);
+    double sum[2] = {shift[0], shift[1]};
+
+    for (int32_t e = 0; e < mesh->element_count; e++) {
+        double square = (samples->elements[e].area + samples->elements[target].area) / 16, kernel;
+
+        for (int axis = 0; axis < 2; axis++) {
+            double way = 0;
+            for (int v = 0; v < 3; v++)
+                way += volpot_mesh_point(mesh, mesh->elements[e].vertex[v])[axis] -
+                       volpot_mesh_point(mesh, mesh->elements[target].vertex[v])[axis];
+            square += way * way / 9;
+        }
+        /* With a kappa, it is right where k r is small, and falls away beyond. */
+        kernel = (k > 0 ? -log1p(1 / (k * k * square)) : log(square)) / (4 * VOLPOT_PI);
+        for (int c = 0; c < 2; c++) sum[c] += kernel * samples->elements[e].total[c];
+    }
+    return hypot(sum[0], sum[1]);
+}
+
+double volpot_survey_guess(const volpot_survey *survey, const double shift[2])
+{
+    const volpot_sample *elements = survey->samples->elements;
+    const size_t count = (size_t)survey->samples->mesh->element_count;
+    const double k = volpot_survey_k(survey);
+    double largest = 0, coherent = 0;
+
+    if (survey->mass == 0) return 0;
+    for (size_t group = 0; group < VOLPOT_GUESSES; group++) {
+        size_t best = group * count / VOLPOT_GUESSES;
+
+        for (size_t e = best; e < (group + 1) * count / VOLPOT_GUESSES; e++) {
+            coherent += hypot(elements[e].total[0], elements[e].total[1]) / survey->mass;
+            if (elements[e].peak > elements[best].peak) best = e;
+        }
+        largest = fmax(largest, volpot_survey_charges(survey, (int32_t)best, shift));
+    }
+    /* Where f cancels within elements, their charges overstate it. */
+    largest *= coherent * coherent / 2;
+    return k > 0 ? fmin(largest, survey->peak / k / k / 2) : largest;
+}
+
+/* The most that a miss of root mean square 1 on one element moves the potential there. */
+static double volpot_survey_local_response(const volpot_survey *survey, int32_t e)
+{
+    const int order = survey->samples->nodes->basis.order;
+    const double k = volpot_survey_k(survey), area = survey->samples->elements[e].area;
+
+    return k > 0 ? fmin(2 * area / order, volpot_vertex_reach(order) / k / k) : 2 * area / order;
+}
+
+void volpot_survey_allowances(const volpot_survey *survey, double error, double *allowed)
+{
+    const volpot_samples *samples = survey->samples;
+    const double uniform = volpot_survey_scale(survey, samples->mesh->area, 1) / 2;
+
+    for (int32_t e = 0; e < samples->mesh->element_count; e++)
+        allowed[e] =
+            fmax(error / fmax(uniform, volpot_survey_local_response(survey, e)), samples->noise[e]);
+}
+
+/* ---- Errors ---- */
+
+/* The root mean square miss, from the series' tail or from the probes at the vertices. */
 static double volpot_survey_miss(const volpot_samples *samples, int32_t e)
 {
     const volpot_sample *sample = &samples->elements[e];
+    const int order = samples->nodes->basis.order;
+    const double probed = sample->vertex_gap / volpot_vertex_reach(order);
 
-    /* A series of order 1 has no tail, so its miss is f's whole slope. Three probes measure the
-     * three terms of degree 2, and doubling them gives a miss's usual margin. */
-    if (samples->basis->order == 1 && sample->probed) return 2 * sample->hidden;
-    return VOLPOT_MAX(samples->miss[e], sample->hidden) / samples->basis->order;
+    /* A series of order 1 has no tail, so its miss is f's whole slope. Probes measure the terms of
+     * degree 2, and doubling them gives a miss's usual margin. */
+    return order == 1 && sample->probed ? 2 * probed : fmax(samples->miss[e], probed);
 }
 
-static double volpot_survey_value_error(const volpot_samples *samples, int32_t e, double logarithm)
+/* A gap at an edge's probe may fill all of the rim outside the nodes, and not cancel at all. */
+static double volpot_survey_residue(const volpot_samples *samples, int32_t e)
 {
     const volpot_sample *sample = &samples->elements[e];
-    const double miss = volpot_survey_miss(samples, e);
 
-    if (miss == 0) return 0;
-    return miss * sample->area * (logarithm + log(samples->mesh->frame.diagonal / sample->size)) /
-           (2 * VOLPOT_PI);
+    return fmax(volpot_survey_miss(samples, e) / samples->nodes->basis.order,
+                sample->edge_gap * samples->nodes->rim) +
+           sample->unseen / sample->area;
 }
 
-static double volpot_survey_gradient_error(const volpot_samples *samples, int32_t e)
+/* An element's part of the value's error: of their sum, or else of their largest. */
+static double volpot_survey_value_error(const volpot_survey *survey, int32_t e, double residue,
+                                        bool summed)
 {
+    const volpot_samples *samples = survey->samples;
     const volpot_sample *sample = &samples->elements[e];
-    return 3 * volpot_survey_miss(samples, e) * sample->area / sample->size;
+
+    if (residue == 0) return 0;
+    if (summed)
+        return residue * sample->area / (2 * VOLPOT_PI) *
+               (survey->logarithm + log(samples->mesh->frame.diagonal / sample->size));
+    return residue * (volpot_survey_scale(survey, INFINITY, 1) +
+                      samples->nodes->basis.order * volpot_survey_local_response(survey, e));
 }
 
-void volpot_survey_totals(const volpot_samples *samples, volpot_survey *survey)
+static double volpot_survey_gradient_error(const volpot_survey *survey, int32_t e)
 {
-    volpot_sum total = {0, 0};
+    const volpot_sample *sample = &survey->samples->elements[e];
+    const int order = survey->samples->nodes->basis.order;
+    const double k = volpot_survey_k(survey);
+    double length = 3 * sample->area / sample->size;
 
-    memset(survey, 0, sizeof *survey);
+    /* A step of height m between elements makes a gradient of m / (2 k). */
+    if (k > 0) length = fmin(length, order * volpot_vertex_reach(order) / (2 * k));
+    return fmax(volpot_survey_residue(survey->samples, e) * length, sample->unseen_slope);
+}
+
+void volpot_survey_errors(volpot_survey *survey)
+{
+    const volpot_samples *samples = survey->samples;
+    const bool bessel = volpot_survey_k(survey) > 0;
+    double sum = 0, largest = 0;
+
+    survey->gradient_error = 0;
     for (int32_t e = 0; e < samples->mesh->element_count; e++) {
-        volpot_sum_add(&total, samples->elements[e].total);
-        survey->mass += samples->elements[e].mass;
+        const double residue = volpot_survey_residue(samples, e), loss = samples->loss[e];
+
+        sum += volpot_survey_value_error(survey, e, residue, true) + loss;
+        if (bessel)
+            largest = fmax(largest, volpot_survey_value_error(survey, e, residue, false) + loss);
+        survey->gradient_error =
+            fmax(survey->gradient_error, volpot_survey_gradient_error(survey, e));
     }
-    survey->total = total.value;
-    survey->scale = survey->mass / VOLPOT_PI * volpot_survey_logarithm(&samples->mesh->frame);
+    survey->summed = !bessel || sum <= largest;
+    survey->value_error = survey->summed ? sum : largest;
 }
 
-void volpot_survey_errors(const volpot_samples *samples, double tol, volpot_survey *survey)
+double volpot_survey_likely_error(const volpot_survey *survey)
 {
-    const volpot_frame *frame = &samples->mesh->frame;
-    const double logarithm = volpot_survey_logarithm(frame);
-    /* Below max |grad u|, by Gauss's law: for the whole, and for a patch between nodes. */
-    double slope = fabs(survey->total) / (VOLPOT_PI * frame->diagonal);
-
-    survey->value_error = survey->gradient_error = 0;
-    for (int32_t e = 0; e < samples->mesh->element_count; e++) {
-        const volpot_sample *sample = &samples->elements[e];
-        const double error = volpot_survey_gradient_error(samples, e);
-        const double own =
-            VOLPOT_MAX(fabs(sample->total) / 3, 2 * sample->mass / (samples->basis->order + 2));
-        survey->value_error += volpot_survey_value_error(samples, e, logarithm);
-        survey->gradient_error = VOLPOT_MAX(survey->gradient_error, error);
-        slope = VOLPOT_MAX(slope, own / sample->size);
-    }
-    /* The other half is for what is cut from the series, the fast sums and interpolation. */
-    survey->value_budget = (tol + 1e-14) / 2 * survey->scale;
-    survey->gradient_budget = VOLPOT_MAX(100 * tol, 1e-11) / 2 * slope;
+    return VOLPOT_ROUGH_MARGIN * survey->value_error;
 }
 
-void volpot_survey_needs(const volpot_samples *samples, const volpot_survey *survey, double *needs)
+/* ---- Where they come from ---- */
+
+void volpot_survey_needs(const volpot_survey *survey, double value_budget, double gradient_budget,
+                         double *needs)
 {
+    const volpot_samples *samples = survey->samples;
     const int32_t count = samples->mesh->element_count;
-    const double logarithm = volpot_survey_logarithm(&samples->mesh->frame);
-    double threshold = INFINITY;
+    double threshold = survey->value_error > value_budget ? value_budget : (double)INFINITY;
 
-    for (int32_t e = 0; e < count; e++) needs[e] = volpot_survey_value_error(samples, e, logarithm);
-    if (survey->value_error > survey->value_budget) {
-        /* Spare as many elements as fit in two thirds of the budget. */
-        double spared = survey->value_error;
-        threshold = survey->value_budget;
-        while (threshold > 0 && spared > 2 * survey->value_budget / 3) {
-            threshold /= 2;
-            spared = 0;
-            for (int32_t e = 0; e < count; e++) spared += needs[e] <= threshold ? needs[e] : 0;
-        }
+    for (int32_t e = 0; e < count; e++)
+        needs[e] =
+            samples->loss[e] +
+            volpot_survey_value_error(survey, e, volpot_survey_residue(samples, e), survey->summed);
+    /* Of a sum, spare as many elements as fit in two thirds of the budget. */
+    for (double spared = survey->value_error;
+         survey->summed && isfinite(threshold) && threshold > 0 && spared > 2 * value_budget / 3;) {
+        threshold /= 2;
+        spared = 0;
+        for (int32_t e = 0; e < count; e++) spared += needs[e] <= threshold ? needs[e] : 0;
     }
-    for (int32_t e = 0; e < count; e++) {
-        const double for_value = needs[e] / VOLPOT_MAX(threshold, DBL_MIN);
-        const double for_gradient =
-            volpot_survey_gradient_error(samples, e) / VOLPOT_MAX(survey->gradient_budget, DBL_MIN);
-        needs[e] = fmin(fmax(for_value, for_gradient), DBL_MAX);
+    /* fmax passes over the NaN of no error and no budget. */
+    for (int32_t e = 0; e < count; e++)
+        needs[e] = fmin(fmax(fmax(0, needs[e] / threshold),
+                             volpot_survey_gradient_error(survey, e) / gradient_budget),
+                        DBL_MAX);
+}
+
+int32_t volpot_survey_worst(const volpot_survey *survey)
+{
+    const volpot_samples *samples = survey->samples;
+    int32_t worst = 0;
+    double most = 0;
+
+    for (int32_t e = 0; e < samples->mesh->element_count; e++) {
+        const double harm =
+            volpot_survey_gradient_error(survey, e) + samples->loss[e] / samples->elements[e].size;
+        if (harm <= most) continue;
+        most = harm;
+        worst = e;
     }
+    return worst;
 }

@@ -6,9 +6,8 @@
 #define VOLPOT_FIELD_VOLUME_H
 
 #include "field/plan.h"
+#include "field/report.h"
 #include "field/source.h"
-
-#define VOLPOT_SHORTFALL 256
 
 /* It never changes once made. */
 typedef struct volpot_volume {
@@ -23,7 +22,8 @@ typedef struct volpot_volume {
     const double *density; /* at the nodes, in planes, with its weights */
     double scale;          /* S */
     double total[2];       /* the integral of the density */
-    double largest;        /* a lower bound on the term's size in the domain; 0 on a plan */
+    double largest;        /* a lower bound on the potential's size in the domain; may be 0 */
+    double bound;          /* that it was made for, as a potential's: see kernel/budget.h */
     /* Estimates for the term, of the samples, the cut, the sums and rounding. They leave out the
      * shares of the nodes and of interpolation. */
     double error, gradient_error;
@@ -62,10 +62,5 @@ typedef struct volpot_volume_request {
 VOLPOT_PRIVATE volpot_status volpot_volume_create(volpot_call *call,
                                                   const volpot_volume_request *request,
                                                   const volpot_volume **volume);
-/* Adds to n real parts and then n imaginary ones the F for which the term tends to
- * F exp(i k r) / sqrt(r), with r and the phase measured in the frame. */
-VOLPOT_PRIVATE volpot_status volpot_volume_far_field(volpot_call *call, const volpot_volume *volume,
-                                                     size_t n, const double *angles,
-                                                     double *values);
 
 #endif

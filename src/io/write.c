@@ -45,7 +45,7 @@ static volpot_status volpot_write_evaluate(volpot_output *output, const volpot_f
     VOLPOT_TRY(volpot_field_at(output->call, field, samples->count, samples->xy, samples->values,
                                samples->gradients));
     for (size_t i = 0; gradient && i < 2 * samples->count; i++)
-        samples->gradients[i] /= field->mesh->frame.scale;
+        samples->gradients[i] /= volpot_field_frame(field)->scale;
     return VOLPOT_OK;
 }
 
@@ -53,12 +53,12 @@ static volpot_status volpot_write_vtu(volpot_output *output, const volpot_field 
                                       bool gradient)
 {
     /* A field of low order still gets cubic edges, which look smooth. */
-    const int shape = volpot_lagrange_order(field->mesh);
-    const int order = VOLPOT_MAX(field->nodes->basis.order, VOLPOT_MIN(shape, 3));
+    const int shape = volpot_lagrange_order(field->table->mesh);
+    const int order = VOLPOT_MAX(field->table->nodes->basis.order, VOLPOT_MIN(shape, 3));
     volpot_write_samples samples = {0, NULL, NULL, NULL};
     volpot_lagrange lagrange;
 
-    VOLPOT_TRY(volpot_lagrange_create(output->call, &output->pool, field->mesh,
+    VOLPOT_TRY(volpot_lagrange_create(output->call, &output->pool, field->table->mesh,
                                       VOLPOT_MIN(order, VOLPOT_LAGRANGE_MAX_ORDER), &lagrange));
     samples.count = lagrange.count;
     samples.xy = lagrange.xy;
@@ -89,7 +89,7 @@ static volpot_status volpot_write_table(volpot_output *output, const volpot_fiel
     VOLPOT_NEW_RAW(output->call, &output->pool, samples.xy, 2 * samples.count);
     (void)volpot_field_nodes(field, samples.xy, NULL);
     if (gradient) {
-        volpot_frame_enter(&field->mesh->frame, samples.count, samples.xy, samples.xy);
+        volpot_frame_enter(volpot_field_frame(field), samples.count, samples.xy, samples.xy);
         VOLPOT_TRY(volpot_write_evaluate(output, field, true, &samples));
         (void)volpot_field_nodes(field, samples.xy, NULL);
     }
@@ -98,7 +98,7 @@ static volpot_status volpot_write_table(volpot_output *output, const volpot_fiel
     else
         volpot_output_text(output, gradient ? "x,y,u,ux,uy\n" : "x,y,u\n");
     for (size_t i = 0; i < samples.count; i++) {
-        double row[5] = {samples.xy[2 * i], samples.xy[2 * i + 1], field->values[i], 0, 0};
+        double row[5] = {samples.xy[2 * i], samples.xy[2 * i + 1], field->table->values[i], 0, 0};
 
         VOLPOT_TRY(volpot_output_check(output, i, samples.count));
         if (gradient) memcpy(row + 3, samples.gradients + 2 * i, 2 * sizeof *row);
@@ -119,6 +119,8 @@ volpot_status volpot_field_write(const volpot_field *field, const char *path, in
     int format;
 
     VOLPOT_TRY(volpot_field_begin_call(&call, field, options, error));
+    VOLPOT_TRY(volpot_field_tabulate(field, options, error));
+    VOLPOT_TRY(volpot_field_require_real(&call, field, "its parts"));
     if (flags & ~VOLPOT_WRITE_GRADIENT)
         return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT,
                            "flags is %d, but must be 0 or VOLPOT_WRITE_GRADIENT", flags);

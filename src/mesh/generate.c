@@ -252,37 +252,3 @@ volpot_status volpot_mesh_generate(volpot_call *call, const volpot_domain *domai
     VOLPOT_TRY(volpot_progress(call, "mesh", 1));
     return volpot_generate_assemble(&mesher, mesh);
 }
-
-volpot_status volpot_mesh_create(const volpot_domain *domain, const volpot_options *options,
-                                 volpot_mesh **mesh, volpot_error *error)
-{
-    volpot_call call;
-    const volpot_options *own = &call.options;
-    volpot_mesh_request request;
-    int order;
-
-    if (mesh) *mesh = NULL;
-    VOLPOT_TRY(volpot_call_begin(&call, options, error));
-    if (!domain || !mesh)
-        return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "%s is NULL",
-                           domain ? "the place for the mesh" : "the domain");
-    if (!(own->h >= 0 && isfinite(own->h)))
-        return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "h is %g, but must be a positive length",
-                           own->h);
-    if (!(own->max_nodes >= 0))
-        return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "max_nodes is %g, but must be positive",
-                           own->max_nodes);
-    if (own->order < 0 || own->order > VOLPOT_MAX_ORDER)
-        return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "order is %d, but must be from 1 to %d",
-                           own->order, VOLPOT_MAX_ORDER);
-    order = own->order ? own->order : VOLPOT_MAX_ORDER;
-    memset(&request, 0, sizeof request);
-    request.h = own->h > 0     ? own->h / domain->frame.scale
-                : own->size_fn ? domain->frame.diagonal
-                               : domain->frame.diagonal / 10;
-    request.size_fn = own->size_fn;
-    request.size_user = own->size_user;
-    request.max_elements =
-        (own->max_nodes > 0 ? own->max_nodes : 1e8) / (0.5 * (order + 1) * (order + 2));
-    return volpot_mesh_generate(&call, domain, &request, mesh);
-}

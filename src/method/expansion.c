@@ -42,7 +42,7 @@ int volpot_expansion_cut(int order, const double *squares, double allowed, doubl
 
 /* Cuts one element's series. It is scaled first, since the squares could leave doubles' range. */
 static int volpot_expansion_judge(int order, const double *series, double allowed, double *miss,
-                                  bool *flat)
+                                  volpot_fall *fall)
 {
     double squares[VOLPOT_MAX_ORDER + 1] = {0}, unit = VOLPOT_MAX(allowed, DBL_MIN), inverse;
     int degree;
@@ -56,9 +56,12 @@ static int volpot_expansion_judge(int order, const double *series, double allowe
     }
     degree = volpot_expansion_cut(order, squares, allowed * inverse, miss);
     *miss *= unit;
-    if (flat)
-        *flat = order < 4 || volpot_expansion_pair(squares, order) >
-                                 0.4 * volpot_expansion_pair(squares, order - 2);
+    if (fall) {
+        const double tail = volpot_expansion_pair(squares, order);
+        const bool seen = order >= 4 && tail > 0;
+        fall->last = seen ? fmin(1, tail / volpot_expansion_pair(squares, order - 2)) : 1;
+        fall->slowest = seen ? volpot_expansion_next(order, squares) / tail : 1;
+    }
     return degree;
 }
 
@@ -67,7 +70,7 @@ typedef struct volpot_expansion_job {
     int simd;
     const double *values, *allowed;
     double *miss;
-    bool *flat;
+    volpot_fall *falls;
     double *centred;             /* a block of values for each worker */
     double *series;              /* a row for each element, or a block of rows for each worker */
     volpot_expansion *expansion; /* NULL if only the misses are wanted */
@@ -92,7 +95,7 @@ static void volpot_expansion_analyse(void *context, size_t first, size_t last, i
 
         series[0] += job->values[e * count];
         degree = volpot_expansion_judge(job->basis->order, series, job->allowed[e], &job->miss[e],
-                                        job->flat ? &job->flat[e] : NULL);
+                                        job->falls ? &job->falls[e] : NULL);
         if (job->expansion) job->expansion->degree[e] = (int8_t)degree;
     }
 }
@@ -147,9 +150,9 @@ volpot_status volpot_expansion_create(volpot_call *call, volpot_pool *pool,
 
 volpot_status volpot_expansion_misses(volpot_call *call, const volpot_basis *basis, size_t count,
                                       const double *values, const double *allowed, double *miss,
-                                      bool *flat)
+                                      volpot_fall *falls)
 {
-    volpot_expansion_job job = {basis, call->simd, values, allowed, miss, flat, NULL, NULL, NULL};
+    volpot_expansion_job job = {basis, call->simd, values, allowed, miss, falls, NULL, NULL, NULL};
     volpot_pool scratch = {NULL};
     const volpot_status status = volpot_expansion_run(call, &scratch, NULL, count, &job);
 

@@ -32,6 +32,45 @@ void volpot_koornwinder(int degree, double xi, double eta, double *values)
     }
 }
 
+/* The derivative of each recurrence, in the direction (d_xi, d_eta). */
+static void volpot_koornwinder_derive(int degree, double xi, double eta, double d_xi, double d_eta,
+                                      const double *values, double *slopes)
+{
+    const double across = 2 * xi + eta - 1, up = 2 * eta - 1, width = (1 - eta) * (1 - eta);
+
+    slopes[0] = 0;
+    for (int n = 1; n <= degree; n++) {
+        const volpot_koornwinder_step *step = volpot_koornwinder_steps + VOLPOT_TERMS(n - 1);
+        const int row = VOLPOT_TERMS(n - 1), last = VOLPOT_TERMS(n - 2),
+                  older = VOLPOT_TERMS(n - 3);
+
+        for (int k = 0; k < n; k++) {
+            slopes[row + k] = (step[k].a * up + step[k].b) * slopes[last + k] +
+                              2 * d_eta * step[k].a * values[last + k];
+            if (k < n - 1) slopes[row + k] -= step[k].c * slopes[older + k];
+        }
+        slopes[row + n] =
+            step[n].a * (across * slopes[last + n - 1] + (2 * d_xi + d_eta) * values[last + n - 1]);
+        if (n > 1)
+            slopes[row + n] -= step[n].c * (width * slopes[older + n - 2] -
+                                            2 * (1 - eta) * d_eta * values[older + n - 2]);
+    }
+}
+
+void volpot_koornwinder_slope(int degree, const double *coefficients, double xi, double eta,
+                              double slope[2])
+{
+    double values[VOLPOT_TERMS(VOLPOT_MAX_DEGREE)], slopes[VOLPOT_TERMS(VOLPOT_MAX_DEGREE)];
+
+    volpot_koornwinder(degree, xi, eta, values);
+    for (int axis = 0; axis < 2; axis++) {
+        volpot_koornwinder_derive(degree, xi, eta, axis == 0, axis == 1, values, slopes);
+        slope[axis] = 0;
+        for (int i = VOLPOT_TERMS(degree) - 1; i > 0; i--)
+            slope[axis] += coefficients[i] * slopes[i];
+    }
+}
+
 void volpot_koornwinder_sum(int simd, int degree, const double *coefficients, size_t n,
                             const double *xi, const double *eta, double *values)
 {

@@ -29,6 +29,9 @@ VOLPOT_PRIVATE volpot_triangle_rule volpot_vioreanu_rokhlin(int order);
  * where J is the Jacobi polynomial P_(n-k)^(2k+1,0).
  * They are orthonormal in the mean over the triangle, so the first is 1. */
 VOLPOT_PRIVATE void volpot_koornwinder(int degree, double xi, double eta, double *values);
+/* Sets a Koornwinder series' derivatives along xi and eta at a point. */
+VOLPOT_PRIVATE void volpot_koornwinder_slope(int degree, const double *coefficients, double xi,
+                                             double eta, double slope[2]);
 /* Sets values[i] to a Koornwinder series at the n points (xi[i], eta[i]), with SIMD across them. */
 VOLPOT_PRIVATE void volpot_koornwinder_sum(int simd, int degree, const double *coefficients,
                                            size_t n, const double *xi, const double *eta,

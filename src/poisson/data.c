@@ -183,7 +183,8 @@ volpot_status volpot_bie_problem_sample_known(volpot_call *call, volpot_bie_prob
             volpot_arc_eval(&arc, boundary->rule.nodes[i], xy + 2 * next, tangents + 2 * next,
                             NULL);
     }
-    VOLPOT_TRY(volpot_field_direct(call, problem->field, n, xy, potential, gradient));
+    VOLPOT_TRY(problem->volume->term->at_points(call, problem->volume->term, n, xy, potential,
+                                                gradient, NULL));
     next = 0;
     for (volpot_bie_panel *panel = boundary->panels; next < n; panel++) {
         if (panel->stage != VOLPOT_PANEL_GIVEN) continue;
@@ -278,13 +279,13 @@ static volpot_status volpot_data_audit(volpot_call *call, const volpot_bie_probl
                                        const volpot_data_account *account)
 {
     const volpot_frame *frame = &problem->boundary.frame;
-    const volpot_field *field = problem->field;
+    const volpot_volume *field = problem->volume;
     const volpot_verdict *verdict = &problem->verdict;
     /* An imbalance moves the solution by about its own size, so it gets the bound on values. An f
      * or data that are not resolved can hide more. */
     const double relative = fmax(10 * problem->tol, 1e-11) + 100 * frame->noise;
     const double unresolved =
-        (field->stats.converged ? 0 : field->stats.error_estimate) +
+        (field->shortfall[0] ? field->error : 0) +
         (verdict->error > volpot_bie_problem_bound(problem) ? verdict->error : 0);
     const double allowed = relative * account->traffic + 10 * problem->tol * field->scale +
                            100 * (unresolved + verdict->lost);

@@ -139,7 +139,7 @@ static void volpot_judge_scales(volpot_bie_problem *problem, int depth,
     const double zone = VOLPOT_JUDGE_CORNER_ZONE * boundary->frame.diagonal;
     volpot_verdict *verdict = &problem->verdict;
 
-    verdict->size = problem->field->scale;
+    verdict->size = problem->volume->scale;
     verdict->slope = 0;
     for (size_t p = 0; p < boundary->count; p++) {
         const volpot_bie_panel *panel = &boundary->panels[p];
@@ -157,7 +157,7 @@ static void volpot_judge_scales(volpot_bie_problem *problem, int depth,
             verdict->slope = fmax(verdict->slope, fmin(sites[p].swirl, verdict->size / zone));
     }
     if (depth == VOLPOT_JUDGE_GIVEN)
-        verdict->slope = fmax(verdict->slope, problem->field->scale / boundary->frame.diagonal);
+        verdict->slope = fmax(verdict->slope, problem->volume->scale / boundary->frame.diagonal);
     verdict->noise = 12 * DBL_EPSILON * verdict->size + 2 * boundary->frame.noise * verdict->slope;
 }
 

@@ -12,26 +12,27 @@ struct volpot_solver {
 /* ---- Adding the harmonic part to a field ---- */
 
 /* Tells the field how well a problem was solved. */
-static void volpot_poisson_report(const volpot_bie_problem *problem, volpot_field *field)
+static void volpot_poisson_report(const volpot_bie_problem *problem, volpot_solution *field)
 {
     const volpot_verdict *verdict = &problem->verdict;
     const double bound = volpot_bie_problem_bound(problem) + problem->gain * verdict->noise;
     double place[2];
 
     /* A thin insulated part magnifies rounding too. A plain domain's gain is up to about 5. */
-    field->stats.error_estimate += verdict->error + verdict->lost + problem->residual +
-                                   problem->pin + fmax(1, problem->gain / 5) * verdict->noise;
+    field->error += verdict->error + verdict->lost + problem->residual + problem->pin +
+                    fmax(1, problem->gain / 5) * verdict->noise;
     field->stats.boundary_unknowns = problem->boundary.count * VOLPOT_PANEL_NODES;
     field->stats.iterations = problem->iterations;
     volpot_frame_leave(&problem->boundary.frame, 1, verdict->place, place);
     if (problem->residual + problem->pin > bound)
-        volpot_field_fall_short(field, "the boundary system did not converge in %zu iterations",
-                                problem->iterations);
+        volpot_fall_short(field->shortfall,
+                          "the boundary system did not converge in %zu iterations",
+                          problem->iterations);
     else if (verdict->error > bound)
-        volpot_field_fall_short(field,
-                                "the boundary data or the solution are too rough to resolve near "
-                                "(%.9g, %.9g)",
-                                place[0], place[1]);
+        volpot_fall_short(field->shortfall,
+                          "the boundary data or the solution are too rough to resolve near "
+                          "(%.9g, %.9g)",
+                          place[0], place[1]);
 }
 
 /* Starts a problem from a solver's panels and system. */
@@ -48,43 +49,59 @@ static volpot_status volpot_poisson_resume(volpot_call *call, const volpot_solve
     return VOLPOT_OK;
 }
 
-static void volpot_poisson_begin(volpot_bie_problem *problem, volpot_field *field,
-                                 const volpot_conditions *conditions)
+static volpot_status volpot_poisson_begin(volpot_call *call, volpot_bie_problem *problem,
+                                          volpot_volume_request request, const volpot_density *f,
+                                          const volpot_conditions *conditions)
 {
-    field->shift = 0;
-    problem->field = field;
+    volpot_source_request wanted = {"the density",
+                                    f,
+                                    request.domain,
+                                    request.mesh,
+                                    1,
+                                    false,
+                                    volpot_plan_nodes(request.plan, NULL, NULL),
+                                    true,
+                                    {0, 0}};
+    volpot_source source;
+
+    if (!f) return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "the density is NULL");
+    VOLPOT_TRY(volpot_source_read(call, &problem->pool, &wanted, &source));
+    request.source = &source;
     problem->conditions = conditions;
-    problem->tol = field->settings.tol;
+    problem->tol = request.settings->tol;
+    return volpot_volume_create(call, &request, &problem->volume);
 }
 
 static void volpot_poisson_end(volpot_bie_problem *problem)
 {
+    volpot_release(problem->volume);
     volpot_release(problem->system);
     volpot_pool_free(&problem->pool);
 }
 
-/* Adds the harmonic part to a begun field and finishes it. `solver` may be NULL. */
+/* Finds the harmonic part, and makes the field. `solver` may be NULL. */
 static volpot_status volpot_poisson_complete(volpot_call *call, volpot_bie_problem *problem,
                                              const volpot_solver *solver,
-                                             const volpot_conditions *conditions,
-                                             volpot_field **field)
+                                             const volpot_settings *settings, volpot_field **field)
 {
+    const volpot_volume *volume = problem->volume;
     const double started = volpot_clock();
-    volpot_status status;
+    volpot_solution summary;
 
-    volpot_poisson_begin(problem, *field, conditions);
     VOLPOT_TRY(solver ? volpot_poisson_resume(call, solver, problem)
-                      : volpot_boundary_create(call, &problem->pool, (*field)->source_mesh,
-                                               conditions, &problem->boundary));
+                      : volpot_boundary_create(call, &problem->pool, volume->mesh,
+                                               problem->conditions, &problem->boundary));
     VOLPOT_TRY(volpot_bie_problem_adapt(call, problem));
     VOLPOT_TRY(volpot_bie_problem_cancel_residues(call, problem));
-    VOLPOT_TRY(volpot_bie_solution_attach(call, problem, *field));
-    volpot_poisson_report(problem, *field);
-    (*field)->stats.seconds_boundary += volpot_clock() - started;
-    status = volpot_field_finish(call, field);
-    if (status < 0 || !problem->boundary.part_of) return status;
-    VOLPOT_TRY(volpot_bie_solution_centre(call, problem, *field));
-    return volpot_field_finish(call, field);
+    memset(&summary, 0, sizeof summary);
+    summary.scale = volume->scale;
+    summary.bound = 10 * (settings->tol + 2e-14) * problem->verdict.size;
+    summary.error = volume->error + summary.bound / 8;
+    summary.stats = volume->stats;
+    memcpy(summary.shortfall, volume->shortfall, sizeof summary.shortfall);
+    volpot_poisson_report(problem, &summary);
+    summary.stats.seconds_total = summary.stats.seconds_boundary = volpot_clock() - started;
+    return volpot_bie_solution_field(call, problem, settings, &summary, field);
 }
 
 /* ---- Solving ---- */
@@ -122,13 +139,18 @@ static volpot_status volpot_poisson_run(volpot_call *call, volpot_bie_problem *p
 
     VOLPOT_TRY(volpot_conditions_read(call, &problem->pool, chain, place->domain, place->mesh,
                                       &conditions));
+    volpot_settings settings;
+    volpot_volume_request request = {&settings, place->domain, place->mesh, NULL, NULL, NULL,
+                                     NULL,      NULL,          false,       0,    0,    NULL};
     if (place->solver) {
         VOLPOT_TRY(volpot_solver_check(call, place->solver, &conditions));
-        VOLPOT_TRY(volpot_field_begin_on_plan(call, place->solver->plan, f, field));
+        request.plan = place->solver->plan;
+        settings = request.plan->settings;
     } else {
-        VOLPOT_TRY(volpot_field_begin(call, place->domain, place->mesh, f, field));
+        VOLPOT_TRY(volpot_settings_choose(call, place->domain, place->mesh, false, &settings));
     }
-    return volpot_poisson_complete(call, problem, place->solver, &conditions, field);
+    VOLPOT_TRY(volpot_poisson_begin(call, problem, request, f, &conditions));
+    return volpot_poisson_complete(call, problem, place->solver, &settings, field);
 }
 
 /* `what` names the handle that the caller had to give. */
@@ -218,8 +240,20 @@ static volpot_status volpot_solver_shape(volpot_call *call, volpot_bie_problem *
             condition->kind == VOLPOT_NEUMANN ? (1.5 + sin((double)i)) / scale : 0;
     }
     f.constant = -1 / (mesh->area * scale * scale);
-    VOLPOT_TRY(volpot_field_begin_on_plan(call, solver->plan, &f, field));
-    volpot_poisson_begin(problem, *field, &conditions);
+    const volpot_volume_request request = {&solver->plan->settings,
+                                           NULL,
+                                           mesh,
+                                           solver->plan,
+                                           NULL,
+                                           NULL,
+                                           NULL,
+                                           NULL,
+                                           false,
+                                           0,
+                                           0,
+                                           NULL};
+    (void)field;
+    VOLPOT_TRY(volpot_poisson_begin(call, problem, request, &f, &conditions));
     problem->model = true;
     VOLPOT_TRY(volpot_boundary_create(call, &problem->pool, mesh, &conditions, &problem->boundary));
     VOLPOT_TRY(volpot_bie_problem_adapt(call, problem));

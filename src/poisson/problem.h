@@ -3,7 +3,7 @@
 #ifndef VOLPOT_POISSON_PROBLEM_H
 #define VOLPOT_POISSON_PROBLEM_H
 
-#include "field/field.h"
+#include "field/integral.h"
 #include "poisson/jumps.h"
 #include "poisson/system.h"
 
@@ -25,7 +25,7 @@ typedef struct volpot_verdict {
 
 typedef struct volpot_bie_problem {
     volpot_pool pool;
-    const volpot_field *field; /* begun, with no correction yet */
+    const volpot_volume *volume;
     const volpot_conditions *conditions;
     double tol;
     bool model; /* it only shapes a solver's panels, so its data need not balance */
@@ -125,13 +125,12 @@ VOLPOT_PRIVATE volpot_status volpot_bie_problem_cancel_residues(volpot_call *cal
 
 /* ---- solution.c ---- */
 
-/* Gives the field the correction of a solved problem. */
-VOLPOT_PRIVATE volpot_status volpot_bie_solution_attach(volpot_call *call,
-                                                        const volpot_bie_problem *problem,
-                                                        volpot_field *field);
-/* Takes its mean away from each part of a finished field that has Neumann data alone. */
-VOLPOT_PRIVATE volpot_status volpot_bie_solution_centre(volpot_call *call,
-                                                        const volpot_bie_problem *problem,
-                                                        volpot_field *field);
+/* Makes the field of a solved problem, with the mean taken from each part that has Neumann data
+ * alone. `summary` has the solution's estimates, shortfall and stats. */
+VOLPOT_PRIVATE volpot_status volpot_bie_solution_field(volpot_call *call,
+                                                       const volpot_bie_problem *problem,
+                                                       const volpot_settings *settings,
+                                                       const volpot_solution *summary,
+                                                       volpot_field **field);
 
 #endif

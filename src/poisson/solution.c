@@ -6,7 +6,9 @@
 #define VOLPOT_SOLUTION_SKIN 4
 
 typedef struct volpot_bie_solution {
-    volpot_correction correction;
+    volpot_solution whole;
+    volpot_term harmonic;
+    const volpot_term *potential;
     volpot_boundary boundary; /* without its parts' arrays */
     volpot_trace *traces;     /* for each panel; the values are continuous */
     volpot_quadtree *tree;    /* over the panels */
@@ -22,6 +24,8 @@ static void volpot_bie_solution_finish(void *self)
 {
     const volpot_bie_solution *solution = (const volpot_bie_solution *)self;
 
+    volpot_solution_finish(self);
+    volpot_release(solution->potential);
     volpot_release(solution->sum);
     volpot_release(solution->layer);
     volpot_jump_sum_release(&solution->jump_sum);
@@ -96,7 +100,7 @@ static void volpot_bie_solution_near(const volpot_bie_solution *solution, const 
                                      double *u, double *gradient)
 {
     const volpot_boundary *boundary = &solution->boundary;
-    const double reach = 2 * volpot_field_margin(&boundary->frame);
+    const double reach = 2 * volpot_solution_margin(&boundary->frame);
     const double box[4] = {z[0] - reach, z[1] - reach, z[0] + reach, z[1] + reach};
     /* Outside, the sum is nearly zero. A gradient on the boundary is better from a trace. */
     const bool inside = u && !gradient && fabs(*u - solution->level) > solution->clearly;
@@ -150,7 +154,8 @@ static volpot_status volpot_bie_solution_at_points(volpot_call *call, const volp
                                                    size_t n, const double *xy, double *u,
                                                    double *gradient, volpot_field_stats *stats)
 {
-    const volpot_bie_solution *solution = (const volpot_bie_solution *)term;
+    const volpot_bie_solution *solution =
+        (const volpot_bie_solution *)((const char *)term - offsetof(volpot_bie_solution, harmonic));
     const double started = volpot_clock();
     volpot_bie_solution_targets targets = {solution, xy, u, gradient};
     volpot_pool scratch = {NULL};
@@ -166,12 +171,12 @@ static volpot_status volpot_bie_solution_at_points(volpot_call *call, const volp
 
 /* ---- Flux ---- */
 
-static volpot_status volpot_bie_solution_flux(volpot_call *call, const volpot_field *field,
-                                              int32_t name, double *flux)
+static volpot_status volpot_bie_solution_flux(volpot_call *call, const volpot_solution *whole,
+                                              int32_t name, double flux[2])
 {
-    const volpot_bie_solution *solution = (const volpot_bie_solution *)field->correction;
+    const volpot_bie_solution *solution = (const volpot_bie_solution *)whole;
     const volpot_boundary *boundary = &solution->boundary;
-    const volpot_names *names = &field->source_mesh->curve_names;
+    const volpot_names *names = &whole->mesh->curve_names;
 
     for (size_t j = 0; j < solution->jumps.count && name >= 0; j++) {
         const volpot_jump *jump = &solution->jumps.list[j];
@@ -213,7 +218,7 @@ static volpot_status volpot_bie_solution_build(volpot_call *call, volpot_pool *s
                                                const volpot_bie_problem *problem,
                                                volpot_bie_solution *solution)
 {
-    volpot_pool *pool = &solution->correction.term.object.pool;
+    volpot_pool *pool = &solution->whole.term.object.pool;
     volpot_boundary *boundary = &solution->boundary;
     const size_t count = problem->boundary.count;
     double *boxes;
@@ -250,74 +255,104 @@ static volpot_status volpot_bie_solution_build(volpot_call *call, volpot_pool *s
                                   volpot_bie_problem_sum_tol(problem), &solution->jump_sum);
 }
 
-volpot_status volpot_bie_solution_attach(volpot_call *call, const volpot_bie_problem *problem,
-                                         volpot_field *field)
+static volpot_status volpot_bie_whole_at_points(volpot_call *call, const volpot_term *term,
+                                                size_t n, const double *xy, double *u,
+                                                double *gradient, volpot_field_stats *stats)
 {
-    volpot_pool scratch = {NULL};
-    volpot_bie_solution *solution;
-    volpot_status status;
+    const volpot_bie_solution *own = (const volpot_bie_solution *)term;
+    VOLPOT_SCRATCH(scratch);
+    double *more;
 
-    VOLPOT_NEW_OBJECT(call, solution, volpot_bie_solution_finish);
-    field->correction = &solution->correction;
-    solution->correction.term.at_points = volpot_bie_solution_at_points;
-    solution->correction.flux = volpot_bie_solution_flux;
-    solution->level = problem->level;
-    solution->clearly = 1e-3 * problem->verdict.size + 100 * volpot_bie_problem_bound(problem) +
-                        10 * problem->verdict.error;
-    solution->layer = problem->system->layer;
-    volpot_retain(solution->layer);
-    status = volpot_bie_solution_build(call, &scratch, problem, solution);
-    volpot_pool_free(&scratch);
-    return status;
-}
-
-/* The part that holds an element of the field's mesh, which need not be the boundary's mesh. */
-static int32_t volpot_bie_solution_part(const volpot_bie_problem *problem,
-                                        const volpot_field *field, int32_t element)
-{
-    const double centroid[2] = {1.0 / 3, 1.0 / 3};
-    double z[2];
-
-    if (problem->boundary.part_count == 1) return 0;
-    if (field->mesh != field->source_mesh) {
-        volpot_element_map(field->mesh, element, 1, centroid, z, NULL);
-        element = volpot_mesh_locate(field->source_mesh, z);
+    VOLPOT_NEW_RAW(call, &scratch, more, 3 * n);
+    VOLPOT_TRY(own->potential->at_points(call, own->potential, n, xy, u, gradient, stats));
+    VOLPOT_TRY(own->harmonic.at_points(call, &own->harmonic, n, xy, u ? more : NULL,
+                                       gradient ? more + n : NULL, stats));
+    for (size_t i = 0; i < n; i++) {
+        double margin = volpot_solution_margin(&own->boundary.frame);
+        const bool out =
+            volpot_mesh_locate(own->whole.mesh, xy + 2 * i) < 0 &&
+            volpot_mesh_nearest_boundary(own->whole.mesh, xy + 2 * i, &margin, NULL) < 0;
+        if (u) u[i] += out ? (double)NAN : more[i];
+        for (size_t k = 2 * i; gradient && k < 2 * i + 2; k++)
+            gradient[k] += out ? (double)NAN : more[n + k];
     }
-    return element < 0 ? 0 : problem->boundary.part_of[element];
+    return VOLPOT_OK;
 }
 
-static volpot_status volpot_bie_solution_centre_with(volpot_call *call, volpot_pool *scratch,
-                                                     const volpot_bie_problem *problem,
-                                                     volpot_field *field)
+static volpot_status volpot_bie_whole_at_nodes(volpot_call *call, const volpot_term *term,
+                                               const volpot_nodal *nodal, volpot_field_stats *stats)
+{
+    const volpot_bie_solution *own = (const volpot_bie_solution *)term;
+    volpot_nodal both = *nodal;
+
+    both.harmonic = &own->harmonic;
+    return own->potential->at_nodes(call, own->potential, &both, stats);
+}
+
+static volpot_status volpot_bie_solution_centre(volpot_call *call,
+                                                const volpot_bie_problem *problem,
+                                                const volpot_field *field,
+                                                volpot_bie_solution *solution)
 {
     const volpot_boundary *boundary = &problem->boundary;
-    volpot_bie_solution *solution = (volpot_bie_solution *)field->correction;
-    double *integrals, *totals, *areas;
+    const volpot_mesh *mesh = field->table->mesh;
+    const double centroid[2] = {1.0 / 3, 1.0 / 3};
+    VOLPOT_SCRATCH(scratch);
+    bool *chosen;
 
-    VOLPOT_NEW_RAW(call, scratch, integrals, (size_t)field->mesh->element_count);
-    VOLPOT_NEW(call, scratch, totals, (size_t)boundary->part_count);
-    VOLPOT_NEW(call, scratch, areas, (size_t)boundary->part_count);
-    VOLPOT_TRY(volpot_field_integrals(call, field, integrals));
-    for (int32_t element = 0; element < field->mesh->element_count; element++) {
-        const int32_t part = volpot_bie_solution_part(problem, field, element);
+    VOLPOT_NEW(call, &scratch, chosen, (size_t)mesh->element_count);
+    for (int32_t part = 0; part < boundary->part_count; part++) {
+        double area = 0, integral[2], z[2];
 
-        totals[part] += integrals[element];
-        areas[part] += volpot_element_area(field->mesh, element);
-    }
-    for (size_t p = 0; p < boundary->count; p++) {
-        const int32_t part = boundary->panels[p].part;
-
-        if (boundary->floating[part]) solution->traces[p].value[0] -= totals[part] / areas[part];
+        if (!boundary->floating[part]) continue;
+        for (int32_t e = 0; e < mesh->element_count; e++) {
+            volpot_element_map(mesh, e, 1, centroid, z, NULL);
+            chosen[e] =
+                boundary->part_of[VOLPOT_MAX(0, volpot_mesh_locate(solution->whole.mesh, z))] ==
+                part;
+            if (chosen[e]) area += volpot_element_area(mesh, e);
+        }
+        VOLPOT_TRY(volpot_field_integrate_elements(call, field, chosen, integral));
+        for (size_t p = 0; p < boundary->count; p++)
+            if (boundary->panels[p].part == part)
+                solution->traces[p].value[0] -= integral[0] / area;
     }
     return volpot_bie_solution_load(call, solution);
 }
 
-volpot_status volpot_bie_solution_centre(volpot_call *call, const volpot_bie_problem *problem,
-                                         volpot_field *field)
+volpot_status volpot_bie_solution_field(volpot_call *call, const volpot_bie_problem *problem,
+                                        const volpot_settings *settings,
+                                        const volpot_solution *summary, volpot_field **field)
 {
-    volpot_pool scratch = {NULL};
-    const volpot_status status = volpot_bie_solution_centre_with(call, &scratch, problem, field);
+    VOLPOT_HELD volpot_bie_solution *solution = NULL;
+    VOLPOT_HELD volpot_field *first = NULL;
+    VOLPOT_SCRATCH(scratch);
+    volpot_object object;
 
-    volpot_pool_free(&scratch);
-    return status;
+    VOLPOT_NEW_OBJECT(call, solution, volpot_bie_solution_finish);
+    object = solution->whole.term.object;
+    solution->whole = *summary;
+    solution->whole.term.object = object;
+    volpot_retain(solution->whole.mesh = problem->volume->mesh);
+    volpot_retain(solution->whole.nodes = problem->volume->nodes);
+    volpot_retain(solution->whole.domain = problem->volume->mesh->domain);
+    volpot_retain(solution->potential = problem->volume->term);
+    solution->whole.term.components = solution->harmonic.components = 1;
+    solution->whole.term.at_points = volpot_bie_whole_at_points;
+    if (solution->potential->at_nodes) solution->whole.term.at_nodes = volpot_bie_whole_at_nodes;
+    solution->whole.boundary = true;
+    solution->whole.flux = volpot_bie_solution_flux;
+    solution->harmonic.at_points = volpot_bie_solution_at_points;
+    solution->level = problem->level;
+    solution->clearly = 1e-3 * problem->verdict.size + 100 * volpot_bie_problem_bound(problem) +
+                        10 * problem->verdict.error;
+    volpot_retain(solution->layer = problem->system->layer);
+    VOLPOT_TRY(volpot_bie_solution_build(call, &scratch, problem, solution));
+    if (problem->boundary.part_of) {
+        const volpot_status status =
+            volpot_field_of_solution(call, settings, &solution->whole, false, &first);
+        if (status < 0) return status;
+        VOLPOT_TRY(volpot_bie_solution_centre(call, problem, first, solution));
+    }
+    return volpot_field_of_solution(call, settings, &solution->whole, false, field);
 }

@@ -172,20 +172,14 @@ check.test("plans", function()
   check.refused("not converged", strict.potential, strict, function(x) return math.sin(30 * x) end)
 end)
 
-check.test("a plan keeps one solver for each set of Neumann curves", function()
+check.test("a plan serves each set of Neumann curves, again and again", function()
   local plan = vp.plan(vp.mesh(ring, { h = 0.3 }), LOOSE)
-  local function solvers()
-    local count = 0
-    for _ in pairs(debug.getuservalue(plan, 2)) do count = count + 1 end
-    return count
-  end
   for _ = 1, 2 do
     check.close(plan:poisson(0, 3)(0.7, 0), 3, 1e-4)
     check.close(plan:poisson(0, { outer = { dirichlet = 0 }, inner = { dirichlet = 1 } })(0.7, 0),
       math.log(0.7, 0.5), 1e-4)
     check.close(plan:poisson(0, { outer = { dirichlet = 0 }, inner = { neumann = 2 } })(0.7, 0), -math.log(0.7), 1e-4)
     check.close(plan:poisson(0, { outer = { neumann = 1 }, inner = { dirichlet = 0 } })(0.7, 0), math.log(1.4), 1e-4)
-    check.equal(solvers(), 3)
   end
   check.refused("inner", plan.poisson, plan, 0, { outer = { dirichlet = 0 } })
   check.refused("wall", plan.poisson, plan, 0, { dirichlet = 0, wall = { dirichlet = 0 } })

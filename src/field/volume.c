@@ -1,0 +1,559 @@
+/* Makes a volume potential: samples f, splits elements until it is resolved, and loads the method.
+ *
+ * The bound depends on M, which is known only from the result. So elements are first split for a
+ * guess at M, by the series' tails, which are cheap. Then the method is loaded, M is measured, and
+ * the method has its own say on the errors; only if those fail does the work go round again. */
+#include "field/volume.h"
+
+#include "field/meshing.h"
+#include "field/survey.h"
+
+/* The shares of a potential's bound that a volume spends. */
+#define VOLPOT_VOLUME_SHARES (VOLPOT_SHARE_SAMPLES + VOLPOT_SHARE_CUT + VOLPOT_SHARE_SUMS)
+/* S is not known until the largest features are, so the worst elements go first. */
+#define VOLPOT_NEED_RANGE 1e-9
+/* Splitting one element adds three, and about as many again keep the mesh conforming. */
+#define VOLPOT_ADDED_BY_SPLIT 6
+/* A tail that falls by less than this is flat, as when a feature shows at only a node or two. */
+#define VOLPOT_FLAT_TAIL 0.4
+/* Whether refinement pays is judged over this growth of the mesh, and at most this many rounds. */
+#define VOLPOT_STALL_GROWTH 16
+#define VOLPOT_STALL_ROUNDS 16
+/* M is measured at a node of this many elements, and the gradient at as many boundary edges too. */
+#define VOLPOT_MEASURES 16
+/* The order for a density that is constant on each region: the least that has a tail to show it. */
+#define VOLPOT_CONSTANT_ORDER 2
+
+typedef struct volpot_sampled_volume {
+    volpot_volume volume;
+    volpot_samples samples;
+} volpot_sampled_volume;
+
+/* One round of refinement. */
+typedef struct volpot_round {
+    double elements, peak;
+    double excess; /* the errors over their budgets */
+} volpot_round;
+
+typedef struct volpot_resolver {
+    const volpot_volume_request *request;
+    volpot_settings settings;
+    volpot_weighted_source density;
+    volpot_volume *volume;
+    volpot_samples *samples;
+    volpot_survey survey;
+    double largest, steepest; /* lower bounds that were measured, or else 0 */
+    double bound, gradient_bound;
+    double sums_tol;                          /* that the method was made for */
+    const char *stopped;                      /* why no more can be split; NULL while some can */
+    volpot_round rounds[VOLPOT_STALL_ROUNDS]; /* the latest first */
+} volpot_resolver;
+
+static void volpot_volume_finish(void *self)
+{
+    volpot_sampled_volume *own = (volpot_sampled_volume *)self;
+
+    volpot_samples_free(&own->samples);
+    volpot_release(own->volume.term);
+    volpot_release(own->volume.nodes);
+    volpot_release(own->volume.mesh);
+    volpot_release(own->volume.kernel);
+}
+
+/* ---- What to aim at ---- */
+
+static volpot_budget volpot_resolver_budget(const volpot_resolver *resolver, bool boundary)
+{
+    return volpot_settings_budget(&resolver->settings, boundary);
+}
+
+static double volpot_resolver_floor(const volpot_resolver *resolver)
+{
+    const volpot_budget budget = volpot_resolver_budget(resolver, false);
+    return volpot_budget_floor(&budget, resolver->survey.scale, 0);
+}
+
+/* What the user's logarithm adds to a potential that stands by itself. */
+static void volpot_resolver_shift(const volpot_resolver *resolver, double shift[2])
+{
+    const bool shifted =
+        !resolver->request->boundary && volpot_kernel_is_laplace(resolver->volume->kernel);
+
+    for (int c = 0; c < 2; c++)
+        shift[c] =
+            shifted ? volpot_frame_shift(&resolver->samples->mesh->frame, resolver->survey.total[c])
+                    : 0;
+}
+
+/* Whether the bound depends on M. */
+static bool volpot_resolver_counts_digits(const volpot_resolver *resolver)
+{
+    return resolver->settings.refine && resolver->request->error == 0;
+}
+
+/* Sets the bounds, as those of a potential whose VOLPOT_VOLUME_SHARES are the errors asked for. */
+static void volpot_resolver_aim(volpot_resolver *resolver)
+{
+    const volpot_volume_request *request = resolver->request;
+    const volpot_survey *survey = &resolver->survey;
+    const volpot_budget budget = volpot_resolver_budget(resolver, request->boundary);
+    const double steepest = fmax(survey->steepest, resolver->steepest);
+    const double share = request->boundary ? VOLPOT_SHARE_VOLUME / 2 / VOLPOT_VOLUME_SHARES : 1;
+    volpot_budget tightest = volpot_resolver_budget(resolver, false);
+    double largest = resolver->largest, shift[2];
+
+    volpot_resolver_shift(resolver, shift);
+    if (largest == 0 && volpot_resolver_counts_digits(resolver))
+        largest = volpot_survey_guess(survey, shift);
+    tightest.tol = 0;
+    resolver->bound =
+        fmax(request->error > 0 ? request->error / VOLPOT_VOLUME_SHARES
+                                : share * volpot_budget_value(&budget, survey->scale, largest),
+             volpot_resolver_floor(resolver));
+    resolver->gradient_bound =
+        fmax(request->gradient_error > 0 ? request->gradient_error / VOLPOT_VOLUME_SHARES
+                                         : share * volpot_budget_gradient(&budget, steepest),
+             volpot_budget_gradient(&tightest, steepest));
+}
+
+/* Half of the floor is left to rounding. */
+static double volpot_resolver_value_budget(const volpot_resolver *resolver)
+{
+    return VOLPOT_SHARE_SAMPLES * (resolver->bound - volpot_resolver_floor(resolver) / 2);
+}
+
+static double volpot_resolver_gradient_budget(const volpot_resolver *resolver)
+{
+    return VOLPOT_SHARE_SAMPLES * resolver->gradient_bound;
+}
+
+/* The larger of the errors over its budget; 0 for no error. */
+static double volpot_resolver_excess(const volpot_resolver *resolver)
+{
+    return fmax(fmax(0, resolver->survey.value_error / volpot_resolver_value_budget(resolver)),
+                resolver->survey.gradient_error / volpot_resolver_gradient_budget(resolver));
+}
+
+/* ---- The method ---- */
+
+/* Sets a point in each of some groups of elements, at the node where f is largest. */
+static void volpot_resolver_places(const volpot_resolver *resolver, double *xy)
+{
+    const volpot_samples *samples = resolver->samples;
+    const volpot_mesh *mesh = samples->mesh;
+    const volpot_basis *basis = &samples->nodes->basis;
+    const size_t elements = (size_t)mesh->element_count;
+
+    for (size_t group = 0; group < VOLPOT_MEASURES; group++) {
+        const size_t along = group * (size_t)mesh->boundary_count / VOLPOT_MEASURES;
+        const volpot_arc arc = volpot_mesh_arc(mesh, mesh->boundary[along]);
+        size_t best = group * elements / VOLPOT_MEASURES, node = 0;
+        const double *values;
+
+        for (size_t e = best; e < (group + 1) * elements / VOLPOT_MEASURES; e++)
+            if (samples->elements[e].peak > samples->elements[best].peak) best = e;
+        values = samples->values + best * (size_t)basis->count;
+        for (size_t i = 0; i < (size_t)basis->count; i++)
+            if (fabs(values[i]) > fabs(values[node])) node = i;
+        volpot_element_map(mesh, (int32_t)best, 1, basis->rule.nodes + 2 * node, xy + 4 * group,
+                           NULL);
+        volpot_arc_eval(&arc, 0, xy + 4 * group + 2, NULL, NULL);
+    }
+}
+
+/* Sets lower bounds on the sizes of the potential and its gradient. */
+static volpot_status volpot_resolver_measure(volpot_call *call, volpot_resolver *resolver)
+{
+    enum { N = 2 * VOLPOT_MEASURES };
+    const volpot_term *term = resolver->volume->term;
+    double xy[2 * N], u[2 * N] = {0}, gradient[4 * N] = {0}, shift[2];
+
+    volpot_resolver_places(resolver, xy);
+    volpot_resolver_shift(resolver, shift);
+    VOLPOT_TRY(term->at_points(call, term, N, xy, u, gradient, NULL));
+    resolver->largest = resolver->steepest = 0;
+    for (size_t i = 0; i < N; i++) {
+        const double *re = gradient + 2 * i, *im = gradient + 2 * (N + i);
+
+        resolver->largest = fmax(resolver->largest, hypot(u[i] + shift[0], u[N + i] + shift[1]));
+        resolver->steepest =
+            fmax(resolver->steepest, hypot(hypot(re[0], re[1]), hypot(im[0], im[1])));
+    }
+    return VOLPOT_OK;
+}
+
+/* The request's plan if it serves, or else one whose sums suit a bound. */
+static volpot_status volpot_resolver_plan(volpot_call *call, volpot_resolver *resolver,
+                                          double bound, const volpot_plan **plan)
+{
+    const volpot_plan *given = resolver->request->plan;
+    volpot_volume *volume = resolver->volume;
+    volpot_settings settings = resolver->settings;
+    const double start = volpot_clock(), scale = resolver->survey.scale;
+
+    if (given && given->kernel->kappa[0] == volume->kernel->kappa[0] &&
+        given->kernel->kappa[1] == volume->kernel->kappa[1]) {
+        volpot_retain(*plan = given);
+        return VOLPOT_OK;
+    }
+    if (scale > 0 && (settings.refine || resolver->request->error > 0))
+        settings.tol = fmin(settings.tol, fmax(VOLPOT_LEAST_TOL,
+                                               (bound - volpot_resolver_floor(resolver)) / scale));
+    VOLPOT_TRY(volpot_plan_make(call, &settings, resolver->samples->mesh, volume->nodes,
+                                volume->kernel, plan));
+    volume->stats.seconds_plan += volpot_clock() - start;
+    return VOLPOT_OK;
+}
+
+static volpot_status volpot_resolver_load(volpot_call *call, volpot_resolver *resolver,
+                                          double bound)
+{
+    volpot_volume *volume = resolver->volume;
+    volpot_samples *samples = resolver->samples;
+    const size_t elements = (size_t)samples->mesh->element_count;
+    VOLPOT_HELD const volpot_plan *plan = NULL;
+    VOLPOT_SCRATCH(scratch);
+    volpot_load load;
+    double *allowed;
+
+    volpot_release(volume->term);
+    volume->term = NULL;
+    VOLPOT_TRY(volpot_resolver_plan(call, resolver, bound, &plan));
+    VOLPOT_NEW_RAW(call, &scratch, allowed, elements);
+    volpot_survey_allowances(&resolver->survey,
+                             VOLPOT_SHARE_CUT * (bound - volpot_resolver_floor(resolver) / 2),
+                             allowed);
+    memset(samples->loss, 0, elements * sizeof *samples->loss);
+    memset(&load, 0, sizeof load);
+    load.values = samples->values;
+    load.allowed = allowed;
+    load.scale = resolver->survey.scale;
+    load.components = samples->components;
+    load.bound = bound;
+    load.gradient_bound = resolver->gradient_bound;
+    load.loss = samples->loss;
+    VOLPOT_TRY(volpot_plan_term(call, plan, &load, resolver->survey.peak, samples->miss,
+                                &volume->term, &volume->stats));
+    volume->bound = bound;
+    volume->stats.sources = plan->method->sources;
+    resolver->sums_tol = plan->settings.tol;
+    volpot_survey_errors(&resolver->survey);
+    return VOLPOT_OK;
+}
+
+/* Makes the term, and makes it again if M turns out smaller than was thought. */
+static volpot_status volpot_resolver_sum(volpot_call *call, volpot_resolver *resolver)
+{
+    const volpot_survey *survey = &resolver->survey;
+    const bool digits = volpot_resolver_counts_digits(resolver);
+
+    /* A loose term can overstate M, so a second round is checked too; the floor ends them. */
+    for (double bound = resolver->bound;;) {
+        VOLPOT_TRY(volpot_resolver_load(call, resolver, bound));
+        if (!digits && survey->gradient_error <= volpot_resolver_gradient_budget(resolver)) break;
+        VOLPOT_TRY(volpot_resolver_measure(call, resolver));
+        volpot_resolver_aim(resolver);
+        if (resolver->bound >= 0.9 * bound) break;
+        bound = (resolver->bound + volpot_resolver_floor(resolver)) / 2;
+    }
+    return VOLPOT_OK;
+}
+
+/* ---- Refinement ---- */
+
+/* Replaces the samples by those on a mesh, keeping what it shares with the `old` ones. */
+static volpot_status volpot_resolver_sample(volpot_call *call, volpot_resolver *resolver,
+                                            const volpot_mesh *mesh, const volpot_samples *old,
+                                            const int32_t *same)
+{
+    volpot_volume *volume = resolver->volume;
+    const double start = volpot_clock();
+    volpot_samples made;
+    volpot_status status;
+
+    volpot_release(volume->term);
+    volume->term = NULL;
+    memset(&made, 0, sizeof made);
+    status = volpot_samples_take(call, &resolver->density, mesh, volume->nodes, old, same, &made);
+    volpot_samples_free(resolver->samples);
+    *resolver->samples = made;
+    VOLPOT_TRY(status);
+    volpot_survey_totals(resolver->samples, volume->kernel->kappa, &resolver->survey);
+    if (!isfinite(64 * resolver->survey.scale))
+        return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
+                           "the data are too large: the result overflows");
+    volpot_resolver_aim(resolver);
+    volume->stats.seconds_density += volpot_clock() - start;
+    return VOLPOT_OK;
+}
+
+static volpot_status volpot_resolver_move(volpot_call *call, void *context, const volpot_mesh *fine,
+                                          const int32_t *same)
+{
+    volpot_resolver *resolver = (volpot_resolver *)context;
+
+    resolver->volume->refined = true;
+    return volpot_resolver_sample(call, resolver, fine, resolver->samples, same);
+}
+
+/* Whether an element's samples are too far apart, whatever their tail says: over d/100, or over a
+ * quarter of that where they may have caught only the skirt of a narrow feature. */
+static bool volpot_resolver_too_sparse(const volpot_resolver *resolver, int32_t e)
+{
+    const volpot_samples *samples = resolver->samples;
+    const double faint = resolver->settings.tol * resolver->survey.mass / samples->mesh->area;
+    bool suspect;
+
+    if (!resolver->density.source->varies || !resolver->settings.refine) return false;
+    suspect =
+        !resolver->stopped && samples->miss[e] > faint && samples->falls[e].last > VOLPOT_FLAT_TAIL;
+    return samples->elements[e].size * (suspect ? 4 : 1) >
+           volpot_longest_edge(resolver->settings.order, &samples->mesh->domain->frame);
+}
+
+static bool volpot_resolver_any_sparse(const volpot_resolver *resolver)
+{
+    for (int32_t e = 0; e < resolver->samples->mesh->element_count; e++)
+        if (volpot_resolver_too_sparse(resolver, e)) return true;
+    return false;
+}
+
+static bool volpot_resolver_done(const volpot_resolver *resolver)
+{
+    return volpot_resolver_excess(resolver) <= 1 && !volpot_resolver_any_sparse(resolver);
+}
+
+/* Records a round, and says whether refinement has stopped paying.
+ *
+ * A wave or a thin ridge gains nothing until it is resolved, and must not be given up. So there are
+ * two cases: f is unbounded, as its peak keeps growing, and at the rate so far max_nodes would come
+ * first; or the errors hardly fall, and what is missed is a faint noise on f. */
+static bool volpot_resolver_stalls(volpot_resolver *resolver)
+{
+    const volpot_samples *samples = resolver->samples;
+    const volpot_round now = {(double)samples->mesh->element_count, resolver->survey.peak,
+                              volpot_resolver_excess(resolver)};
+    const double room = resolver->settings.max_nodes / samples->nodes->basis.count / now.elements;
+    volpot_round *rounds = resolver->rounds;
+    const int32_t worst = volpot_survey_worst(&resolver->survey);
+    double most = 0, rate;
+    int then = 0;
+
+    /* Until the samples are dense enough, features are still being found. */
+    if (volpot_resolver_any_sparse(resolver)) {
+        memset(resolver->rounds, 0, sizeof resolver->rounds);
+        return false;
+    }
+    memmove(rounds + 1, rounds, (VOLPOT_STALL_ROUNDS - 1) * sizeof *rounds);
+    rounds[0] = now;
+    do {
+        if (++then == VOLPOT_STALL_ROUNDS || rounds[then].elements == 0) return false;
+        most = fmax(most, rounds[then].excess);
+    } while (VOLPOT_STALL_GROWTH * rounds[then].elements > now.elements);
+    if (now.excess <= 1) return false;
+    rate = log(most / now.excess) / log(now.elements / rounds[then].elements);
+    if (now.peak > 1.1 * rounds[1].peak && rounds[1].peak > 1.1 * rounds[2].peak &&
+        now.peak > 2 * rounds[then].peak)
+        return now.excess * pow(room, -rate) > 1;
+    return rate < 0.25 && samples->miss[worst] < 1e-4 * samples->elements[worst].peak;
+}
+
+/* Marks the neediest elements that max_nodes has room for. Returns why there are none, or NULL. */
+static const char *volpot_resolver_choose(const volpot_resolver *resolver, double *needs,
+                                          bool *marked)
+{
+    const volpot_samples *samples = resolver->samples;
+    const int32_t count = samples->mesh->element_count;
+    const double room = resolver->settings.max_nodes / samples->nodes->basis.count - count;
+    double threshold, worst = 0, chosen;
+
+    /* Near the limit, a few more elements cost a whole round and gain nothing. */
+    if (room <= 0.05 * count) return VOLPOT_STOPPED_FULL;
+    volpot_survey_needs(&resolver->survey, volpot_resolver_value_budget(resolver),
+                        volpot_resolver_gradient_budget(resolver), needs);
+    for (int32_t e = 0; e < count; e++) {
+        if (samples->elements[e].size < VOLPOT_SMALLEST_ELEMENT * samples->mesh->frame.noise)
+            needs[e] = 0;
+        worst = VOLPOT_MAX(worst, needs[e]);
+    }
+    threshold = VOLPOT_MAX(1, worst * VOLPOT_NEED_RANGE);
+    for (int32_t e = 0; e < count; e++)
+        if (volpot_resolver_too_sparse(resolver, e)) worst = needs[e] = fmax(worst, 2);
+    if (worst <= 1) return VOLPOT_STOPPED_SMALL;
+    do {
+        chosen = 0;
+        for (int32_t e = 0; e < count; e++) {
+            marked[e] = needs[e] > threshold;
+            chosen += marked[e];
+        }
+        threshold *= 2;
+    } while (chosen > 0 && chosen * VOLPOT_ADDED_BY_SPLIT > room);
+    return chosen > 0 ? NULL : VOLPOT_STOPPED_FULL;
+}
+
+static volpot_status volpot_resolver_mark(volpot_call *call, void *context, const volpot_mesh *mesh,
+                                          bool *marked)
+{
+    volpot_resolver *resolver = (volpot_resolver *)context;
+    const double start = volpot_clock();
+    VOLPOT_SCRATCH(scratch);
+    double *needs;
+
+    VOLPOT_TRY(volpot_samples_tails(call, resolver->samples, true));
+    volpot_survey_errors(&resolver->survey);
+    resolver->volume->stats.seconds_density += volpot_clock() - start;
+    if (volpot_resolver_done(resolver)) {
+        VOLPOT_TRY(volpot_resolver_sum(call, resolver));
+        if (volpot_resolver_done(resolver)) return VOLPOT_OK;
+    }
+    VOLPOT_NEW_RAW(call, &scratch, needs, (size_t)mesh->element_count);
+    resolver->stopped = volpot_resolver_stalls(resolver)
+                            ? "refinement has stopped paying"
+                            : volpot_resolver_choose(resolver, needs, marked);
+    return VOLPOT_OK;
+}
+
+/* ---- From start to end ---- */
+
+/* Sets the mesh, the nodes and the kernel. */
+static volpot_status volpot_resolver_begin(volpot_call *call, volpot_resolver *resolver)
+{
+    const volpot_volume_request *request = resolver->request;
+    const volpot_volume *earlier = request->earlier;
+    const volpot_plan *plan = request->plan;
+    volpot_volume *volume = resolver->volume;
+    volpot_first_request first = {request->domain, request->mesh, 0, false, false};
+    const double start = volpot_clock();
+
+    volume->kernel = request->kernel ? request->kernel
+                     : earlier       ? earlier->kernel
+                     : plan          ? plan->kernel
+                                     : NULL;
+    volpot_retain(volume->kernel);
+    if (!volume->kernel)
+        VOLPOT_TRY(volpot_kernel_create(call, resolver->settings.kappa, &volume->kernel));
+    memcpy(resolver->settings.kappa, volume->kernel->kappa, sizeof resolver->settings.kappa);
+    if (earlier || plan) {
+        volpot_retain(volume->mesh = earlier ? earlier->mesh : plan->mesh);
+        volpot_retain(volume->nodes = earlier ? earlier->nodes : plan->nodes);
+        resolver->settings.order = volume->nodes->basis.order;
+        return VOLPOT_OK;
+    }
+    first.coarse = request->boundary && !request->mesh && resolver->density.source->constant;
+    VOLPOT_TRY(volpot_first_mesh(call, &resolver->settings, &first, &volume->mesh));
+    volume->stats.seconds_mesh += volpot_clock() - start;
+    if (first.coarse) resolver->settings.order = VOLPOT_CONSTANT_ORDER;
+    return volpot_shared_basis_create(call, resolver->settings.order, &volume->nodes);
+}
+
+static volpot_status volpot_resolver_run(volpot_call *call, volpot_resolver *resolver)
+{
+    const volpot_volume_request *request = resolver->request;
+    const volpot_sampled_volume *earlier = (const volpot_sampled_volume *)request->earlier;
+    volpot_volume *volume = resolver->volume;
+    volpot_adaptation adaptation = {resolver, volpot_resolver_mark, volpot_resolver_move, 0, NULL,
+                                    0};
+
+    VOLPOT_TRY(volpot_resolver_begin(call, resolver));
+    if (request->source)
+        resolver->density.factor = volume->mesh->frame.scale * volume->mesh->frame.scale;
+    if (earlier) {
+        volume->stats = earlier->volume.stats;
+        volume->refined = earlier->volume.refined;
+    }
+    VOLPOT_TRY(volpot_resolver_sample(call, resolver, volume->mesh,
+                                      earlier ? &earlier->samples : NULL, NULL));
+    if (resolver->settings.refine) {
+        adaptation.max_elements = resolver->settings.max_nodes / volume->nodes->basis.count;
+        VOLPOT_TRY(volpot_mesh_adapt(call, &adaptation, &volume->mesh));
+        volume->stats.seconds_mesh += adaptation.seconds;
+        if (adaptation.stopped) resolver->stopped = adaptation.stopped;
+    } else {
+        resolver->stopped = request->plan ? "a plan does not refine" : "refinement is off";
+    }
+    return volume->term ? VOLPOT_OK : volpot_resolver_sum(call, resolver);
+}
+
+static void volpot_resolver_explain(const volpot_resolver *resolver, bool values_pass)
+{
+    const volpot_mesh *mesh = resolver->samples->mesh;
+    const double centre[2] = {1.0 / 3, 1.0 / 3};
+    double xy[2];
+
+    volpot_element_map(mesh, volpot_survey_worst(&resolver->survey), 1, centre, xy, NULL);
+    volpot_frame_leave(&mesh->frame, 1, xy, xy);
+    volpot_fall_short(resolver->volume->shortfall,
+                      "the density is not resolved%s near (%.6g, %.6g), and %s",
+                      values_pass ? " for the gradient" : "", xy[0], xy[1], resolver->stopped);
+}
+
+/* Sets the totals, the estimates and the verdict. */
+static volpot_status volpot_resolver_conclude(volpot_call *call, const volpot_resolver *resolver)
+{
+    volpot_volume *volume = resolver->volume;
+    const volpot_survey *survey = &resolver->survey;
+    const double floor = volpot_resolver_floor(resolver),
+                 coarse = volume->term->floor * survey->scale;
+    double sampling = survey->value_error;
+
+    if (volpot_resolver_excess(resolver) > 1) {
+        if (!resolver->samples->falls)
+            VOLPOT_TRY(volpot_samples_tails(call, resolver->samples, false));
+        sampling = volpot_survey_likely_error(survey);
+    }
+    volume->components = resolver->samples->components;
+    volume->density = resolver->samples->values;
+    volume->scale = survey->scale;
+    memcpy(volume->total, survey->total, sizeof volume->total);
+    volume->largest = resolver->largest;
+    /* The cut and the sums seldom use more than a third of their shares. */
+    volume->error = sampling + coarse + floor / 2 + 2 * volume->mesh->frame.noise * survey->scale +
+                    (VOLPOT_SHARE_CUT * volume->bound +
+                     VOLPOT_SHARE_SUMS * resolver->sums_tol * survey->scale) /
+                        3;
+    volume->gradient_error = survey->gradient_error +
+                             (VOLPOT_SHARE_CUT + VOLPOT_SHARE_SUMS) / 3 * resolver->gradient_bound;
+    volume->bound = resolver->bound;
+    volume->stats.source_triangles = (size_t)volume->mesh->element_count;
+
+    if (coarse > resolver->bound)
+        volpot_fall_short(volume->shortfall, "the quadrature's options are too coarse for it");
+    if (sampling > volpot_resolver_value_budget(resolver) ||
+        survey->gradient_error > volpot_resolver_gradient_budget(resolver))
+        volpot_resolver_explain(resolver, sampling <= volpot_resolver_value_budget(resolver));
+    if (volpot_resolver_any_sparse(resolver))
+        volpot_fall_short(volume->shortfall, "the density's samples are over d/100 apart, and %s",
+                          resolver->stopped);
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_volume_create(volpot_call *call, const volpot_volume_request *request,
+                                   const volpot_volume **volume)
+{
+    const volpot_plan *plan = request->plan;
+    VOLPOT_HELD volpot_sampled_volume *made = NULL;
+    VOLPOT_SCRATCH(scratch);
+    volpot_resolver resolver;
+    volpot_source values;
+
+    *volume = NULL;
+    VOLPOT_ASSERT(request->source || (plan && request->values));
+    VOLPOT_NEW_OBJECT(call, made, volpot_volume_finish);
+    memset(&resolver, 0, sizeof resolver);
+    resolver.request = request;
+    resolver.settings = *request->settings;
+    resolver.settings.refine = resolver.settings.refine && !plan;
+    resolver.volume = &made->volume;
+    resolver.samples = &made->samples;
+    resolver.density.source = request->source ? request->source : &values;
+    resolver.density.factor = 1;
+    resolver.density.weights = request->weights;
+    if (!request->source)
+        VOLPOT_TRY(volpot_source_of_values(
+            call, &scratch, plan->mesh, volpot_node_count(plan->mesh, &plan->nodes->basis),
+            request->settings->components, request->values, &values));
+    VOLPOT_TRY(volpot_resolver_run(call, &resolver));
+    VOLPOT_TRY(volpot_resolver_conclude(call, &resolver));
+    volpot_retain(*volume = &made->volume);
+    return VOLPOT_OK;
+}
