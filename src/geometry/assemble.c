@@ -25,11 +25,6 @@ typedef struct volpot_assembly {
     int32_t arc_count, vertex_count;
 } volpot_assembly;
 
-static bool volpot_assembly_is_stray(const volpot_domain_arc *arc)
-{
-    return arc->face[0] == VOLPOT_NOWHERE && arc->face[1] == VOLPOT_NOWHERE;
-}
-
 /* The half that carries on a half's chain, or -1. */
 static int32_t volpot_assembly_follow(const volpot_assembly *assembly, int32_t half)
 {
@@ -65,6 +60,7 @@ static volpot_domain_arc *volpot_assembly_place(volpot_assembly *assembly, int32
 static int32_t volpot_assembly_joint(const volpot_frame *frame, const volpot_domain_arc *before,
                                      const volpot_domain_arc *after)
 {
+    const int terms = VOLPOT_MAX(before->arc.terms, after->arc.terms);
     double in[2], out[2], shorter, slack;
 
     if (after->joint != VOLPOT_JOINT_CORNER)
@@ -72,8 +68,9 @@ static int32_t volpot_assembly_joint(const volpot_frame *frame, const volpot_dom
     volpot_arc_eval(&before->arc, 1, NULL, in, NULL);
     volpot_arc_eval(&after->arc, -1, NULL, out, NULL);
     shorter = fmin(volpot_plane_norm(in[0], in[1]), volpot_plane_norm(out[0], out[1]));
-    slack = 2 * frame->noise / shorter +
-            (before->arc.terms || after->arc.terms ? VOLPOT_ASSEMBLE_CURVED_TURN : 0);
+    /* At its end, a polynomial's slope may be its size times its degree squared (Markov). */
+    slack =
+        frame->noise * (2 + terms * terms) / shorter + (terms ? VOLPOT_ASSEMBLE_CURVED_TURN : 0);
     return fabs(volpot_plane_cross(in, out)) <= fmin(slack, 1) * volpot_plane_dot(in, out)
                ? VOLPOT_JOINT_KNOT
                : VOLPOT_JOINT_CORNER;
@@ -119,7 +116,7 @@ static volpot_status volpot_assembly_copy_arcs(volpot_call *call, const volpot_d
         volpot_assembly_vertex *start = assembly.vertices + arc->vertex[0];
 
         terms += (size_t)arc->arc.terms;
-        if (volpot_assembly_is_stray(arc)) continue;
+        if (volpot_draft_is_stray(arc)) continue;
         start->joint = VOLPOT_MIN(start->joint, arc->joint);
         for (int k = 0; k < 2; k++) {
             volpot_assembly_vertex *vertex = assembly.vertices + arc->vertex[k];
@@ -132,7 +129,7 @@ static volpot_status volpot_assembly_copy_arcs(volpot_call *call, const volpot_d
     VOLPOT_NEW_RAW(call, &domain->object.pool, domain->arcs, draft->arc_count);
     VOLPOT_NEW(call, &domain->object.pool, domain->chain_first, draft->arc_count + 1);
     for (int32_t i = 0; i < n; i++)
-        if (!assembly.placed[i] && !volpot_assembly_is_stray(draft->arcs + i))
+        if (!assembly.placed[i] && !volpot_draft_is_stray(draft->arcs + i))
             volpot_assembly_chain(&assembly, i);
     domain->arc_count = assembly.arc_count;
     domain->vertex_count = assembly.vertex_count;

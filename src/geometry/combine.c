@@ -23,6 +23,18 @@ static volpot_status volpot_combine_draw(volpot_sketch *sketch, const volpot_dom
     return VOLPOT_OK;
 }
 
+/* A box round an operand's arcs, strays and all, in its frame. */
+static void volpot_combine_bound(const volpot_domain *domain, double box[4])
+{
+    memcpy(box, domain->frame.box, sizeof domain->frame.box);
+    for (int32_t i = 0; i < domain->stray_count; i++) {
+        double own[4];
+
+        volpot_arc_box(&domain->arcs[domain->arc_count + i].arc, own);
+        volpot_box_extend(box, 2, own);
+    }
+}
+
 /* Sets a frame round all operands, which is as coarse as the coarsest of them. */
 static volpot_status volpot_combine_frame(volpot_sketch *sketch, size_t count,
                                           const volpot_domain *const *operands, double snap)
@@ -35,7 +47,8 @@ static volpot_status volpot_combine_frame(volpot_sketch *sketch, size_t count,
         double own[4];
 
         if (!operands[i]) return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_ARGUMENT, "a domain is NULL");
-        volpot_frame_leave(&operands[i]->frame, 2, operands[i]->frame.box, own);
+        volpot_combine_bound(operands[i], own);
+        volpot_frame_leave(&operands[i]->frame, 2, own, own);
         volpot_box_extend(box, 2, own);
         arcs += (size_t)operands[i]->arc_count + (size_t)operands[i]->stray_count;
     }
@@ -182,7 +195,7 @@ volpot_status volpot_domain_combine(const volpot_domain *a, int operation, const
                            "VOLPOT_INTERSECTION",
                            operation);
     volpot_sketch_begin(&sketch, &call, &scratch);
-    VOLPOT_TRY(volpot_combine_overlay(&overlay, &sketch, 2, operands, 0));
+    VOLPOT_TRY(volpot_combine_overlay(&overlay, &sketch, 2, operands, call.options.snap));
     for (int32_t face = 0; face < overlay.plane.face_count; face++)
         VOLPOT_TRY(volpot_combine_decide(&overlay, operation, face));
     for (int k = 0; k < 2; k++) boxes[k] = volpot_combine_box(&sketch, operands[k]);
@@ -237,6 +250,7 @@ static volpot_status volpot_combine_check_regions(volpot_call *call, size_t coun
     for (size_t i = 0; i < count; i++) {
         if (!names[i] || !regions[i])
             return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "a region's name or domain is NULL");
+        if (!names[i][0]) return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "a region's name is empty");
         if (regions[i]->outside)
             return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
                                "the region \"%.100s\" is unbounded: leave it out, and make the "

@@ -14,6 +14,13 @@
 #define VOLPOT_CURVE_FLAT 0.15
 /* An arc that leans less than this may be a straight line, run at an uneven speed. */
 #define VOLPOT_CURVE_STRAIGHT 1e-6
+/* An arc that spans less than this share of the domain may be one of a series that ends in a cusp.
+ */
+#define VOLPOT_CURVE_SHORT 1e-2
+/* A search ends a fit as far past a cusp's tip as it may, so a merger must allow it more. */
+#define VOLPOT_CURVE_MARGIN 4
+/* Steps in a row on which no arc can start: to the tip of a cusp, and away from it. */
+#define VOLPOT_CURVE_MAX_STEPS 2
 /* The most samples of a curve: several seconds' work, and enough for 2,000 undeclared corners. A
  * curve that is on course for far more is refused after a twentieth of them. */
 #define VOLPOT_CURVE_MAX_SAMPLES 2e7
@@ -47,6 +54,7 @@ static volpot_status volpot_curve_grow(volpot_fitter *fitter, double from, doubl
         volpot_fit fit;
 
         VOLPOT_TRY(volpot_fit_try(fitter, from, to, by_chord, &fit));
+        VOLPOT_TRY(volpot_fit_check_ends(fitter, 1, &fit));
         if (fit.verdict >= VOLPOT_FIT_POINT) {
             search->best = fit;
             search->low = to;
@@ -158,7 +166,8 @@ typedef struct volpot_curve_fits {
 } volpot_curve_fits;
 
 /* Replaces two fits by one if that is good too, as when noise ended the first by chance. */
-static volpot_status volpot_curve_merge(volpot_fitter *fitter, volpot_fit pair[2], bool *merged)
+static volpot_status volpot_curve_merge(volpot_fitter *fitter, volpot_fit pair[2], bool by_chord,
+                                        bool *merged)
 {
     const double tolerance = fmax(pair[0].tolerance, pair[1].tolerance);
     volpot_fit whole;
@@ -166,7 +175,8 @@ static volpot_status volpot_curve_merge(volpot_fitter *fitter, volpot_fit pair[2
     /* An end at a corner is at the edge of its tolerance, so this allows half as much again. */
     fitter->noise = 1.5 * tolerance / VOLPOT_FIT_DEVIATIONS;
     VOLPOT_TRY(volpot_fit_try(fitter, pair[0].from, pair[1].to,
-                              pair[0].by_chord || pair[1].by_chord, &whole));
+                              by_chord || pair[0].by_chord || pair[1].by_chord, &whole));
+    VOLPOT_TRY(volpot_fit_check_ends(fitter, VOLPOT_CURVE_MARGIN, &whole));
     whole.tolerance = tolerance;
     whole.noise = fmax(pair[0].noise, pair[1].noise);
     *merged = whole.verdict == VOLPOT_FIT_GOOD;
@@ -186,9 +196,11 @@ static volpot_status volpot_curve_balance(volpot_fitter *fitter, volpot_fit pair
     if (fmax(lengths[0], lengths[1]) < 3 * stub) return VOLPOT_OK;
     fitter->noise = -1;
     VOLPOT_TRY(volpot_fit_try(fitter, middle, to, by_chord, halves + 1));
+    VOLPOT_TRY(volpot_fit_check_ends(fitter, 1, halves + 1));
     if (volpot_curve_length(halves + 1) <= stub) return VOLPOT_OK;
     fitter->noise = -1;
     VOLPOT_TRY(volpot_fit_try(fitter, from, middle, pair[0].by_chord, halves));
+    VOLPOT_TRY(volpot_fit_check_ends(fitter, 1, halves));
     if (volpot_curve_length(halves) > stub) memcpy(pair, halves, sizeof halves);
     return VOLPOT_OK;
 }
@@ -214,7 +226,7 @@ static volpot_status volpot_curve_march(volpot_fitter *fitter, double from, doub
     const double range = fitter->high - fitter->low;
     const size_t first = fits->count;
     double guess = range / VOLPOT_CURVE_FIRST_ARCS;
-    bool stepped = false;
+    int steps = 0;
 
     while (from < end) {
         volpot_curve_search search;
@@ -224,12 +236,11 @@ static volpot_status volpot_curve_march(volpot_fitter *fitter, double from, doub
         if (search.best.verdict != VOLPOT_FIT_GOOD) {
             if (search.low == end) break;
             VOLPOT_TRY(volpot_curve_step_over(fitter, &search));
-            if (stepped)
+            if (steps++ == VOLPOT_CURVE_MAX_STEPS)
                 return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY,
-                                   "no fit resolves the curve at t = %.15g: it has a cusp there, "
-                                   "or is too rough",
+                                   "no fit resolves the curve at t = %.15g: it is too rough there, "
+                                   "or has a corner that must be declared",
                                    from);
-            stepped = true;
             from = search.high;
             continue;
         }
@@ -239,14 +250,40 @@ static volpot_status volpot_curve_march(volpot_fitter *fitter, double from, doub
             volpot_fit *pair = fits->items + fits->count - 2;
             bool merged;
 
-            VOLPOT_TRY(volpot_curve_merge(fitter, pair, &merged));
+            VOLPOT_TRY(volpot_curve_merge(fitter, pair, false, &merged));
             if (!merged) VOLPOT_TRY(volpot_curve_balance(fitter, pair));
             fits->count -= merged;
         }
         guess = fmax(search.low - from, guess / 4);
         VOLPOT_TRY(volpot_curve_resume(fitter, &search, &from));
-        stepped = false;
+        steps = 0;
     }
+    return VOLPOT_OK;
+}
+
+/* Towards a cusp the curve slows down, and fits in its parameter shrink without end. Their joints
+ * would come within rounding of the cusp's other side, and cut its tip off. So from the last fit
+ * back to `first`, each short one takes in those before it while a fit by the chord can. */
+static volpot_status volpot_curve_gather(volpot_fitter *fitter, size_t first,
+                                         volpot_curve_fits *fits)
+{
+    const double longest = VOLPOT_CURVE_SHORT * fitter->sketch->frame.diagonal;
+    volpot_fit *items = fits->items;
+    size_t kept = fits->count - 1;
+
+    if (fits->count == first) return VOLPOT_OK;
+    for (size_t i = kept; i-- > first;) {
+        const double length = volpot_curve_length(items + kept);
+        bool merged = false;
+
+        items[kept - 1] = items[i];
+        if (length < longest && length < volpot_curve_length(items + i))
+            VOLPOT_TRY(volpot_curve_merge(fitter, items + kept - 1, true, &merged));
+        if (merged) items[kept] = items[kept - 1];
+        kept -= !merged;
+    }
+    memmove(items + first, items + kept, (fits->count - kept) * sizeof *items);
+    fits->count -= kept - first;
     return VOLPOT_OK;
 }
 
@@ -291,8 +328,12 @@ volpot_status volpot_curve_draw(volpot_sketch *sketch, const volpot_piece *piece
     stops[n] = fitter->low;
     stops[n + 1] = fitter->high;
     qsort(stops, n + 2, sizeof *stops, volpot_curve_compare);
-    for (size_t i = 0; i <= n; i++)
+    for (size_t i = 0; i <= n; i++) {
+        const size_t first = fits.count;
+
         VOLPOT_TRY(volpot_curve_march(fitter, stops[i], stops[i + 1], &fits));
+        VOLPOT_TRY(volpot_curve_gather(fitter, first, &fits));
+    }
     if (fits.count == 0)
         return VOLPOT_FAIL(sketch->call, VOLPOT_ERR_GEOMETRY, "the curve at %s has no length",
                            volpot_sketch_at(sketch, fitter->closing).text);

@@ -68,8 +68,8 @@ struct volpot_domain {
     int32_t chain_count, *chain_first;
 
     /* Two-sided arcs with the domain on neither side, kept for volpot_domain_outside and booleans.
-     * They follow the others in `arcs`, and are in no chain, face or tree. A domain of strips alone
-     * has nothing else. */
+     * They follow the others in `arcs`, and are in no chain, face or tree, nor in the box unless
+     * they are all that there is. */
     int32_t stray_count;
 
     volpot_names names, region_names;
@@ -114,6 +114,11 @@ VOLPOT_PRIVATE volpot_status volpot_domain_build_union(volpot_call *call, size_t
 
 /* In a draft, the side of an arc that is not in the domain. */
 #define VOLPOT_NOWHERE (-2)
+
+static inline bool volpot_draft_is_stray(const volpot_domain_arc *arc)
+{
+    return arc->face[0] == VOLPOT_NOWHERE && arc->face[1] == VOLPOT_NOWHERE;
+}
 
 /* Arcs that already meet only at their ends, in any order and direction. In each:
  *   vertex  any numbers below vertex_count; some may go unused

@@ -186,16 +186,18 @@ static void volpot_extract_extend_box(double box[4], const volpot_arc *arc, int 
     }
 }
 
-/* The least box round n arcs. */
-static void volpot_extract_measure_box(const volpot_domain_arc *arcs, size_t n, double box[4])
+/* The least box round those of n arcs that are stray, or round the rest. */
+static void volpot_extract_measure_box(const volpot_domain_arc *arcs, size_t n, bool strays,
+                                       double box[4])
 {
     volpot_box_clear(box);
     for (size_t i = 0; i < 2 * n; i++)
-        volpot_box_extend(box, 1, i & 1 ? arcs[i / 2].arc.b : arcs[i / 2].arc.a);
+        if (volpot_draft_is_stray(arcs + i / 2) == strays)
+            volpot_box_extend(box, 1, i & 1 ? arcs[i / 2].arc.b : arcs[i / 2].arc.a);
     for (size_t i = 0; i < n; i++) {
         double bound[4];
 
-        if (!arcs[i].arc.terms) continue;
+        if (!arcs[i].arc.terms || volpot_draft_is_stray(arcs + i) != strays) continue;
         volpot_arc_box(&arcs[i].arc, bound);
         for (int axis = 0; axis < 2; axis++)
             if (bound[axis] < box[axis] || bound[axis + 2] > box[axis + 2])
@@ -211,7 +213,8 @@ static volpot_status volpot_extract_reframe(volpot_sketch *sketch, volpot_domain
     volpot_frame *to = &draft->frame;
     double box[4], user[4];
 
-    volpot_extract_measure_box(arcs, draft->arc_count, box);
+    volpot_extract_measure_box(arcs, draft->arc_count, false, box);
+    if (box[0] > box[2]) volpot_extract_measure_box(arcs, draft->arc_count, true, box);
     volpot_frame_leave(from, 2, box, user);
     VOLPOT_TRY(volpot_frame_create(sketch->call, user, to));
     volpot_frame_convert(from, to, 2, box, to->box);
@@ -234,7 +237,7 @@ static bool volpot_extract_gather(volpot_overlay *overlay, volpot_domain_draft *
 
     for (size_t i = 0; i < overlay->edge_count; i++) {
         if (!overlay->edges[i].alive) continue;
-        inside |= arcs[i].face[0] != VOLPOT_NOWHERE || arcs[i].face[1] != VOLPOT_NOWHERE;
+        inside |= !volpot_draft_is_stray(arcs + i);
         if (draft->arc_count++ < i) arcs[draft->arc_count - 1] = arcs[i];
     }
     for (size_t i = 0; !inside && i < sketch->arc_count; i++)

@@ -10,6 +10,8 @@
 #define VOLPOT_FIT_PROBES 5
 #define VOLPOT_FIT_PROBE_ORDER 6
 #define VOLPOT_FIT_PROBE_POINTS 13
+/* Each end is probed at this many distances in t, down by fours to 2^-24, whose square is 4e-15. */
+#define VOLPOT_FIT_END_PROBES 11
 
 /* The curve at the Chebyshev points, less its chord. */
 typedef struct volpot_fit_samples {
@@ -327,6 +329,23 @@ static volpot_status volpot_fit_judge(volpot_fitter *fitter, const volpot_fit_sa
         fit->verdict = VOLPOT_FIT_STEEP;
     else if (volpot_fit_matches_survey(fitter, fit, 16 * tolerance))
         fit->verdict = VOLPOT_FIT_GOOD;
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_fit_check_ends(volpot_fitter *fitter, double margin, volpot_fit *fit)
+{
+    const double slack = margin * fmax(fit->tolerance, volpot_sketch_touching(fitter->sketch) / 4);
+    double t[2 * VOLPOT_FIT_END_PROBES], xy[2 * VOLPOT_FIT_END_PROBES][2], x;
+
+    if (!fit->by_chord || fit->verdict != VOLPOT_FIT_GOOD) return VOLPOT_OK;
+    for (int i = 0; i < 2 * VOLPOT_FIT_END_PROBES; i++)
+        t[i] = volpot_fit_t(fit, (i & 1 ? -1 : 1) * (1 - ldexp(1, -4 - (i & ~1))));
+    VOLPOT_TRY(volpot_fit_sample(fitter, 2 * VOLPOT_FIT_END_PROBES, t, xy));
+    for (int i = 0; i < 2 * VOLPOT_FIT_END_PROBES; i++) {
+        (void)volpot_fit_project(fit, xy[i], &x);
+        if ((fabs(x) - 1) / 2 * volpot_plane_distance(fit->ends[0], fit->ends[1]) > slack)
+            fit->verdict = VOLPOT_FIT_UNRESOLVED;
+    }
     return VOLPOT_OK;
 }
 

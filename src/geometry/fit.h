@@ -64,5 +64,10 @@ VOLPOT_PRIVATE volpot_status volpot_fit_sample(volpot_fitter *fitter, int n, con
                                                double (*xy)[2]);
 VOLPOT_PRIVATE volpot_status volpot_fit_try(volpot_fitter *fitter, double from, double to,
                                             bool by_chord, volpot_fit *fit);
+/* Rejects a fit by the chord whose curve runs out beyond an end, by more than `margin` times a
+ * rounding error, and turns back. That is the tip of a cusp, whose two sides are too close for the
+ * fit to tell apart. */
+VOLPOT_PRIVATE volpot_status volpot_fit_check_ends(volpot_fitter *fitter, double margin,
+                                                   volpot_fit *fit);
 
 #endif

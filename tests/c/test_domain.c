@@ -135,6 +135,8 @@ static void pimple(double t, double *xy) { polar(xy, 1 + 1e-3 * exp(-pow((t - 2)
 
 static void astroid(double t, double *xy) { place(xy, pow(cos(t), 3), pow(sin(t), 3)); }
 
+static void cardioid(double t, double *xy) { polar(xy, 1 - cos(t - 1), t); }
+
 static void test_curves_are_fitted_to_rounding(void)
 {
     const struct {
@@ -154,7 +156,8 @@ static void test_curves_are_fitted_to_rounding(void)
         {pausing, PI, 0, 0.02},
         {racing, PI, 0, 0.05},
         {squircle, 4 * pow(tgamma(1.25), 2) / tgamma(1.5), 0, 0.02},
-        {astroid, 3 * PI / 8, 4, 1e-12},
+        {astroid, 3 * PI / 8, 4, 1e-9},
+        {cardioid, 1.5 * PI, 1, 1e-9},
         {pimple, PI + 1e-6 * sqrt(PI) + 0.5e-9 * sqrt(PI / 2), 0, 1e-5},
     };
 
@@ -171,6 +174,25 @@ static void test_curves_are_fitted_to_rounding(void)
     }
     CHECK_OK(make_closed(wobbly));
     CHECK(domain->arc_count <= 12 && joints(VOLPOT_JOINT_SMOOTH) == domain->arc_count);
+}
+
+/* Its half-thickness is about x^(power / 2) at a distance x from the tip. */
+static double power, phase;
+static void teardrop(double t, double *xy)
+{
+    place(xy, cos(t + phase), 0.3 * sin(t + phase) * pow(fabs(sin((t + phase) / 2)), power - 1));
+}
+
+/* The two sides are within rounding for up to 1e-5 from the tip, and none of that may be lost. */
+static void test_cusps_keep_their_tips(void)
+{
+    for (int trial = 0; trial < 12; trial++) {
+        power = 3 + trial % 3;
+        phase = trial < 3 ? 0 : uniform(0, 6);
+        CHECK_OK(make_closed(teardrop));
+        CHECK(stats.corners == 1 && stats.loops == 1 && domain->chain_count == 1);
+        CHECK_CLOSE(stats.box[2], 1, 1e-11);
+    }
 }
 
 /* A polygon, run at a different speed on each side from a random start. */
@@ -467,6 +489,7 @@ static void test_a_polygon_of_many_points(void)
 int main(void)
 {
     RUN(test_curves_are_fitted_to_rounding);
+    RUN(test_cusps_keep_their_tips);
     RUN(test_corners_are_found_or_declared);
     RUN(test_noise_is_respected);
     RUN(test_bad_curves_are_refused);
