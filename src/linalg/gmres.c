@@ -15,10 +15,11 @@ typedef struct volpot_gmres_space {
     size_t length, restart;       /* the real numbers in a vector, and the steps in a cycle */
     double **basis, **directions; /* made as needed; a lean space has one direction */
     /* Column k of the Hessenberg matrix, once rotated, starts at k (restart + 1). */
-    volpot_complex *columns, *right, *cosines;
+    volpot_complex *columns, *right, *cosines, *spare;
     double *sines;
     double first, target; /* lengths of the residual */
     size_t products;
+    double inverse_norm;
 } volpot_gmres_space;
 
 /* The sum of conj(x) y. */
@@ -120,40 +121,53 @@ static bool volpot_gmres_rotate(volpot_gmres_space *space, size_t k)
     return true;
 }
 
+/* Replaces `count` numbers by the inverse of the triangle times them. */
+static void volpot_gmres_substitute(const volpot_gmres_space *space, size_t count,
+                                    volpot_complex *y)
+{
+    for (size_t k = count; k-- > 0;) {
+        const volpot_complex *column = space->columns + k * (space->restart + 1);
+
+        y[k] = volpot_c(y[k].re / column[k].re, y[k].im / column[k].re);
+        for (size_t j = 0; j < k; j++) y[j] = volpot_csub(y[j], volpot_cmul(y[k], column[j]));
+    }
+}
+
+/* Takes in the length of column k of the triangle's inverse. */
+static void volpot_gmres_watch(volpot_gmres_space *space, size_t k)
+{
+    double length = 0;
+
+    for (size_t j = 0; j <= k; j++) space->spare[j] = volpot_c(j == k, 0);
+    volpot_gmres_substitute(space, k + 1, space->spare);
+    for (size_t j = 0; j <= k; j++) length = hypot(length, volpot_cabs(space->spare[j]));
+    space->inverse_norm = fmax(space->inverse_norm, length);
+}
+
 /* Adds to x the best combination of the first `count` directions. */
 static volpot_status volpot_gmres_update(volpot_call *call, volpot_gmres_space *space, size_t count,
                                          double *x)
 {
     const volpot_gmres_problem *problem = space->problem;
-    const volpot_complex one = {1, 0};
     const bool lean = problem->precondition && problem->lean && count > 0;
     double **vectors = problem->precondition && !lean ? space->directions : space->basis;
     double *sum = lean ? space->basis[count] : x;
 
     if (lean) memset(sum, 0, space->length * sizeof *sum);
-    for (size_t k = count; k-- > 0;) {
-        const volpot_complex *column = space->columns + k * (space->restart + 1);
-        const volpot_complex share = {space->right[k].re / column[k].re,
-                                      space->right[k].im / column[k].re};
-
-        for (size_t j = 0; j < k; j++) {
-            const volpot_complex part = volpot_cmul(share, column[j]);
-
-            space->right[j].re -= part.re;
-            space->right[j].im -= part.im;
-        }
-        volpot_gmres_add(space, 1, share, vectors[k], sum);
-    }
+    volpot_gmres_substitute(space, count, space->right);
+    for (size_t k = count; k-- > 0;) volpot_gmres_add(space, 1, space->right[k], vectors[k], sum);
     if (!lean) return VOLPOT_OK;
     VOLPOT_TRY(problem->precondition(call, problem->context, sum, space->directions[0]));
-    volpot_gmres_add(space, 1, one, space->directions[0], x);
+    volpot_gmres_add(space, 1, volpot_c(1, 0), space->directions[0], x);
     return VOLPOT_OK;
 }
 
-/* One cycle, from the residual in the first basis vector. Leaves a product for the new residual. */
-static volpot_status volpot_gmres_cycle(volpot_call *call, volpot_gmres_space *space, double length,
-                                        double *x)
+/* One cycle, from the residual in the first basis vector, whose length it updates. It leaves a
+ * product for the true residual. */
+static volpot_status volpot_gmres_cycle(volpot_call *call, volpot_gmres_space *space,
+                                        double *residual, double *x)
 {
+    double length = *residual;
     const volpot_gmres_problem *problem = space->problem;
     /* Below the target, so that the true residual meets it too, and far enough to show a stall. */
     const double goal = fmax(fmin(space->target / 2, length / 8), VOLPOT_GMRES_CYCLE_GAIN * length);
@@ -169,9 +183,10 @@ static volpot_status volpot_gmres_cycle(volpot_call *call, volpot_gmres_space *s
             VOLPOT_TRY(volpot_progress(call, problem->phase, fmin(fmax(done, 0), 1)));
         VOLPOT_TRY(volpot_gmres_extend(call, space, count));
         if (!volpot_gmres_rotate(space, count)) break;
-        count++;
+        volpot_gmres_watch(space, count++);
         length = hypot(space->right[count].re, space->right[count].im);
     }
+    *residual = length;
     return volpot_gmres_update(call, space, count, x);
 }
 
@@ -214,6 +229,7 @@ volpot_status volpot_gmres(volpot_call *call, const volpot_gmres_problem *proble
     VOLPOT_NEW_RAW(call, &scratch, space.columns, space.restart * (space.restart + 1));
     VOLPOT_NEW_RAW(call, &scratch, space.right, space.restart + 1);
     VOLPOT_NEW_RAW(call, &scratch, space.cosines, space.restart);
+    VOLPOT_NEW_RAW(call, &scratch, space.spare, space.restart);
     VOLPOT_NEW_RAW(call, &scratch, space.sines, space.restart);
     VOLPOT_NEW_RAW(call, &scratch, space.basis[0], space.length);
     VOLPOT_TRY(volpot_gmres_residual(call, &space, b, x, &length));
@@ -223,12 +239,14 @@ volpot_status volpot_gmres(volpot_call *call, const volpot_gmres_problem *proble
            !result->stalled) {
         const double before = length;
 
-        VOLPOT_TRY(volpot_gmres_cycle(call, &space, length, x));
-        VOLPOT_TRY(volpot_gmres_residual(call, &space, b, x, &length));
+        VOLPOT_TRY(volpot_gmres_cycle(call, &space, &length, x));
+        if (!problem->once) VOLPOT_TRY(volpot_gmres_residual(call, &space, b, x, &length));
         result->stalled = !(length < before / 2 || length <= space.target);
+        if (problem->once) break;
     }
     if (residual) memcpy(residual, space.basis[0], space.length * sizeof *residual);
     result->products = space.products;
+    result->inverse_norm = space.inverse_norm;
     result->residual = length / root;
     return VOLPOT_OK;
 }

@@ -21,6 +21,9 @@ typedef struct volpot_gmres_problem {
     /* The preconditioned vectors are kept unless this is set, at twice the memory, so that an
      * ill-conditioned preconditioner costs the solution no digits. */
     bool lean;
+    /* Take one cycle, and leave the last product to a caller that iterates: the result's residual
+     * is then the recurrence's, and `residual` must be NULL. */
+    bool once;
     const char *phase; /* for progress; may be NULL */
 } volpot_gmres_problem;
 
@@ -30,6 +33,8 @@ typedef struct volpot_gmres_result {
     /* It stopped short of the target because a restart no longer helped: the residual is at the
      * level of the product's rounding, or A is singular. */
     bool stalled;
+    /* The most that the inverse of the preconditioned matrix lengthens a vector that was met. */
+    double inverse_norm;
 } volpot_gmres_result;
 
 /* Improves x, which holds a start (zeros cost no product), towards the solution of A x = b. Stops
