@@ -14,6 +14,9 @@
 #define VOLPOT_CELL_POINTS (VOLPOT_CELL_NODES * VOLPOT_CELL_NODES)
 /* Cells that are evaluated together: enough for the fast sums, few enough to bound memory. */
 #define VOLPOT_CELL_BATCH 2048
+/* Points of a curve stand this far off it, in the frame, where u or its gradient has two values:
+ * past the curve's rounding, and too near to change either. */
+#define VOLPOT_FACE_OFFSET (32 * DBL_EPSILON)
 
 /* One face of an arc. */
 typedef struct volpot_stretch {

@@ -4,10 +4,6 @@
 #include "field/cubature.h"
 #include "numerics/sum.h"
 
-/* Points of a curve stand this far off it, in the frame, where u or its gradient has two values:
- * past the curve's rounding, and too near to change either. */
-#define VOLPOT_FACE_OFFSET (32 * DBL_EPSILON)
-
 /* Elements whose nodes go to the caller's function together. */
 #define VOLPOT_NODAL_BATCH 64
 

@@ -260,6 +260,7 @@ volpot_status volpot_plan_apply(const volpot_plan *plan, const double *values, d
     VOLPOT_TRY(volpot_plan_begin_call(&call, plan, options, error));
     if (!potential)
         return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "the place for the potential is NULL");
+    VOLPOT_TRY(volpot_require_bounded(&call, plan->mesh->domain));
     n = volpot_node_count(plan->mesh, &plan->nodes->basis);
     width = (size_t)plan->settings.components;
     scale = plan->mesh->frame.scale;

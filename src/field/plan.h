@@ -47,6 +47,16 @@ VOLPOT_PRIVATE volpot_status volpot_plan_begin_call(volpot_call *call, const vol
 VOLPOT_PRIVATE volpot_status volpot_plan_take(volpot_call *call, const volpot_plan *plan,
                                               const double *values, double factor, double *planes);
 
+/* Refuses a volume potential on an outside domain. */
+static inline volpot_status volpot_require_bounded(volpot_call *call, const volpot_domain *domain)
+{
+    if (domain->outside)
+        return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
+                           "the outside of a domain is unbounded, and has no volume potential: it "
+                           "is for a boundary problem with f = 0");
+    return VOLPOT_OK;
+}
+
 /* What Laplace's potential gains when the frame's logarithm becomes the user's. */
 static inline double volpot_frame_shift(const volpot_frame *frame, double total)
 {

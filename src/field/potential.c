@@ -105,10 +105,7 @@ static volpot_status volpot_potential_check(volpot_call *call, const volpot_doma
 {
     const volpot_options *options = &call->options;
 
-    if (domain->outside)
-        return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
-                           "the outside of a domain is unbounded, and has no volume potential: it "
-                           "is for a boundary problem with f = 0");
+    VOLPOT_TRY(volpot_require_bounded(call, domain));
     if (options->incident[0] != 0 || options->incident[1] != 0 || options->far_flux != 0)
         return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
                            "%s is for an unbounded boundary problem, not for a potential",
