@@ -16,14 +16,7 @@ static int integrate(vplua_call *call, const volpot_integrand *what)
     double integral[2];
 
     vplua_enter(call);
-    if (components == 1 && what->flux) /* PENDING */
-        vplua_leave(call,
-                    volpot_field_flux(field, what->curve, &call->options, integral, &call->error));
-    else if (components == 1 && !what->fn && !what->region && !what->curve) /* PENDING */
-        vplua_leave(call, volpot_field_integral(field, &call->options, integral, &call->error));
-    else
-        vplua_leave(call,
-                    volpot_field_integrate(field, what, &call->options, integral, &call->error));
+    vplua_leave(call, volpot_field_integrate(field, what, &call->options, integral, &call->error));
     for (int k = 0; k < components; k++) lua_pushnumber(call->L, integral[k]);
     return components;
 }

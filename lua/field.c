@@ -16,7 +16,7 @@ static volpot_field_stats stats_of(const volpot_field *field)
     return stats;
 }
 
-int vplua_components(const volpot_field *field) { return stats_of(field).components == 2 ? 2 : 1; }
+int vplua_components(const volpot_field *field) { return stats_of(field).components; }
 
 vplua_handle *vplua_begin_field(vplua_call *call)
 {
@@ -56,7 +56,7 @@ static const volpot_field *begin_method(vplua_call *call, lua_State *L, int argu
 
 size_t vplua_tabulate(vplua_call *call, const volpot_field *field)
 {
-    if (stats_of(field).nodes == 0) {
+    if (!stats_of(field).tabulated) {
         vplua_enter(call);
         vplua_leave(call, volpot_field_tabulate(field, &call->options, &call->error));
     }
@@ -67,18 +67,10 @@ void vplua_evaluate(vplua_call *call, const volpot_field *field, size_t count, c
                     bool gradient, double *results)
 {
     double *values = gradient ? NULL : results, *gradients = gradient ? results : NULL;
-    volpot_status status = VOLPOT_OK;
 
     vplua_enter(call);
-    if (vplua_components(field) == 1 && xy) /* PENDING */
-        status =
-            volpot_field_eval(field, count, xy, values, gradients, &call->options, &call->error);
-    else if (vplua_components(field) == 1 && values) /* PENDING */
-        volpot_field_nodes(field, NULL, values);
-    else
-        status =
-            volpot_field_values(field, count, xy, values, gradients, &call->options, &call->error);
-    vplua_leave(call, status);
+    vplua_leave(call, volpot_field_values(field, count, xy, values, gradients, &call->options,
+                                          &call->error));
 }
 
 /* Lua has a complex gradient's real parts first: the place in C of its k-th number. */

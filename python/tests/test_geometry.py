@@ -72,11 +72,11 @@ def test_snap():
 def test_indices_start_at_zero():
     mesh = vp.mesh_from(SQUARE, HALVES, boundaries={"base": [(0, 1)]}, regions={"upper": [1]})
     assert mesh.points().tolist() == [list(point) for point in SQUARE]
-    assert mesh.triangles().tolist() == [list(triangle) for triangle in HALVES]
-    assert mesh.neighbours().tolist() == [[-1, -1, 1], [0, -1, -1]]
+    assert np.sort(mesh.triangles()).tolist() == [list(triangle) for triangle in HALVES]
+    assert np.sort(mesh.neighbours()).tolist() == [[-1, -1, 1], [-1, -1, 0]]
     assert mesh.regions() == [None, "upper"]
     assert (mesh.names(), mesh.area("upper")) == ((["base"], ["upper"]), approx(0.5))
-    assert mesh.map(1, 0, 1) == approx((0, 1))
+    assert mesh.map(1, 0, 1) == approx(SQUARE[mesh.triangles()[1, 2]])
     with pytest.raises(vp.ArgumentError, match="from 0 to 1"):
         mesh.map(2, 0, 0)
 

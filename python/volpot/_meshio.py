@@ -19,7 +19,8 @@ def _named_cells(mesh: Any, block: int) -> Iterator[tuple[str, Values]]:
         tags, dimension = mesh.cell_data["gmsh:physical"][block], mesh.cells[block].dim
         names = {data[0]: name for name, data in mesh.field_data.items() if data[1] == dimension}
         for tag in np.unique(tags[tags != 0]):
-            yield names.get(tag, str(tag)), np.flatnonzero(tags == tag)
+            if name := names.get(tag, str(tag)):
+                yield name, np.flatnonzero(tags == tag)
         return
     for name, blocks in mesh.cell_sets.items():
         if not name.startswith("gmsh:") and blocks[block] is not None and len(blocks[block]):
