@@ -29,9 +29,9 @@ static double two_bumps(double x, double y, double g[3])
     return f;
 }
 
-static double fast_wave(double x, double y, double g[3])
+static double wave(double p, double q, double x, double y, double g[3])
 {
-    const double p = 60, q = 35, scale = -1 / (p * p + q * q), f = sin(p * x + 1) * cos(q * y);
+ const double scale = -1 / (p * p + q * q), f = sin(p * x + 1) * cos(q * y);
 
     g[0] = scale * f;
     g[1] = scale * p * cos(p * x + 1) * cos(q * y);
@@ -39,11 +39,17 @@ static double fast_wave(double x, double y, double g[3])
     return f;
 }
 
+static double fast_wave(double x, double y, double g[3]) { return wave(60, 35, x, y, g); }
+
+/* At h = 0.05 this needs nearly every degree of order 20. */
+static double faster_wave(double x, double y, double g[3]) { return wave(96, 72, x, y, g); }
+
 const bench_case *bench_find_case(const char *name)
 {
     static const bench_case cases[] = {{"disk", 1, 1, 0, 0, false, two_bumps},
                                        {"wobbly", 1.5, 1, 0.05, 8, false, two_bumps},
-                                       {"starfish", 1, 1, 0.3, 5, true, fast_wave}};
+                                       {"wavy", 1.5, 1, 0.05, 8, false, faster_wave},
+{"starfish", 1, 1, 0.3, 5, true, fast_wave}};
 
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         if (!strcmp(name, cases[i].name)) return cases + i;

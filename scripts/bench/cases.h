@@ -15,7 +15,7 @@ typedef struct bench_case {
     double (*solution)(double x, double y, double g[3]);
 } bench_case;
 
-/* "disk", "wobbly" or "starfish". */
+/* "disk", "wobbly", "starfish", or "wavy": the wobbly ellipse with a harder density. */
 const bench_case *bench_find_case(const char *name);
 volpot_domain *bench_domain(const bench_case *problem);
 /* Callbacks for f and for g, whose `user` is the case. */
