@@ -5,7 +5,7 @@
 #include "laplace/evaluate.c" /* NOLINT(bugprone-suspicious-include) */
 
 #include "cases.h"
-#include "green/state.h"
+#include "green/contour.h"
 
 #include <stdio.h>
 
@@ -118,14 +118,14 @@ static void prepare_edge(void)
 
 static struct {
     volpot_green_contour contour;
-    double x[PADDED_NODES], y[PADDED_NODES], values[PADDED_NODES];
+    double x[PADDED_NODES], y[PADDED_NODES], sums[3][PADDED_NODES];
 } element;
 
 /* A pair of a node and a point of the contour costs 24 operations, with a reciprocal as one. */
 static double apply_cauchy(void)
 {
-    (void)volpot_green_cauchy(call.simd, &element.contour, NODES, element.x, element.y,
-                              element.values);
+    (void)volpot_green_cauchy(call.simd, &element.contour, false, NODES, element.x, element.y,
+                              element.sums);
     return 24.0 * NODES * element.contour.count;
 }
 
@@ -136,9 +136,9 @@ static void prepare_element(void)
     contour->count = 3 * 16;
     for (int j = 0; j < contour->count; j++) {
         const double angle = 2 * VOLPOT_PI * j / contour->count;
-        contour->x[j] = contour->weight_im[j] = contour->product_re[j] = 2 * cos(angle);
-        contour->y[j] = contour->product_im[j] = 2 * sin(angle);
-        contour->weight_re[j] = -contour->y[j];
+        contour->x[j] = contour->products[0][1][j] = contour->products[1][0][j] = 2 * cos(angle);
+        contour->y[j] = contour->products[1][1][j] = 2 * sin(angle);
+        contour->products[0][0][j] = -contour->y[j];
     }
     fill(element.x, PADDED_NODES);
 }

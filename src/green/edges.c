@@ -1,148 +1,183 @@
-/* The layer density on each edge. With G = P_x - i P_y, mu' = G w' / (2 pi i). An edge takes the
- * left element's less the right one's, so the sum has one panel for each edge. */
+/* The densities on the edges: the jumps of P and of its flux. The first is integrated from the jump
+ * of P's slope, so that its derivative, which the gradient needs, keeps every digit. */
 #include "green/state.h"
 
-static volpot_status volpot_green_rule_create(volpot_call *call, volpot_pool *pool, int count,
-                                              volpot_green_rule *rule)
-{
-    const size_t n = (size_t)count;
-    double analysis[VOLPOT_CAUCHY_MAX_NODES * VOLPOT_CAUCHY_MAX_NODES],
-        p[(VOLPOT_CAUCHY_MAX_NODES + 1)];
+/* Nodes beyond P's degree that resolve it on a gentle arc. */
+#define VOLPOT_GREEN_CURVED_MARGIN 10
+/* If Re kappa times the height of the elements beside it is this much, an edge's layers are felt
+ * by few others, and small ones may be dropped. */
+#define VOLPOT_GREEN_LOCAL 4
 
-    rule->gauss = volpot_gauss(count);
-    VOLPOT_NEW(call, pool, rule->to_series, n * (n + 1));
-    VOLPOT_NEW(call, pool, rule->legendre, (VOLPOT_CAUCHY_MAX_NODES + 1) * n);
-    volpot_legendre_matrices(count, analysis, NULL);
-    for (size_t i = 0; i < n; i++) {
-        double *series = rule->to_series + i * (n + 1);
-        /* The integral of P_k from -1 is (P_(k+1) - P_(k-1)) / (2k + 1), and P_1 + P_0 for k = 0.
-         */
-        series[0] = series[1] = analysis[i * n];
-        for (size_t k = 1; k < n; k++) {
-            series[k + 1] += analysis[i * n + k] / (double)(2 * k + 1);
-            series[k - 1] -= analysis[i * n + k] / (double)(2 * k + 1);
-        }
-        volpot_legendre((VOLPOT_CAUCHY_MAX_NODES + 1), rule->gauss.nodes[i], p);
-        for (size_t k = 0; k < (VOLPOT_CAUCHY_MAX_NODES + 1); k++) rule->legendre[k * n + i] = p[k];
-    }
-    return VOLPOT_OK;
-}
-
-volpot_status volpot_green_rules(volpot_call *call, volpot_green *green)
+void volpot_green_trace_side(const volpot_mesh *mesh, int32_t element,
+                             const volpot_green_axes *axes, int k, const volpot_rule *gauss,
+                             volpot_green_side *side)
 {
-    for (int i = 0; i < VOLPOT_GREEN_RULES; i++)
-        VOLPOT_TRY(volpot_green_rule_create(call, &green->method.object.pool,
-                                            (i + 1) * VOLPOT_MAX_LANES, &green->rules[i]));
-    return VOLPOT_OK;
-}
-
-void volpot_green_trace_edge(const volpot_arc *arc, const volpot_rule *gauss,
-                             volpot_green_trace *trace)
-{
-    const double half[2] = {(arc->b[0] - arc->a[0]) / 2, (arc->b[1] - arc->a[1]) / 2};
+    side->edge = mesh->elements[element].edge[k];
+    side->forward = mesh->edges[side->edge].element[0] == element;
+    const volpot_arc arc = volpot_mesh_arc(mesh, side->edge);
+    const int from = side->forward ? k : (k + 1) % 3, to = side->forward ? (k + 1) % 3 : k;
+    const double s0 = volpot_green_vertex_s(from), s1 = volpot_green_vertex_s(to);
+    const double t0 = volpot_green_vertex_t(from), t1 = volpot_green_vertex_t(to);
 
     for (int i = 0; i < gauss->count; i++) {
-        const double t = gauss->nodes[i], bubble = (1 - t) * (1 + t);
-        double k[2] = {0, 0}, slope[2] = {0, 0};
+        side->s[i] = (s0 + s1) / 2 + gauss->nodes[i] * ((s1 - s0) / 2);
+        side->t[i] = (t0 + t1) / 2 + gauss->nodes[i] * ((t1 - t0) / 2);
+        side->dx[i] = (arc.b[0] - arc.a[0]) / 2;
+        side->dy[i] = (arc.b[1] - arc.a[1]) / 2;
+    }
+    for (int i = gauss->count; i % VOLPOT_MAX_LANES; i++)
+        side->s[i] = side->t[i] = side->dx[i] = side->dy[i] = 0;
+    for (int i = 0; i < gauss->count && arc.terms; i++) {
+        const double t = gauss->nodes[i], waist = (1 - t) * (1 + t);
+        double bend[2], slope[2];
 
-        if (arc->terms) volpot_arc_bend(arc, t, k, slope);
-        trace->bow_x[i] = bubble * k[0];
-        trace->bow_y[i] = bubble * k[1];
-        trace->dx[i] = half[0] + (bubble * slope[0] - 2 * t * k[0]);
-        trace->dy[i] = half[1] + (bubble * slope[1] - 2 * t * k[1]);
+        volpot_arc_bend(&arc, t, bend, slope);
+        side->s[i] += waist * (axes->grad_s[0] * bend[0] + axes->grad_s[1] * bend[1]);
+        side->t[i] += waist * (axes->grad_t[0] * bend[0] + axes->grad_t[1] * bend[1]);
+        side->dx[i] += waist * slope[0] - 2 * t * bend[0];
+        side->dy[i] += waist * slope[1] - 2 * t * bend[1];
+    }
+}
+
+/* The integral of P_k is (P_(k+1) - P_(k-1)) / (2 k + 1). */
+void volpot_green_integrate(int count, const double *series, double *integral)
+{
+    double shares[2] = {0, 0};
+
+    for (int k = count - 1; k >= 0; k--) {
+        const double share = series[k] / (2 * k + 1);
+
+        integral[k + 1] = share - shares[1];
+        shares[1] = shares[0];
+        shares[0] = share;
     }
 }
 
 typedef struct volpot_green_edge_job {
-    volpot_green_term *term;
+    const volpot_green_term *term;
     int simd;
+    uint8_t *terms;
+    double *sigma, *mu;
     double *loss; /* the error that each edge may add to the potential */
 } volpot_green_edge_job;
 
-/* Adds one side's share to Re mu' and Im mu', which stand in two rows, and returns that of
- * Im mu(-1). Points are placed by the element's own coordinates, which no rounding of x touches. */
-static double volpot_green_add_side(const volpot_green_edge_job *job, int32_t index, int side,
-                                    const volpot_rule *gauss, const volpot_green_trace *trace,
-                                    double *rows)
-{
-    const volpot_green_term *term = job->term;
-    const volpot_mesh *mesh = term->green->mesh;
-    const volpot_edge *edge = &mesh->edges[index];
-    const int32_t e = edge->element[side];
-    const volpot_element *element = &mesh->elements[e];
-    const volpot_green_axes axes = volpot_green_axes_of(mesh, e);
-    const int k = element->edge[0] == index ? 0 : element->edge[1] == index ? 1 : 2;
-    const int from = side ? (k + 1) % 3 : k, to = side ? k : (k + 1) % 3, n = gauss->count;
-    const double s0 = volpot_green_vertex_s(from), s1 = volpot_green_vertex_s(to);
-    const double t0 = volpot_green_vertex_t(from), t1 = volpot_green_vertex_t(to);
-    const double factor = (side ? -1 : 1) / (2 * VOLPOT_PI);
-    double s[VOLPOT_CAUCHY_MAX_NODES] = {0}, t[VOLPOT_CAUCHY_MAX_NODES] = {0}, start = 0;
-    double ps[VOLPOT_CAUCHY_MAX_NODES], pt[VOLPOT_CAUCHY_MAX_NODES];
+/* The jumps across an edge, in each plane. */
+typedef struct volpot_green_jumps {
+    double rows[VOLPOT_MAX_COMPONENTS][2][VOLPOT_GREEN_EDGE_NODES]; /* sigma and mu' at the nodes */
+    double mean[VOLPOT_MAX_COMPONENTS];                             /* of mu */
+    double size, height; /* the sum of the two sides' sizes of P, and their lesser height */
+} volpot_green_jumps;
 
-    for (int i = 0; i < n; i++) {
-        s[i] = (s0 + s1) / 2 + gauss->nodes[i] * (s1 - s0) / 2 +
-               (axes.grad_s[0] * trace->bow_x[i] + axes.grad_s[1] * trace->bow_y[i]);
-        t[i] = (t0 + t1) / 2 + gauss->nodes[i] * (t1 - t0) / 2 +
-               (axes.grad_t[0] * trace->bow_x[i] + axes.grad_t[1] * trace->bow_y[i]);
+static void volpot_green_add_side(const volpot_green_edge_job *job, int32_t edge, int32_t e,
+                                  const volpot_rule *gauss, volpot_green_jumps *jumps)
+{
+    const volpot_mesh *mesh = job->term->green->mesh;
+    const int32_t *edges = mesh->elements[e].edge;
+    const volpot_green_axes axes = volpot_green_axes_of(mesh, e);
+    double p[3][VOLPOT_GREEN_POINTS];
+    volpot_green_side side;
+
+    volpot_green_trace_side(mesh, e, &axes,
+                            edges[0] == edge   ? 0
+                            : edges[1] == edge ? 1
+                                               : 2,
+                            gauss, &side);
+    for (int c = 0; c < job->term->term.components; c++) {
+        const double sign = side.forward ? 1 : -1;
+        double mean = 0;
+
+        volpot_green_slopes(job->simd, job->term->polynomials + e, c, &axes, gauss->count, side.s,
+                            side.t, p);
+        for (int i = 0; i < gauss->count; i++) {
+            jumps->rows[c][0][i] += sign * (p[1][i] * side.dy[i] - p[2][i] * side.dx[i]);
+            jumps->rows[c][1][i] += sign * (p[1][i] * side.dx[i] + p[2][i] * side.dy[i]);
+            mean += gauss->weights[i] * (p[0][i] - p[0][0]);
+        }
+        jumps->mean[c] += sign * (p[0][0] + mean / 2);
     }
-    volpot_green_slopes(job->simd, term->degree[e], term->r + term->first[e], n, s, t, ps, pt);
-    for (int i = 0; i < n; i++) {
-        const double px = factor * (ps[i] * axes.grad_s[0] + pt[i] * axes.grad_t[0]);
-        const double py = factor * (ps[i] * axes.grad_s[1] + pt[i] * axes.grad_t[1]);
-        rows[i] += px * trace->dy[i] - py * trace->dx[i];
-        rows[n + i] -= px * trace->dx[i] + py * trace->dy[i];
-    }
-    volpot_green_add_particular(term, e, mesh->xy + 2 * (size_t)edge->vertex[0], &start, NULL);
-    return -factor * start;
+    jumps->size += job->term->polynomials[e].size;
+    jumps->height = fmin(jumps->height, volpot_green_height(&axes));
 }
 
-/* The number of terms that mu can have: P has two degrees more than the density. */
+/* The number of terms that the densities can have. It is over VOLPOT_PANEL_MAX_TERMS if they do not
+ * end within that many. */
 static int volpot_green_edge_terms(const volpot_green_term *term, const volpot_edge *edge)
 {
-    int degree = (int)term->degree[edge->element[0]];
+    int degree = (int)term->polynomials[edge->element[0]].degree;
 
-    if (edge->element[1] >= 0) degree = VOLPOT_MAX(degree, (int)term->degree[edge->element[1]]);
-    if (degree < 0) return 0;
-    return edge->terms ? (VOLPOT_CAUCHY_MAX_NODES + 1) : degree + 3;
+    if (edge->element[1] >= 0)
+        degree = VOLPOT_MAX(degree, (int)term->polynomials[edge->element[1]].degree);
+    if (degree < 0 || !edge->terms) return degree + 1;
+    return degree + VOLPOT_GREEN_CURVED_MARGIN <= 32 ? 33 : VOLPOT_PANEL_MAX_TERMS + 1;
 }
 
-/* Sets one edge's mu, and returns the error that it may add to the potential. */
+/* Whether an edge's layers, which are no larger than `size` anywhere, may be left out. Where the
+ * density is smooth they come from the errors of its fits, and then the gradient is better without.
+ */
+static bool volpot_green_may_drop(const volpot_green_term *term, const volpot_edge *edge,
+                                  const volpot_green_jumps *jumps, double size)
+{
+    const volpot_green *green = term->green;
+    double bound = term->bound;
+
+    if (green->kernel->kappa[0] * jumps->height < VOLPOT_GREEN_LOCAL) return false;
+    if (volpot_green_is_border(green->mesh, edge))
+        bound = fmin(bound, term->gradient_bound / green->wavenumber);
+    return size <= fmax(VOLPOT_SHARE_SUMS / 2 * bound, 4 * DBL_EPSILON * jumps->size);
+}
+
+/* Sets one edge's densities, and returns the error that they may add to the potential. */
 static double volpot_green_edge(const volpot_green_edge_job *job, int32_t index)
 {
-    volpot_green_term *term = job->term;
+    const volpot_green_term *term = job->term;
     const volpot_green *green = term->green;
     const volpot_edge *edge = &green->mesh->edges[index];
-    const volpot_arc arc = volpot_mesh_arc(green->mesh, index);
-    int terms = term->terms[index];
-    const volpot_green_rule *rule = &green->rules[(terms - 2) / VOLPOT_MAX_LANES];
-    const size_t n = (size_t)rule->gauss.count;
-    double rows[2 * VOLPOT_CAUCHY_MAX_NODES] = {0}, series[2][(VOLPOT_CAUCHY_MAX_NODES + 1)];
-    double *mu = term->mu + 2 * term->stride * (size_t)index, start = 0, size = 0, tail = 0;
-    volpot_green_trace trace;
+    const int most = volpot_green_edge_terms(term, edge);
+    const volpot_green_rule *rule =
+        volpot_green_rule_of(green, VOLPOT_MAX(1, VOLPOT_MIN(most - 1, VOLPOT_GREEN_EDGE_NODES)));
+    const int n = rule->gauss.count, components = term->term.components;
+    double series[VOLPOT_MAX_COMPONENTS][2][VOLPOT_GREEN_EDGE_NODES + 1],
+        mu[VOLPOT_GREEN_EDGE_NODES + 1];
+    double sizes[VOLPOT_GREEN_EDGE_NODES + 1] = {0}, size = 0, tail = 0;
+    int terms = job->terms[index];
+    volpot_green_jumps jumps;
 
-    volpot_green_trace_edge(&arc, &rule->gauss, &trace);
-    for (int side = 0; side < 2; side++)
-        if (edge->element[side] >= 0)
-            start += volpot_green_add_side(job, index, side, &rule->gauss, &trace, rows);
-    volpot_gemm(job->simd, 2, n + 1, n, rows, n, rule->to_series, n + 1, series[0],
-                (VOLPOT_CAUCHY_MAX_NODES + 1), false);
-    series[0][0] = 0; /* Re mu's constant is free, and this one keeps it small. */
-    series[1][0] += start;
-    for (int k = 0; k < terms; k++) {
-        mu[2 * k] = series[0][k];
-        mu[2 * k + 1] = series[1][k];
-        size += fabs(series[0][k]) + fabs(series[1][k]);
+    memset(&jumps, 0, sizeof jumps);
+    jumps.height = DBL_MAX;
+    for (int side = 0; side < 2 && edge->element[side] >= 0; side++)
+        volpot_green_add_side(job, index, edge->element[side], &rule->gauss, &jumps);
+    volpot_gemm(job->simd, 2 * (size_t)components, (size_t)n, (size_t)n, jumps.rows[0][0],
+                VOLPOT_GREEN_EDGE_NODES, rule->analysis, (size_t)n, series[0][0],
+                VOLPOT_GREEN_EDGE_NODES + 1, false);
+    /* A single layer's term k acts as a double layer's that is 1 / k or 1 / (kappa h) its size. */
+    const volpot_arc arc = volpot_mesh_arc(green->mesh, index);
+    const double turns =
+        green->wavenumber * (fabs(arc.b[0] - arc.a[0]) + fabs(arc.b[1] - arc.a[1])) / 3;
+
+    for (int c = 0; c < components; c++) {
+        const size_t at = volpot_green_series(term, c, index);
+
+        for (int k = VOLPOT_MIN(most - 1, n); k <= n; k++) series[c][0][k] = series[c][1][k] = 0;
+        volpot_green_integrate(n, series[c][1], mu);
+        mu[0] = jumps.mean[c];
+        memcpy(job->sigma + at, series[c][0], (size_t)terms * sizeof *mu);
+        memcpy(job->mu + at, mu, (size_t)terms * sizeof *mu);
+        for (int k = 0; k <= n; k++)
+            sizes[k] += fabs(mu[k]) + fabs(series[c][0][k]) / VOLPOT_MAX(turns, k + 1.0);
     }
-    if (edge->terms) { /* The series does not end, so cut it where it falls to rounding. */
-        while (terms > 2 &&
-               fabs(mu[2 * terms - 2]) + fabs(mu[2 * terms - 1]) <= DBL_EPSILON / 2 * size)
-            terms--;
-        for (int i = 2 * ((VOLPOT_CAUCHY_MAX_NODES + 1) - 2); i < 2 * terms; i++)
-            tail += fabs(mu[i]);
-        term->terms[index] = (uint8_t)terms;
+    for (int k = 0; k <= n; k++) size += sizes[k];
+    if (volpot_green_may_drop(term, edge, &jumps, size / 2)) {
+        job->terms[index] = 0;
+        return size / 2;
+    }
+    if (edge->terms ||
+        most > terms) { /* The series do not end, so cut them where they fall to rounding. */
+        while (terms > 2 && sizes[terms - 1] <= DBL_EPSILON / 2 * size) terms--;
+        if (terms >= n - 1) tail = sizes[n - 1] + sizes[n];
+        job->terms[index] = (uint8_t)terms;
     }
     /* The sum's tolerance is a bound that each edge seldom comes within a tenth of. */
-    return VOLPOT_PI * tail + 0.1 * green->layer_tol * size;
+    return tail / 2 + 0.1 * green->layer_tol * size / (2 * VOLPOT_PI);
 }
 
 static void volpot_green_edge_task(void *context, size_t first, size_t last, int worker)
@@ -150,28 +185,35 @@ static void volpot_green_edge_task(void *context, size_t first, size_t last, int
     const volpot_green_edge_job *job = (const volpot_green_edge_job *)context;
 
     (void)worker;
-    for (size_t i = first; i < last; i++) {
-        const volpot_green *green = job->term->green;
-        const double error = job->term->terms[i] ? volpot_green_edge(job, (int32_t)i) : 0;
-        job->loss[i] = volpot_green_as_miss(green, green->mesh->edges[i].element[0], error);
-    }
+    for (size_t i = first; i < last; i++)
+        job->loss[i] = job->terms[i] ? volpot_green_edge(job, (int32_t)i) : 0;
 }
 
-volpot_status volpot_green_edges(volpot_call *call, volpot_pool *scratch, double *miss,
-                                 volpot_green_term *term)
+volpot_status volpot_green_edges(volpot_call *call, double *loss, volpot_green_term *term)
 {
+    VOLPOT_SCRATCH(scratch);
     const volpot_mesh *mesh = term->green->mesh;
     const size_t count = (size_t)mesh->edge_count;
-    volpot_green_edge_job job = {term, call->simd, NULL};
+    volpot_pool *pool = &term->term.object.pool;
+    volpot_densities *densities = &term->densities;
+    volpot_green_edge_job job = {term, call->simd, NULL, NULL, NULL, NULL};
 
-    VOLPOT_NEW_RAW(call, scratch, job.loss, count);
-    VOLPOT_NEW_RAW(call, &term->term.object.pool, term->terms, count);
+    VOLPOT_NEW_RAW(call, &scratch, job.loss, count);
+    VOLPOT_NEW_RAW(call, pool, job.terms, count);
     for (size_t i = 0; i < count; i++) {
-        term->terms[i] = (uint8_t)volpot_green_edge_terms(term, &mesh->edges[i]);
-        term->stride = VOLPOT_MAX(term->stride, term->terms[i]);
+        const int terms = volpot_green_edge_terms(term, &mesh->edges[i]);
+
+        job.terms[i] = (uint8_t)VOLPOT_MIN(terms, VOLPOT_PANEL_MAX_TERMS);
+        densities->stride = VOLPOT_MAX(densities->stride, job.terms[i]);
     }
-    VOLPOT_NEW_RAW(call, &term->term.object.pool, term->mu, 2 * term->stride * count);
+    densities->components = term->term.components;
+    VOLPOT_NEW_RAW(call, pool, job.sigma,
+                   densities->stride * count * (size_t)densities->components);
+    VOLPOT_NEW_RAW(call, pool, job.mu, densities->stride * count * (size_t)densities->components);
+    densities->terms = job.terms;
+    densities->sigma = job.sigma;
+    densities->mu = job.mu;
     VOLPOT_TRY(volpot_parallel(call, "edges", count, 64, volpot_green_edge_task, &job));
-    for (size_t i = 0; i < count; i++) miss[mesh->edges[i].element[0]] += job.loss[i];
+    for (size_t i = 0; i < count; i++) loss[mesh->edges[i].element[0]] += job.loss[i];
     return VOLPOT_OK;
 }

@@ -4,6 +4,7 @@
 
 typedef struct volpot_green_points {
     const volpot_green_term *term;
+    size_t count;
     const double *xy;
     double *u, *gradient;
 } volpot_green_points;
@@ -17,21 +18,36 @@ static void volpot_green_points_task(void *context, size_t first, size_t last, i
     (void)worker;
     for (size_t i = first; i < last; i++) {
         const int32_t element = volpot_mesh_locate(job->term->green->mesh, job->xy + 2 * i);
-        if (element >= 0)
-            volpot_green_add_particular(job->term, element, job->xy + 2 * i,
-                                        job->u ? job->u + i : NULL,
-                                        job->gradient ? job->gradient + 2 * i : NULL);
+
+        for (int c = 0; c < job->term->term.components && element >= 0; c++) {
+            const size_t at = c * job->count + i;
+            volpot_green_add_particular(job->term, element, c, job->xy + 2 * i,
+                                        job->u ? job->u + at : NULL,
+                                        job->gradient ? job->gradient + 2 * at : NULL);
+        }
     }
+}
+
+static volpot_status volpot_green_layers_at(volpot_call *call, const volpot_term *term, size_t n,
+                                            const double *xy, double *u, double *gradient,
+                                            volpot_field_stats *stats)
+{
+    const volpot_layer_sum *sum = ((const volpot_green_layers *)term)->sum;
+    const double start = volpot_clock();
+
+    VOLPOT_TRY(sum->kernel->at_points(call, sum, n, xy, NULL, u, gradient));
+    if (stats) stats->seconds_near += volpot_clock() - start;
+    return VOLPOT_OK;
 }
 
 static volpot_status volpot_green_at_points(volpot_call *call, const volpot_term *term, size_t n,
                                             const double *xy, double *u, double *gradient,
                                             volpot_field_stats *stats)
 {
-    volpot_green_points job = {(const volpot_green_term *)term, xy, u, gradient};
+    volpot_green_points job = {(const volpot_green_term *)term, n, xy, u, gradient};
     const double start = volpot_clock();
 
-    VOLPOT_TRY(volpot_cauchy_at_points(call, job.term->sum, n, xy, u, gradient));
+    VOLPOT_TRY(volpot_green_layers_at(call, &job.term->layers.term, n, xy, u, gradient, NULL));
     VOLPOT_TRY(volpot_parallel(call, "targets", n, 512, volpot_green_points_task, &job));
     if (stats) stats->seconds_near += volpot_clock() - start;
     return VOLPOT_OK;
@@ -41,22 +57,62 @@ static void volpot_green_term_finish(void *self)
 {
     const volpot_green_term *term = (const volpot_green_term *)self;
 
-    volpot_release(term->sum);
+    volpot_release(term->layers.sum);
     volpot_release(term->green);
 }
 
-static volpot_status volpot_green_term_fill(volpot_call *call, volpot_pool *scratch,
-                                            const volpot_load *load, double *miss,
+/* The caller sums the losses. Where the kernel decays, a point feels only the largest and those
+ * within 1 / Re kappa, so they are scaled to have that sum. */
+static void volpot_green_report_loss(const volpot_green *green, const double *own, double *loss)
+{
+    const double decay = green->kernel->kappa[0],
+                 felt = 2 * VOLPOT_PI / (decay * decay * green->mesh->area);
+    double total = DBL_MIN, largest = 0;
+
+    for (int32_t e = 0; e < green->mesh->element_count; e++) {
+        total += own[e];
+        largest = VOLPOT_MAX(largest, own[e]);
+    }
+    for (int32_t e = 0; e < green->mesh->element_count; e++)
+        loss[e] += own[e] * fmin(1, largest / total + felt);
+}
+
+/* What a linear load may cut is the rounding of its values. */
+static volpot_status volpot_green_allow_rounding(volpot_call *call, volpot_pool *pool,
+                                                 const volpot_green *green, volpot_load *load)
+{
+    const size_t elements = (size_t)green->mesh->element_count, count = (size_t)green->basis->count;
+    double *allowed;
+
+    VOLPOT_NEW(call, pool, allowed, elements);
+    for (size_t i = 0; i < elements * (size_t)load->components; i++) {
+        double largest = 0;
+
+        for (size_t k = i * count; k < (i + 1) * count; k++)
+            largest = VOLPOT_MAX(largest, fabs(load->values[k]));
+        allowed[i % elements] = VOLPOT_MAX(allowed[i % elements], DBL_EPSILON * largest);
+    }
+    load->allowed = allowed;
+    return VOLPOT_OK;
+}
+
+static volpot_status volpot_green_term_fill(volpot_call *call, volpot_load load, double *miss,
                                             volpot_green_term *term, volpot_field_stats *stats)
 {
+    VOLPOT_SCRATCH(scratch);
+    const volpot_green *green = term->green;
     const double start = volpot_clock();
-    double ready;
+    double ready, *loss;
 
-    VOLPOT_TRY(volpot_green_particular(call, scratch, load, miss, term));
-    VOLPOT_TRY(volpot_green_edges(call, scratch, miss, term));
+    VOLPOT_NEW(call, &scratch, loss, (size_t)green->mesh->element_count);
+    if (!miss) VOLPOT_NEW_RAW(call, &scratch, miss, (size_t)green->mesh->element_count);
+    if (load.linear) VOLPOT_TRY(volpot_green_allow_rounding(call, &scratch, green, &load));
+    VOLPOT_TRY(volpot_green_particular(call, &load, miss, loss, term));
+    VOLPOT_TRY(volpot_green_edges(call, loss, term));
+    if (load.loss) volpot_green_report_loss(green, loss, load.loss);
     ready = volpot_clock();
-    VOLPOT_TRY(volpot_cauchy_load(call, term->green->layer, term->terms, term->mu, term->stride,
-                                  VOLPOT_CAUCHY_VALUE | VOLPOT_CAUCHY_GRADIENT, &term->sum));
+    VOLPOT_TRY(green->kernel->load(call, green->layer, &term->densities,
+                                   VOLPOT_VALUE | VOLPOT_GRADIENT, &term->layers.sum));
     if (stats) {
         stats->seconds_self += ready - start;
         stats->seconds_far += volpot_clock() - ready;
@@ -68,65 +124,85 @@ static volpot_status volpot_green_load(volpot_call *call, const volpot_method *m
                                        const volpot_load *load, double *miss, volpot_term **out,
                                        volpot_field_stats *stats)
 {
-    volpot_pool scratch = {NULL};
-    volpot_green_term *term;
-    volpot_status status;
+    VOLPOT_HELD volpot_green_term *term = NULL;
 
     *out = NULL;
     VOLPOT_NEW_OBJECT(call, term, volpot_green_term_finish);
-    term->term.components = 1;
-    term->term.at_points = volpot_green_at_points;
-    term->term.at_nodes = volpot_green_at_nodes;
     term->green = (const volpot_green *)method;
     volpot_retain(method);
-    term->scale = load->scale;
-    status = volpot_green_term_fill(call, &scratch, load, miss, term, stats);
-    volpot_pool_free(&scratch);
-    if (status == VOLPOT_OK)
-        *out = &term->term;
-    else
-        volpot_release(term);
-    return status;
+    VOLPOT_ASSERT(load->components >= term->green->kernel->components);
+    term->term.components = term->layers.term.components = load->components;
+    term->term.at_points = volpot_green_at_points;
+    term->term.at_nodes = volpot_green_at_nodes;
+    term->layers.term.at_points = volpot_green_layers_at;
+    term->linear = load->linear;
+    term->bound =
+        load->bound ? load->bound : (term->green->tol + 2e-14) * load->scale; /* INTERIM */
+    term->gradient_bound = load->gradient_bound;
+    VOLPOT_TRY(volpot_green_term_fill(call, *load, miss, term, stats));
+    volpot_retain(term);
+    *out = &term->term;
+    return VOLPOT_OK;
+}
+
+volpot_status
+volpot_green_recall(volpot_call *call, const volpot_green *green, int slot, size_t size,
+                    volpot_status (*fill)(volpot_call *call, const void *context, void *memo),
+                    const void *context, const void **memo)
+{
+    volpot_green_memory *memory = green->memory;
+    VOLPOT_HELD void *made = NULL;
+    volpot_call lasting = *call;
+    void *kept = __atomic_load_n(memory->memos + slot, __ATOMIC_ACQUIRE);
+
+    if (!kept) {
+        lasting.options.allocator = memory->allocator;
+        lasting.options.allocator_user = memory->allocator_user;
+        lasting.simd = green->simd;
+        VOLPOT_ALLOCATE(made, volpot_object_create(&lasting, size, NULL));
+        VOLPOT_TRY(fill(&lasting, context, made));
+        if (__atomic_compare_exchange_n(memory->memos + slot, &kept, made, false, __ATOMIC_ACQ_REL,
+                                        __ATOMIC_ACQUIRE)) {
+            volpot_retain(made);
+            kept = made;
+        }
+    }
+    *memo = kept;
+    return VOLPOT_OK;
 }
 
 static void volpot_green_finish(void *self)
 {
     const volpot_green *green = (const volpot_green *)self;
 
+    for (int slot = 0; green->memory && slot < VOLPOT_GREEN_MEMOS; slot++)
+        volpot_release(green->memory->memos[slot]);
     volpot_release(green->layer);
+    volpot_release(green->kernel);
     volpot_release(green->mesh);
     volpot_release(green->basis_owner);
 }
 
 static volpot_status volpot_green_prepare(volpot_call *call, volpot_green *green)
 {
-    const volpot_triangle_rule *rule = &green->basis->rule;
+    VOLPOT_SCRATCH(scratch);
     const size_t edges = (size_t)green->mesh->edge_count;
-    volpot_pool *pool = &green->method.object.pool;
-    volpot_arc *arcs;
+    volpot_panel *panels;
 
-    for (int i = 0; i < rule->count; i++) {
-        green->node_s[i] = 2 * rule->nodes[2 * i] + rule->nodes[2 * i + 1] - 1;
-        green->node_t[i] = rule->nodes[2 * i + 1] - 1.0 / 3;
-    }
-    for (int k = 0; k < 3; k++) {
-        green->node_s[rule->count + k] = volpot_green_vertex_s(k);
-        green->node_t[rule->count + k] = volpot_green_vertex_t(k);
-    }
-    VOLPOT_TRY(volpot_green_monomials(call, green));
-    VOLPOT_TRY(volpot_green_rules(call, green));
-    VOLPOT_NEW_RAW(call, pool, arcs, edges);
-    for (size_t i = 0; i < edges; i++) arcs[i] = volpot_mesh_arc(green->mesh, (int32_t)i);
-    VOLPOT_TRY(volpot_cauchy_create(call, edges, arcs, green->layer_tol, &green->layer));
-    volpot_pool_drop(pool, arcs);
-    return VOLPOT_OK;
+    VOLPOT_NEW(call, &green->method.object.pool, green->memory, 1);
+    green->memory->allocator = call->options.allocator;
+    green->memory->allocator_user = call->options.allocator_user;
+    VOLPOT_TRY(volpot_green_tables(call, green));
+    VOLPOT_NEW(call, &scratch, panels, edges);
+    for (size_t i = 0; i < edges; i++) panels[i].arc = volpot_mesh_arc(green->mesh, (int32_t)i);
+    return green->kernel->layer(call, green->kernel, edges, panels, green->layer_tol,
+                                &green->layer);
 }
 
 volpot_status volpot_green_create(volpot_call *call, const volpot_method_input *input,
                                   volpot_method **method)
 {
-    volpot_green *green;
-    volpot_status status;
+    VOLPOT_HELD volpot_green *green = NULL;
 
     *method = NULL;
     VOLPOT_NEW_OBJECT(call, green, volpot_green_finish);
@@ -135,15 +211,22 @@ volpot_status volpot_green_create(volpot_call *call, const volpot_method_input *
     green->mesh = input->mesh;
     green->basis = input->basis;
     green->basis_owner = input->basis_owner;
+    green->kernel = input->kernel;
     volpot_retain(green->mesh);
     volpot_retain(green->basis_owner);
+    volpot_retain(green->kernel);
+    if (!green->kernel) {
+        const double none[2] = {0, 0};
+        VOLPOT_TRY(volpot_kernel_create(call, none, &green->kernel));
+    } /* INTERIM */
+    green->wavenumber = hypot(green->kernel->kappa[0], green->kernel->kappa[1]);
+    green->simd = call->simd;
     green->tol = input->tol;
-    /* Leaves room for edge densities some tens of times larger than the potential. */
-    green->layer_tol = input->tol / 20;
-    status = volpot_green_prepare(call, green);
-    if (status == VOLPOT_OK)
-        *method = &green->method;
-    else
-        volpot_release(green);
-    return status;
+    /* The sums' errors seldom come within a tenth of their tolerance, so this leaves room for edge
+     * densities twenty times larger than the potential. */
+    green->layer_tol = VOLPOT_SHARE_SUMS / 2 * input->tol;
+    VOLPOT_TRY(volpot_green_prepare(call, green));
+    volpot_retain(green);
+    *method = &green->method;
+    return VOLPOT_OK;
 }

@@ -1,7 +1,9 @@
-/* The "green" method. On an element, let p be the density's polynomial and P one whose Laplacian is
- * p. By Green's identity the element's potential is P inside it, plus a layer potential on its
- * edges with mu = (Q - iP) / (2 pi), where Q is the running integral of dP/dn. No area is
- * integrated over. The idea is from Z. Shen and K. Serkh, arXiv:2208.10443. */
+/* The "green" method. On an element, let p be the density's polynomial and P one for which
+ * (Laplacian - kappa^2) P = p. By Green's identity the element's potential is P inside it, plus
+ *
+ *     the integral over its edges of G dP/dn - P dG/dn.
+ *
+ * No area is integrated over. The idea is from Z. Shen and K. Serkh, arXiv:2208.10443. */
 #ifndef VOLPOT_GREEN_GREEN_H
 #define VOLPOT_GREEN_GREEN_H
 

@@ -15,7 +15,8 @@ typedef struct volpot_term volpot_term;
 /* What is wanted at the nodes of a term's own mesh. */
 typedef struct volpot_nodal {
     /* A term to add, or NULL. It solves the kernel's equation with no density in each element that
-     * is not skipped, and is smooth across their inner edges. */
+     * is not skipped, and is smooth across their inner edges but for cracks. It is asked only for
+     * points of those elements. On their edges it should give the limit from inside them. */
     const volpot_term *harmonic;
     const bool *skip;     /* elements whose values are left as they are; may be NULL */
     double *u, *gradient; /* the gradient may be NULL */
@@ -46,13 +47,20 @@ VOLPOT_PRIVATE volpot_status volpot_term_at_elements(volpot_call *call, const vo
                                                      bool add, double *u,
                                                      volpot_field_stats *stats);
 
+/* The same for adding a term to nodal values and gradients. It leaves `harmonic` out. */
+VOLPOT_PRIVATE volpot_status volpot_term_add_at_nodes(volpot_call *call, const volpot_term *term,
+                                                      const volpot_mesh *mesh,
+                                                      const volpot_basis *basis,
+                                                      const volpot_nodal *nodal,
+                                                      volpot_field_stats *stats);
+
 /* A density, and how well it must be kept. */
 typedef struct volpot_load {
     const double *values;  /* at the nodes */
     const double *allowed; /* for each element, the root mean square that may be cut away */
     double scale;          /* S: the potential's error must stay below tol * scale */
     int components;        /* of the values and of the term */
-    /* Cut nothing and decide nothing from the values, so that the term is one fixed linear map of
+    /* Cut and decide nothing above rounding, so that the term is one fixed linear map of
      * them. `allowed` and `miss` may then be NULL. */
     bool linear;
     /* The potential's absolute bounds, of which a method takes its shares; 0 if `linear`. */

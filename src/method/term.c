@@ -7,9 +7,12 @@
 typedef struct volpot_term_batch {
     const volpot_mesh *mesh;
     const volpot_basis *basis;
+    int components;
     bool add;
+    size_t count; /* of elements */
     int32_t *elements;
-    double *xy, *values, *u;
+    double *xy;
+    double *from[2], *to[2]; /* values and gradients: of the batch, and of the mesh */
 } volpot_term_batch;
 
 static void volpot_term_place(void *context, size_t first, size_t last, int worker)
@@ -26,37 +29,46 @@ static void volpot_term_place(void *context, size_t first, size_t last, int work
 static void volpot_term_scatter(void *context, size_t first, size_t last, int worker)
 {
     const volpot_term_batch *batch = (const volpot_term_batch *)context;
-    const size_t count = (size_t)batch->basis->count;
+    const size_t elements = (size_t)batch->mesh->element_count;
 
     (void)worker;
-    for (size_t i = first; i < last; i++) {
-        const double *from = batch->values + count * i;
-        double *to = batch->u + count * (size_t)batch->elements[i];
-        for (size_t k = 0; k < count; k++) to[k] = batch->add ? to[k] + from[k] : from[k];
-    }
+    for (size_t kind = 0; kind < 2 && batch->to[kind]; kind++)
+        for (size_t c = 0; c < (size_t)batch->components; c++)
+            for (size_t i = first; i < last; i++) {
+                const size_t count = (kind + 1) * (size_t)batch->basis->count;
+                const double *from = batch->from[kind] + count * (c * batch->count + i);
+                double *to = batch->to[kind] + count * (c * elements + (size_t)batch->elements[i]);
+
+                for (size_t k = 0; k < count; k++) to[k] = batch->add ? to[k] + from[k] : from[k];
+            }
 }
 
-static volpot_status volpot_term_batches(volpot_call *call, volpot_pool *scratch,
-                                         const volpot_term *term, const bool *done,
-                                         volpot_term_batch *batch, volpot_field_stats *stats)
+static volpot_status volpot_term_batches(volpot_call *call, const volpot_term *term,
+                                         const volpot_mesh *mesh, const volpot_basis *basis,
+                                         const volpot_nodal *nodal, bool add,
+                                         volpot_field_stats *stats)
 {
-    const size_t count = (size_t)batch->basis->count;
+    VOLPOT_SCRATCH(scratch);
+    volpot_term_batch batch = {mesh, basis,        VOLPOT_MAX(term->components, 1), add, 0, NULL,
+                               NULL, {NULL, NULL}, {nodal->u, nodal->gradient}};
+    const size_t count = (size_t)basis->count;
     size_t total = 0, batches, most;
 
-    VOLPOT_NEW_RAW(call, scratch, batch->elements, (size_t)batch->mesh->element_count);
-    for (int32_t e = 0; e < batch->mesh->element_count; e++)
-        if (!done || !done[e]) batch->elements[total++] = e;
+    VOLPOT_NEW_RAW(call, &scratch, batch.elements, (size_t)mesh->element_count);
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        if (!nodal->skip || !nodal->skip[e]) batch.elements[total++] = e;
     batches = total * count / VOLPOT_TERM_BATCH + 1;
     most = (total + batches - 1) / batches;
-    VOLPOT_NEW_RAW(call, scratch, batch->xy, 2 * most * count);
-    VOLPOT_NEW_RAW(call, scratch, batch->values, most * count);
-    while (total > 0) {
-        const size_t n = VOLPOT_MIN(most, total);
-        VOLPOT_TRY(volpot_parallel(call, NULL, n, 32, volpot_term_place, batch));
-        VOLPOT_TRY(term->at_points(call, term, n * count, batch->xy, batch->values, NULL, stats));
-        VOLPOT_TRY(volpot_parallel(call, NULL, n, 128, volpot_term_scatter, batch));
-        batch->elements += n;
-        total -= n;
+    VOLPOT_NEW_RAW(call, &scratch, batch.xy, 2 * most * count);
+    for (size_t kind = 0; kind < 2 && batch.to[kind]; kind++)
+        VOLPOT_NEW_RAW(call, &scratch, batch.from[kind],
+                       (kind + 1) * most * count * (size_t)batch.components);
+    for (; total > 0; total -= batch.count, batch.elements += batch.count) {
+        batch.count = VOLPOT_MIN(most, total);
+        VOLPOT_TRY(volpot_parallel(call, NULL, batch.count, 32, volpot_term_place, &batch));
+        VOLPOT_TRY(term->at_points(call, term, batch.count * count, batch.xy, batch.from[0],
+                                   batch.from[1], stats));
+        VOLPOT_TRY(volpot_parallel(call, NULL, batch.count, 128, volpot_term_scatter, &batch));
     }
     return VOLPOT_OK;
 }
@@ -66,11 +78,13 @@ volpot_status volpot_term_at_elements(volpot_call *call, const volpot_term *term
                                       const bool *done, bool add, double *u,
                                       volpot_field_stats *stats)
 {
-    volpot_term_batch batch = {mesh, basis, add, NULL, NULL, NULL, u};
-    volpot_pool scratch = {NULL};
-    const volpot_status status =
-        term ? volpot_term_batches(call, &scratch, term, done, &batch, stats) : VOLPOT_OK;
+    const volpot_nodal nodal = {NULL, done, u, NULL, 0};
+    return term ? volpot_term_batches(call, term, mesh, basis, &nodal, add, stats) : VOLPOT_OK;
+}
 
-    volpot_pool_free(&scratch);
-    return status;
+volpot_status volpot_term_add_at_nodes(volpot_call *call, const volpot_term *term,
+                                       const volpot_mesh *mesh, const volpot_basis *basis,
+                                       const volpot_nodal *nodal, volpot_field_stats *stats)
+{
+    return term ? volpot_term_batches(call, term, mesh, basis, nodal, true, stats) : VOLPOT_OK;
 }
