@@ -215,10 +215,6 @@ volpot_status volpot_green_create(volpot_call *call, const volpot_method_input *
     volpot_retain(green->mesh);
     volpot_retain(green->basis_owner);
     volpot_retain(green->kernel);
-    if (!green->kernel) {
-        const double none[2] = {0, 0};
-        VOLPOT_TRY(volpot_kernel_create(call, none, &green->kernel));
-    } /* INTERIM */
     green->wavenumber = hypot(green->kernel->kappa[0], green->kernel->kappa[1]);
     green->simd = call->simd;
     green->tol = input->tol;
