@@ -61,22 +61,6 @@ static void volpot_green_term_finish(void *self)
     volpot_release(term->green);
 }
 
-/* The caller sums the losses. Where the kernel decays, a point feels only the largest and those
- * within 1 / Re kappa, so they are scaled to have that sum. */
-static void volpot_green_report_loss(const volpot_green *green, const double *own, double *loss)
-{
-    const double decay = green->kernel->kappa[0],
-                 felt = 2 * VOLPOT_PI / (decay * decay * green->mesh->area);
-    double total = DBL_MIN, largest = 0;
-
-    for (int32_t e = 0; e < green->mesh->element_count; e++) {
-        total += own[e];
-        largest = VOLPOT_MAX(largest, own[e]);
-    }
-    for (int32_t e = 0; e < green->mesh->element_count; e++)
-        loss[e] += own[e] * fmin(1, largest / total + felt);
-}
-
 /* What a linear load may cut is the rounding of its values. */
 static volpot_status volpot_green_allow_rounding(volpot_call *call, volpot_pool *pool,
                                                  const volpot_green *green, volpot_load *load)
@@ -102,14 +86,14 @@ static volpot_status volpot_green_term_fill(volpot_call *call, volpot_load load,
     VOLPOT_SCRATCH(scratch);
     const volpot_green *green = term->green;
     const double start = volpot_clock();
-    double ready, *loss;
+    double ready, *loss = load.loss;
 
-    VOLPOT_NEW(call, &scratch, loss, (size_t)green->mesh->element_count);
+    if (!loss) VOLPOT_NEW(call, &scratch, loss, (size_t)green->mesh->element_count);
     if (!miss) VOLPOT_NEW_RAW(call, &scratch, miss, (size_t)green->mesh->element_count);
     if (load.linear) VOLPOT_TRY(volpot_green_allow_rounding(call, &scratch, green, &load));
     VOLPOT_TRY(volpot_green_particular(call, &load, miss, loss, term));
     VOLPOT_TRY(volpot_green_edges(call, loss, term));
-    if (load.loss) volpot_green_report_loss(green, loss, load.loss);
+
     ready = volpot_clock();
     VOLPOT_TRY(green->kernel->load(call, green->layer, &term->densities,
                                    VOLPOT_VALUE | VOLPOT_GRADIENT, &term->layers.sum));
@@ -136,8 +120,7 @@ static volpot_status volpot_green_load(volpot_call *call, const volpot_method *m
     term->term.at_nodes = volpot_green_at_nodes;
     term->layers.term.at_points = volpot_green_layers_at;
     term->linear = load->linear;
-    term->bound =
-        load->bound ? load->bound : (term->green->tol + 2e-14) * load->scale; /* INTERIM */
+    term->bound = load->bound;
     term->gradient_bound = load->gradient_bound;
     VOLPOT_TRY(volpot_green_term_fill(call, *load, miss, term, stats));
     volpot_retain(term);
