@@ -1,9 +1,12 @@
 /* Points, parts and measures of an arc, and the side of it that a point is on. */
 #include "geometry/arc.h"
 
+#include "geometry/clenshaw.h"
 #include "geometry/plane.h"
 #include "geometry/predicates.h"
 #include "numerics/legendre.h"
+
+#include <stdlib.h>
 
 /* One copy of the code, so that callers get the same bits however a compiler fuses products. */
 #define VOLPOT_ARC_ONE_COPY __attribute__((noinline))
@@ -11,25 +14,23 @@
 #define VOLPOT_ARC_STEPS 64
 /* The error after a Newton step is near the step's square, so one this short ends at rounding. */
 #define VOLPOT_ARC_LAST_STEP 1e-9
+/* Gauss nodes at which an arc's speed must be the same, to rounding, for it to count as constant.
+ */
+#define VOLPOT_ARC_SPEED_PROBES 5
 
-/* Sets k[d] to the bend's derivative of order d, for d to `order`, by Clenshaw's recurrence. */
-static inline void volpot_arc_series(const volpot_arc *arc, double t, int order, double k[3][2])
+typedef double volpot_arc_pair __attribute__((vector_size(16), aligned(8), may_alias));
+
+/* Sets k[d] to the bend's derivative of order d, for d to `order`. */
+static inline __attribute__((always_inline)) void volpot_arc_series(const volpot_arc *arc, double t,
+                                                                    int order, double k[3][2])
 {
-    double next[3][2] = {{0}}, after[3][2] = {{0}};
+    const volpot_arc_pair *bend = (const volpot_arc_pair *)arc->bend, both = {t, t};
+    volpot_arc_pair sums[3] = {{0}};
 
-    for (int j = arc->terms - 1; j >= 0; j--) {
-        const double weight = j ? 2 : 1;
-
-        for (int d = order; d >= 0; d--)
-            for (int axis = 0; axis < 2; axis++) {
-                const double source = d ? weight * d * next[d - 1][axis] : arc->bend[2 * j + axis];
-                const double value = (source - after[d][axis]) + weight * t * next[d][axis];
-
-                after[d][axis] = next[d][axis];
-                next[d][axis] = value;
-            }
-    }
-    memcpy(k, next, sizeof next);
+    if (arc->terms)
+        VOLPOT_CLENSHAW(volpot_arc_pair, VOLPOT_MULTIPLY_ADD, arc->terms, j, bend[j], both, order,
+                        sums);
+    memcpy(k, sums, sizeof sums);
 }
 
 void volpot_arc_bend(const volpot_arc *arc, double t, double k[2], double slope[2])
@@ -103,7 +104,19 @@ static void volpot_arc_substitute(double *c, int n, double middle, double half)
     memcpy(c, rows[0], (size_t)n * sizeof *c);
 }
 
-/* With g = (1 - t^2) k, a part's bend is -half^2 times the divided difference g[t0, t1, t].
+/* Sets one coordinate of the series g = (1 - t^2) k, which has two more terms than k. */
+static void volpot_arc_offsets(const volpot_arc *arc, int axis, double g[VOLPOT_MAX_BEND + 2])
+{
+    memset(g, 0, (VOLPOT_MAX_BEND + 2) * sizeof *g);
+    for (int j = 0; j < arc->terms; j++) {
+        const double c = arc->bend[2 * j + axis];
+        g[j] += c / 2;
+        g[j + 2] -= c / 4;
+        g[j < 2 ? 2 - j : j - 2] -= c / 4;
+    }
+}
+
+/* A part's bend is -half^2 times the divided difference g[t0, t1, t].
  * Dividing the series, instead of subtracting values, keeps its relative accuracy. */
 static void volpot_arc_part_bend(const volpot_arc *arc, double t0, double t1, double *bend)
 {
@@ -111,14 +124,9 @@ static void volpot_arc_part_bend(const volpot_arc *arc, double t0, double t1, do
     const int n = arc->terms;
 
     for (int axis = 0; axis < 2; axis++) {
-        double g[VOLPOT_MAX_BEND + 2] = {0};
+        double g[VOLPOT_MAX_BEND + 2];
 
-        for (int j = 0; j < n; j++) {
-            const double c = arc->bend[2 * j + axis];
-            g[j] += c / 2;
-            g[j + 2] -= c / 4;
-            g[j < 2 ? 2 - j : j - 2] -= c / 4;
-        }
+        volpot_arc_offsets(arc, axis, g);
         volpot_arc_divide(g, n + 2, t0);
         volpot_arc_divide(g, n + 1, t1);
         volpot_arc_substitute(g, n, (t0 + t1) / 2, half);
@@ -185,34 +193,59 @@ void volpot_arc_box(const volpot_arc *arc, double box[4])
     }
 }
 
-double volpot_arc_length(const volpot_arc *arc)
+/* The integral of the speed by a Gauss rule. Sets *even if the speed is the same at its nodes. */
+static double volpot_arc_travel(const volpot_arc *arc, int count, bool *even)
 {
-    const volpot_rule rule = volpot_gauss(VOLPOT_MAX_GAUSS);
+    const volpot_rule rule = volpot_gauss(count);
     const double chord = volpot_plane_distance(arc->a, arc->b);
-    double excess = 0;
+    double excess = 0, slowest = INFINITY, fastest = 0;
 
-    for (int i = 0; arc->terms && i < rule.count; i++) {
-        double tangent[2];
+    for (int i = 0; i < rule.count; i++) {
+        double tangent[2], speed;
 
         volpot_arc_eval(arc, rule.nodes[i], NULL, tangent, NULL);
-        excess += rule.weights[i] * (volpot_plane_norm(tangent[0], tangent[1]) - chord / 2);
+        speed = volpot_plane_norm(tangent[0], tangent[1]);
+        excess += rule.weights[i] * (speed - chord / 2);
+        slowest = VOLPOT_MIN(slowest, speed);
+        fastest = VOLPOT_MAX(fastest, speed);
     }
+    /* The rounding of the ends shows in the speed. */
+    *even = fastest - slowest <= 2 * DBL_EPSILON * (chord + fabs(arc->a[0]) + fabs(arc->a[1]));
     return chord + excess;
 }
 
+double volpot_arc_length(const volpot_arc *arc)
+{
+    double length;
+    bool even;
+
+    if (arc->terms == 0) return volpot_plane_distance(arc->a, arc->b);
+    length = volpot_arc_travel(arc, VOLPOT_ARC_SPEED_PROBES, &even);
+    return even ? length : volpot_arc_travel(arc, VOLPOT_MAX_GAUSS, &even);
+}
+
+/* The integral of g x half + g_x g_y', for half the chord. With m = 1 / (1 - n^2) for even n, and
+ * else 0, the integral of T_n is 2 m(n), and that of T_i T_j is m(i + j) + m(i - j). */
 double volpot_arc_area(const volpot_arc *arc)
 {
-    const volpot_rule rule = volpot_gauss(arc->terms + 2);
-    const double half[2] = {(arc->b[0] - arc->a[0]) / 2, (arc->b[1] - arc->a[1]) / 2};
+    const int n = arc->terms + 2;
+    double g[2][VOLPOT_MAX_BEND + 2], slope[VOLPOT_MAX_BEND + 3] = {0}, m[VOLPOT_MAX_BEND + 2];
     double area = 0;
 
-    for (int i = 0; arc->terms && i < rule.count; i++) {
-        const double weight = (1 - rule.nodes[i]) * (1 + rule.nodes[i]);
-        double k[2], slope[2];
+    if (arc->terms == 0) return 0;
+    for (int axis = 0; axis < 2; axis++) volpot_arc_offsets(arc, axis, g[axis]);
+    for (int j = n - 1; j > 0; j--) slope[j - 1] = slope[j + 1] + 2 * j * g[1][j];
+    slope[0] /= 2;
+    for (int k = 0; k < n; k++) m[k] = 1 / (1 - 4.0 * k * k);
+    for (int i = n - 1; i >= 0; i--) {
+        double sum = 0;
 
-        volpot_arc_bend(arc, rule.nodes[i], k, slope);
-        area += rule.weights[i] * weight *
-                (volpot_plane_cross(k, half) + weight * volpot_plane_cross(k, slope) / 2);
+        for (int j = i & 1; j < n - 1; j += 2)
+            sum += slope[j] * (m[(i + j) / 2] + m[abs(i - j) / 2]);
+        area += g[0][i] * sum;
+        if (i % 2 == 0)
+            area +=
+                m[i / 2] * (g[0][i] * (arc->b[1] - arc->a[1]) - g[1][i] * (arc->b[0] - arc->a[0]));
     }
     return area;
 }

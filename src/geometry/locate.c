@@ -5,7 +5,7 @@
 
 /* The grid has about this many cells for each arc, up to a size that stays in the cache. */
 #define VOLPOT_LOCATOR_CELLS 16
-#define VOLPOT_LOCATOR_MOST_CELLS 65536
+#define VOLPOT_LOCATOR_MOST_CELLS 262144
 
 typedef struct volpot_locator {
     double corner[2], density[2]; /* cells in a unit of length */
