@@ -15,6 +15,8 @@
 #define VOLPOT_GMSH_FLATNESS 1e-7
 /* Gmsh's text has 16 digits, which moves a node by up to 5 units in the last place. */
 #define VOLPOT_GMSH_STRAIGHT_ULPS 12
+/* Nodes that are written in full are off by their own rounding, and by that of the side's ends. */
+#define VOLPOT_GMSH_CUBIC_ULPS 3
 /* Two elements agree on a side if their nodes are within this share of its length. */
 #define VOLPOT_GMSH_AGREEMENT 1e-6
 /* Elements handled between reports of progress. */
@@ -243,7 +245,7 @@ static volpot_side volpot_gmsh_side_of(const volpot_gmsh_builder *builder,
                                                           volpot_plane_norm(chord[0], chord[1]))
             side.terms = n;
     }
-    if (side.terms) volpot_side_interpolate(&side);
+    if (side.terms) volpot_side_fit(&side, VOLPOT_GMSH_CUBIC_ULPS * builder->frame.noise);
     return side;
 }
 

@@ -29,6 +29,35 @@ void volpot_side_interpolate(volpot_side *side)
     }
 }
 
+/* By least squares: on nodes that are symmetric, the bend's two terms are orthogonal. */
+void volpot_side_fit(volpot_side *side, double near)
+{
+    const int n = side->terms;
+    double cubic[4] = {0, 0, 0, 0}, squares[2] = {0, 0};
+    bool fits = n > 2;
+
+    for (int j = 0; j < n; j++) {
+        const double t = volpot_side_node_t(j, n), weight = (1 - t * t) * (1 - t * t);
+
+        for (int i = 0; i < 4; i++)
+            cubic[i] += weight * (i < 2 ? 1 : t) * side->bend[2 * j + i % 2];
+        squares[0] += weight;
+        squares[1] += weight * t * t;
+    }
+    for (int i = 0; i < 4 && fits; i++) cubic[i] /= squares[i / 2];
+    for (int i = 0; i < 2 * n && fits; i++) {
+        const double t = volpot_side_node_t(i / 2, n);
+
+        fits = (1 - t * t) * fabs(cubic[i % 2] + t * cubic[2 + i % 2] - side->bend[i]) <= near;
+    }
+    if (!fits) {
+        volpot_side_interpolate(side);
+        return;
+    }
+    side->terms = 2;
+    memcpy(side->bend, cubic, sizeof cubic);
+}
+
 /* The diagonal from corner k, as the quadrangle's Coons map draws it. */
 static volpot_side volpot_side_curved_diagonal(const double *xy, const volpot_side sides[4], int k)
 {

@@ -26,6 +26,9 @@ static inline double volpot_side_node_t(int j, int n) { return (2.0 * j + 1 - n)
 
 /* Replaces the bend's values at the inner nodes by its Chebyshev series. */
 VOLPOT_PRIVATE void volpot_side_interpolate(volpot_side *side);
+/* The same, but takes a cubic if one passes within `near` of the nodes. A higher degree would only
+ * magnify their rounding, which could fold a very thin element. */
+VOLPOT_PRIVATE void volpot_side_fit(volpot_side *side, double near);
 /* Chooses a diagonal, straight if one is fit, and sets the corner that it starts from: 0 or 1.
  * False if the quadrangle is flat, or its sides cross. */
 VOLPOT_PRIVATE bool volpot_side_split_quadrangle(const double *xy, const volpot_side sides[4],

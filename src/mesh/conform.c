@@ -133,8 +133,9 @@ static volpot_status volpot_conform_hang(volpot_conformer *conformer, int32_t ot
                        conformer->hanging_capacity, conformer->hanging_count + 1);
         conformer->hanging[conformer->hanging_count++] = hanging;
         conformer->changed = true;
-    } else if (touches || volpot_element_holds(mesh, edge->element[0],
-                                               volpot_mesh_point(mesh, hanging.vertex))) {
+    } else if (edge->terms &&
+               (touches || volpot_element_holds(mesh, edge->element[0],
+                                                volpot_mesh_point(mesh, hanging.vertex)))) {
         conformer->seam[conformer->edge] = conformer->changed = true;
     }
     return VOLPOT_OK;
@@ -302,6 +303,7 @@ volpot_status volpot_mesh_conform(volpot_call *call, const volpot_mesh *mesh, vo
     VOLPOT_SCRATCH(scratch);
     volpot_mesh_draft draft = volpot_mesh_redraft(mesh);
     volpot_conformer conformer;
+    volpot_status status;
     size_t *first;
 
     *joined = NULL;
@@ -326,5 +328,8 @@ volpot_status volpot_mesh_conform(volpot_call *call, const volpot_mesh *mesh, vo
     volpot_conform_sort(&conformer, first);
     VOLPOT_TRY(volpot_conform_triangles(&conformer, first, &draft));
     VOLPOT_TRY(volpot_conform_edges(&conformer, first, &draft));
-    return volpot_mesh_link(call, &draft, joined);
+    status = volpot_mesh_link(call, &draft, joined);
+    if (status == VOLPOT_ERR_GEOMETRY)
+        volpot_error_prefix(call, "parts overlap where they meet, by more than snap allows");
+    return status;
 }

@@ -16,6 +16,7 @@ typedef struct volpot_cover {
     const volpot_frame *frame;
     volpot_domain_arc *arcs;
     size_t count;
+    volpot_domain_arc *chain; /* room for one */
 } volpot_cover;
 
 static int32_t volpot_cover_region(const volpot_mesh *mesh, int32_t element)
@@ -113,16 +114,35 @@ static double volpot_cover_continuation(const volpot_cover *cover, const volpot_
     return before->span * ratio;
 }
 
-/* Appends a chain of a domain, as a draft has it. */
-static void volpot_cover_simplify(volpot_cover *cover, const volpot_domain *domain, int32_t chain)
+/* Copies a chain, and returns its length. A closed one is turned so as not to start within a line.
+ */
+static size_t volpot_cover_take_chain(volpot_cover *cover, const volpot_domain *domain,
+                                      int32_t chain)
 {
     const volpot_domain_arc *arcs = domain->arcs + domain->chain_first[chain];
     const size_t n = (size_t)(domain->chain_first[chain + 1] - domain->chain_first[chain]);
+    const bool closed = domain->vertices[arcs[0].vertex[0]].degree == 2 &&
+                        arcs[0].vertex[0] == arcs[n - 1].vertex[1];
+    size_t start = 0;
+
+    for (; closed && start < n - 1; start++) {
+        const volpot_domain_arc pair[2] = {arcs[(start + n - 1) % n], arcs[start]};
+
+        if (!volpot_cover_in_line(cover, 2, pair)) break;
+    }
+    for (size_t i = 0; i < n; i++) cover->chain[i] = arcs[(start + i) % n];
+    return n;
+}
+
+/* Appends a chain of a domain, as a draft has it. */
+static void volpot_cover_simplify(volpot_cover *cover, const volpot_domain *domain, int32_t chain)
+{
+    const size_t n = volpot_cover_take_chain(cover, domain, chain);
     volpot_domain_arc *first = cover->arcs + cover->count, *last = first;
 
     for (size_t done = 0; done < n;) {
         last = cover->arcs + cover->count;
-        done += volpot_cover_merge(cover, n - done, arcs + done);
+        done += volpot_cover_merge(cover, n - done, cover->chain + done);
         for (int k = 0; k < 2; k++) {
             const volpot_domain_face *face = &domain->faces[last->face[k]];
 
@@ -144,7 +164,7 @@ volpot_status volpot_mesh_cover(volpot_call *call, volpot_mesh *mesh)
 {
     VOLPOT_SCRATCH(scratch);
     VOLPOT_HELD volpot_domain *chained = NULL;
-    volpot_cover cover = {&mesh->frame, NULL, 0};
+    volpot_cover cover = {&mesh->frame, NULL, 0, NULL};
     volpot_domain_draft draft = {
         mesh->frame,         0,    (size_t)mesh->vertex_count, NULL, &mesh->curve_names,
         &mesh->region_names, false};
@@ -154,6 +174,7 @@ volpot_status volpot_mesh_cover(volpot_call *call, volpot_mesh *mesh)
     draft.arc_count = cover.count;
     draft.arcs = cover.arcs;
     VOLPOT_TRY(volpot_domain_assemble(call, &draft, &chained));
+    VOLPOT_NEW_RAW(call, &scratch, cover.chain, cover.count);
     cover.count = 0;
     for (int32_t c = 0; c < chained->chain_count; c++) volpot_cover_simplify(&cover, chained, c);
     draft.arc_count = cover.count;

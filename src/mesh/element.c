@@ -387,3 +387,13 @@ bool volpot_shape_valid(const volpot_shape *shape)
     volpot_shape_jacobian_range(shape, 1e-3, range);
     return range[0] > 0;
 }
+
+bool volpot_shape_is_fit(const volpot_shape *shape, double noise)
+{
+    for (int k = 0; k < 3; k++)
+        if (shape->skew[k] > 0 &&
+            volpot_plane_distance(shape->vertex[(k + 1) % 3], shape->vertex[(k + 2) % 3]) <
+                VOLPOT_SHAPE_SLIGHT * fmax(noise, DBL_EPSILON / 2))
+            return true;
+    return volpot_shape_quality(shape) >= VOLPOT_SHAPE_GOOD;
+}

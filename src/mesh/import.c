@@ -92,7 +92,7 @@ static volpot_status volpot_import_check_areas(volpot_call *call, const volpot_m
     return VOLPOT_OK;
 }
 
-/* Marks the curved elements that are not good, and returns their number. Sets *tangled to one that
+/* Marks the curved elements that are not fit, and returns their number. Sets *tangled to one that
  * is not even valid, or to -1. */
 static size_t volpot_import_mark(const volpot_mesh *mesh, bool *marked, int32_t *tangled)
 {
@@ -103,7 +103,7 @@ static size_t volpot_import_mark(const volpot_mesh *mesh, bool *marked, int32_t 
         if (mesh->elements[e].curved || volpot_element_area(mesh, e) <= 0) {
             const volpot_shape shape = volpot_element_shape(mesh, e);
 
-            marked[e] = volpot_shape_quality(&shape) < VOLPOT_SHAPE_GOOD;
+            marked[e] = !volpot_shape_is_fit(&shape, mesh->frame.noise);
             count += marked[e];
             if (marked[e] && *tangled < 0 && !volpot_shape_valid(&shape)) *tangled = e;
         }

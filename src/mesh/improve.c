@@ -10,6 +10,9 @@
 
 /* A side this much longer than the size is split, which leaves the mean near the size. */
 #define VOLPOT_IMPROVE_LONG 1.5
+/* The same for a segment inside the domain. The mesh beyond it is graded to each split, and would
+ * carry splits all along a thin layer if the layer then asked for shorter segments still. */
+#define VOLPOT_IMPROVE_LAYER 2
 /* A point encroaches on a boundary edge that it sees under more than 105 degrees: its cosine
  * squared. An arc's own points see it under 138 or more, so no vertex lands outside the domain. */
 #define VOLPOT_IMPROVE_ENCROACHING 0.067
@@ -17,10 +20,6 @@
  * may stop or have a cusp, and elsewhere, where rounding starts to decide. */
 #define VOLPOT_IMPROVE_CUSP 1e-6
 #define VOLPOT_IMPROVE_TINY (100 * VOLPOT_MESHER_SHORTEST)
-/* So need a cusp's tip that is thinner than the first, in units of the coordinates' rounding: it
- * holds nothing that matters. Below the second, its Jacobian is mostly rounding. */
-#define VOLPOT_IMPROVE_SLIGHT 2048
-#define VOLPOT_IMPROVE_ROUNDED 32
 
 /* Leads one face of a segment that has just been split through the new point. The left face then
  * starts the first part as before, and the right face starts the second. */
@@ -61,7 +60,7 @@ static volpot_status volpot_improve_split(volpot_mesher *mesher, int32_t index)
 }
 
 /* Whether more of the boundary lies close inside a boundary side, all along it. */
-static bool volpot_improve_is_wall(const volpot_delaunay *net, int32_t side)
+static bool volpot_improve_is_wall(const volpot_delaunay *net, int32_t side, double ratio)
 {
     const double *a = volpot_side_start(net, side), *b = volpot_side_end(net, side);
     const double along[2] = {b[0] - a[0], b[1] - a[1]};
@@ -70,8 +69,7 @@ static bool volpot_improve_is_wall(const volpot_delaunay *net, int32_t side)
     for (int i = 0; i < 3 && blocked; i++) {
         const double share = 0.2 + 0.3 * i;
         const double from[2] = {a[0] + share * along[0], a[1] + share * along[1]};
-        const double z[2] = {from[0] - along[1] / VOLPOT_MESHER_WALL,
-                             from[1] + along[0] / VOLPOT_MESHER_WALL};
+        const double z[2] = {from[0] - along[1] / ratio, from[1] + along[0] / ratio};
         (void)volpot_delaunay_walk(net, side / 3, from, z, &blocked);
     }
     return blocked;
@@ -102,7 +100,8 @@ static bool volpot_improve_may_split(const volpot_mesher *mesher, int32_t side, 
     /* Splitting a sharp corner's side only makes a smaller copy of the corner. So it is done for
      * detail well below the tip's own width, and not for what the tip itself causes. */
     if (opening < VOLPOT_PI / 3 && shortest > opening * length / 4) return false;
-    return !volpot_improve_is_wall(&mesher->net, side);
+    return !volpot_improve_is_wall(
+        net, side, segment->vertex[1] < 0 ? VOLPOT_MESHER_WALL : VOLPOT_IMPROVE_LAYER);
 }
 
 static bool volpot_improve_encroaches(const volpot_delaunay *net, int32_t side, const double z[2])
@@ -340,16 +339,14 @@ static volpot_shape volpot_improve_shape(const volpot_mesher *mesher, int32_t si
 
 /* Whether an element will do, if `segment` is the side that would be split to mend it. */
 static bool volpot_improve_is_fit(const volpot_mesher *mesher, const volpot_shape *shape,
-                                  const volpot_segment *segment, double height)
+                                  const volpot_segment *segment)
 {
     const bool cornered = segment->end[0].corner >= 0 || segment->end[1].corner >= 0;
-    const double noise = fmax(mesher->frame.noise, DBL_EPSILON);
 
-    if (volpot_shape_has_tip(shape) && height < VOLPOT_IMPROVE_ROUNDED * noise) return true;
-    if (volpot_segment_length(segment) < (cornered ? VOLPOT_IMPROVE_CUSP : VOLPOT_IMPROVE_TINY) ||
-        (volpot_shape_has_tip(shape) && height < VOLPOT_IMPROVE_SLIGHT * noise))
-        return volpot_shape_valid(shape);
-    return volpot_shape_quality(shape) >= VOLPOT_SHAPE_GOOD;
+    return volpot_shape_is_fit(shape, mesher->frame.noise) ||
+           (volpot_segment_length(segment) <
+                (cornered ? VOLPOT_IMPROVE_CUSP : VOLPOT_IMPROVE_TINY) &&
+            volpot_shape_valid(shape));
 }
 
 /* Marks the segment that must be split for the sake of the element on a curved boundary side: the
@@ -369,10 +366,10 @@ static volpot_status volpot_improve_judge(volpot_mesher *mesher, int32_t side, b
             chosen = segments[k];
         }
     }
-    height = volpot_orient(shape.vertex[0], shape.vertex[1], shape.vertex[2]) / longest;
-    if (unfit[chosen] || volpot_improve_is_fit(mesher, &shape, &mesher->segments[chosen], height))
+    if (unfit[chosen] || volpot_improve_is_fit(mesher, &shape, &mesher->segments[chosen]))
         return VOLPOT_OK;
     unfit[chosen] = true;
+    height = volpot_orient(shape.vertex[0], shape.vertex[1], shape.vertex[2]) / longest;
     if (VOLPOT_MESHER_WALL * height > length) return VOLPOT_OK;
     return volpot_mesher_afford_wall(mesher, shape.vertex[0]);
 }

@@ -51,6 +51,9 @@ static bool volpot_refine_too_low(const volpot_mesh *mesh, int32_t element)
     const double *a = volpot_mesh_point(mesh, vertex[0]), size = volpot_element_size(mesh, element);
     const double ulp = DBL_EPSILON * (VOLPOT_MAX(fabs(a[0]), fabs(a[1])) + size);
 
+    if (mesh->elements[element].tip >= 0 &&
+        2 * volpot_element_area(mesh, element) < VOLPOT_SHAPE_SLIGHT * mesh->frame.noise * size)
+        return true;
     /* Near the origin doubles go on for ever, but the nudge of volpot_arc_angle must stay small. */
     return 2 * volpot_element_area(mesh, element) < VOLPOT_REFINE_LOWEST * (ulp + 1e-24) * size;
 }
@@ -261,24 +264,27 @@ static void volpot_refine_try(const volpot_mesh_refiner *refiner, int32_t elemen
         }
         volpot_shape_set_tip(&child, volpot_shape_find_tip(&child));
         quality = volpot_shape_quality(&child);
-        /* A cusp's tip is never good, and has only to be valid. */
-        if (!volpot_shape_has_tip(&parent) || !volpot_shape_has_tip(&child))
-            trial->quality = VOLPOT_MIN(trial->quality, quality);
-        if (quality < VOLPOT_SHAPE_GOOD && !volpot_shape_valid(&child)) trial->valid = false;
+        trial->quality = VOLPOT_MIN(trial->quality, quality);
+        if (quality < VOLPOT_SHAPE_GOOD && !volpot_shape_valid(&child) &&
+            !volpot_shape_is_fit(&child, refiner->coarse->frame.noise))
+            trial->valid = false;
     }
 }
 
 /* Picks the first good way to split a curved element, straight inner edges before curved ones, or
- * else the best. Bisection is tried beside red because only it divides a flat angle. */
+ * else the best. Bisection is tried beside red because only it divides a flat angle. At a cusp
+ * neither that nor a straight edge will do: each makes a second tip. */
 static const volpot_refine_pattern *volpot_refine_curved(volpot_mesh_refiner *refiner,
                                                          int32_t element, const int32_t points[6],
                                                          int bisection)
 {
+    const bool at_cusp = refiner->coarse->elements[element].tip >= 0;
     volpot_refine_trial best, trial;
 
     volpot_refine_try(refiner, element, points,
-                      &volpot_refine_patterns[bisection == 3 ? 4 : bisection], false, &best);
-    for (int way = 1; way < 4 && (best.quality < VOLPOT_SHAPE_GOOD || !best.valid); way++) {
+                      &volpot_refine_patterns[bisection == 3 ? 4 : bisection], at_cusp, &best);
+    for (int way = 1; way < 4 && (!best.valid || (!at_cusp && best.quality < VOLPOT_SHAPE_GOOD));
+         way++) {
         const bool red = way == 2;
         if (bisection != 3 && way != 3) continue;
         volpot_refine_try(refiner, element, points, &volpot_refine_patterns[red ? 4 : bisection],

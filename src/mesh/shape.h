@@ -19,6 +19,9 @@ typedef struct volpot_shape {
 
 /* A shape with this quality or more is fit for both methods. */
 #define VOLPOT_SHAPE_GOOD 0.25
+/* A cusp's tip that is thinner than this, in units of the coordinates' rounding, is left as it is:
+ * at 1e-12 of the domain it holds nothing that matters, and rounding would spoil its parts. */
+#define VOLPOT_SHAPE_SLIGHT 8192
 
 VOLPOT_PRIVATE volpot_shape volpot_element_shape(const volpot_mesh *mesh, int32_t element);
 /* The vertex at which the sides leave far closer together than their chords do; or -1. */
@@ -34,15 +37,14 @@ VOLPOT_PRIVATE double volpot_shape_quality(const volpot_shape *shape);
  * as it must at a cusp. */
 VOLPOT_PRIVATE bool volpot_shape_valid(const volpot_shape *shape);
 
+/* Whether a shape is good, or is a cusp's tip that is too thin to matter, given the frame's noise.
+ */
+VOLPOT_PRIVATE bool volpot_shape_is_fit(const volpot_shape *shape, double noise);
+
 /* Sets the skews for a tip at a vertex, or at none for -1. */
 static inline void volpot_shape_set_tip(volpot_shape *shape, int tip)
 {
     for (int k = 0; k < 3; k++) shape->skew[k] = (tip == k) - (tip == (k + 1) % 3);
-}
-
-static inline bool volpot_shape_has_tip(const volpot_shape *shape)
-{
-    return shape->skew[0] || shape->skew[1];
 }
 
 /* The direction in which an arc leaves end 0 or end 1: that of its first twentieth, since at a
