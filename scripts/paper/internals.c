@@ -70,7 +70,7 @@ static void print_rim(int degree, double error, const double *xy)
 {
     const double vertex[3][2] = {{xy[0], xy[1]}, {xy[2], xy[3]}, {xy[4], xy[5]}};
     const double x = (xy[0] + xy[2] + xy[4]) / 3, y = (xy[1] + xy[3] + xy[5]) / 3;
-    const volpot_spectrum one = {0, {1}};
+    const volpot_spectrum one = {0, {1}, 0, 0};
     const volpot_bounds_budget budget = {error, INFINITY};
     volpot_extent extent = {&one, 0, 1};
     volpot_region region;

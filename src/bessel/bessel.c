@@ -86,7 +86,7 @@ static void volpot_bessel_list_subpanel(const volpot_bessel_listing *listing, si
     }
     if (!count) return;
     volpot_subpanel_place_nodes(listing->simd, &kept->subpanel,
-                                volpot_radial_rule(&bessel->radial, (int)count), &nodes);
+                                volpot_product_rule_of(&bessel->radial, (int)count), &nodes);
     for (size_t j = 0; j < count; j++) {
         const double normal[2] = {nodes.tangent[1][j], -nodes.tangent[0][j]};
         const volpot_complex sigma = volpot_cload(values, loaded->planes, plane, j);

@@ -44,7 +44,8 @@ struct volpot_radial_kernel {
     void (*whole)(int simd, const volpot_radial_kernel *kernel, int count, const double *squares,
                   bool absolute, volpot_radial_values *out);
     /* `split` puts `logs` in the place of log(|kappa| r), and leaves 1 / (2 pi r^2) out of the
-     * slope. It serves |kappa| r up to VOLPOT_SPLIT_REACH. `most` bounds the squares. */
+     * slope. It serves |kappa| r up to VOLPOT_SPLIT_REACH, and always sets both parts. `most`
+     * bounds the squares. */
     void (*split)(int simd, const volpot_radial_kernel *kernel, int count, const double *squares,
                   double most, const double *logs, volpot_radial_values *out);
     volpot_product_rule rules[VOLPOT_RULES];
@@ -68,8 +69,8 @@ VOLPOT_PRIVATE void volpot_radial_from_panel(int simd, const volpot_kernel *kern
                                              const volpot_sites *targets,
                                              const volpot_influence *out);
 
-static inline const volpot_product_rule *volpot_radial_rule(const volpot_radial_kernel *kernel,
-                                                            int count)
+static inline const volpot_product_rule *volpot_product_rule_of(const volpot_radial_kernel *kernel,
+                                                                int count)
 {
     return kernel->rules + (count - VOLPOT_LEAST_RULE) / VOLPOT_MAX_LANES;
 }

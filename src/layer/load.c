@@ -225,7 +225,7 @@ static void volpot_subpanels_weigh_panels(void *context, size_t first, size_t la
             if (loaded->rules[i].count)
                 volpot_subpanels_weigh(
                     loading->simd, loaded, panel, &subpanels->kept[i].subpanel,
-                    volpot_radial_rule(subpanels->kernel, loaded->rules[i].count),
+                    volpot_product_rule_of(subpanels->kernel, loaded->rules[i].count),
                     loaded->values + loaded->start[i]);
 }
 

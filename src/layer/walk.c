@@ -151,7 +151,8 @@ static void volpot_walk_enter(volpot_stop *stop)
 
     if (stop->nodes.rule) return;
     volpot_subpanel_place_nodes(walk->simd, stop->subpanel,
-                                volpot_radial_rule(walk->kernel, stop->rule.count), &stop->nodes);
+                                volpot_product_rule_of(walk->kernel, stop->rule.count),
+                                &stop->nodes);
     walk->enter(walk, stop->subpanel, stop->index, &stop->nodes);
 }
 

@@ -16,14 +16,16 @@
 #define VOLPOT_BOUNDS_PANEL 4.6
 
 /* The integrand's size on an ellipse round the triangle. Even at the element's corner that ellipse
- * is inside the element's own with the reach used here. */
+ * is inside the element's own with the reach used here. Re r stays positive there, so the kernel
+ * grows only by its oscillation, along the minor semi-axis. */
 static double volpot_bounds_growth(volpot_extent extent, double rho)
 {
     const double whole = volpot_bounds_rho(1 + extent.fraction * (volpot_bounds_sigma(rho) - 1));
     double sum = 0;
 
     for (int k = extent.spectrum->degree; k >= 0; k--) sum = sum * whole + extent.spectrum->size[k];
-    return sum;
+    if (extent.spectrum->oscillation == 0) return sum;
+    return sum * exp(fmin(extent.spectrum->oscillation * extent.length * (rho - 1 / rho) / 4, 200));
 }
 
 /* The error in the value that keeps both budgets. */
@@ -47,18 +49,31 @@ double volpot_bounds_rule_error(volpot_extent extent, int degree, double rho)
 }
 
 /* A domain is about 1 across, and nearer targets are the near field's concern. Degrees beyond the
- * rule's give a false charge, which does not fade.
- */
+ * rule's give a false charge, which does not fade. Nor does a wave, which is best bounded on the
+ * ellipse of parameter 4 (N + 1) / (k length). */
 double volpot_bounds_distant_error(volpot_extent element, int degree)
 {
-    const double fading = fmin(element.length / 2, 1 / VOLPOT_BOUNDS_FARTHEST);
+    const double swing = element.spectrum->oscillation * element.length / 4;
+    const double fading =
+        fmax(fmin(element.length / 2, 1 / VOLPOT_BOUNDS_FARTHEST), fmin(swing / (degree + 1), 1));
     double sum = 0;
 
     for (int k = 0; k <= VOLPOT_MAX(degree, element.spectrum->degree); k++) {
         if (k <= element.spectrum->degree) sum += element.spectrum->size[k];
         if (k <= degree) sum *= fading;
     }
-    return volpot_bounds_rule_scale(element, degree) * sum;
+    return volpot_bounds_rule_scale(element, degree) * sum * exp(swing * (1 / fading - fading));
+}
+
+/* One node's charge is subtracted again, and the largest has about four times the mean weight. And
+ * subtriangles are placed to a rounding of the length, within a decay length of the target. */
+double volpot_bounds_rounding(volpot_extent element, int count)
+{
+    const double wavenumber = element.spectrum->wavenumber, length = element.length;
+
+    if (wavenumber * length < 1) return 0;
+    return DBL_EPSILON * volpot_bounds_growth(element, 1) * length *
+           (4 * length / count + 1 / wavenumber);
 }
 
 /* The bound's logarithm is convex in log rho, so the first rise ends the search. */
@@ -106,10 +121,14 @@ double volpot_bounds_radial_error(volpot_extent extent, double warp, int count)
     double least = INFINITY, tail = 0;
 
     for (int k = count; k <= extent.spectrum->degree; k++) tail += extent.spectrum->size[k];
-    if (warp == 0) least = tail;
+    if (warp == 0 && extent.spectrum->wavenumber == 0) least = tail;
     for (int halvings = 0; halvings < 3; halvings++) {
         const double rho = VOLPOT_MAX(ldexp(farthest, -halvings), 1);
-        least = fmin(least, volpot_bounds_growth(extent, rho) * pow(rho, -count));
+        /* The rule sees the kernel's two entire parts, which grow even where it decays. */
+        const double parts = (extent.spectrum->wavenumber - extent.spectrum->oscillation) *
+                             extent.length * (1 + volpot_bounds_sigma(rho)) / 2;
+
+        least = fmin(least, volpot_bounds_growth(extent, rho) * exp(parts - count * log(rho)));
     }
     return VOLPOT_BOUNDS_RADIAL * extent.length * extent.length * least;
 }

@@ -10,10 +10,12 @@
  * coarse for the tolerance. */
 #define VOLPOT_BOUNDS_FARTHEST 16.0
 
-/* The size of each degree of the density times the Jacobian, over the Jacobian's mean. */
+/* What makes an element's integrands hard. */
 typedef struct volpot_spectrum {
     int degree;
+    /* Of each degree of the density times the Jacobian, over the Jacobian's mean. */
     double size[VOLPOT_MAX_ORDER + VOLPOT_MAX_BEND + 1];
+    double wavenumber, oscillation; /* |kappa| and |Im kappa| */
 } volpot_spectrum;
 
 /* A triangle within an element, as the bounds see it. */
@@ -44,6 +46,10 @@ VOLPOT_PRIVATE double volpot_bounds_distant_error(volpot_extent element, int deg
  * none, returns false and sets the one at which it does best. */
 VOLPOT_PRIVATE bool volpot_bounds_reach(volpot_extent extent, int degree,
                                         volpot_bounds_budget budget, double *rho);
+
+/* What rounding leaves in the value near an element whose far rule has `count` nodes. It matters
+ * only where the element is many decay lengths long. */
+VOLPOT_PRIVATE double volpot_bounds_rounding(volpot_extent element, int count);
 
 /* The errors in the value of the self-interaction's rules, by their numbers of nodes. `warp` is how
  * far the triangle's Jacobian matrix varies, relative to itself. */

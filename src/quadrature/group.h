@@ -3,7 +3,8 @@
 #ifndef VOLPOT_QUADRATURE_GROUP_H
 #define VOLPOT_QUADRATURE_GROUP_H
 
-#include "base/vec_types.h"
+#include "base/complex.h"
+#include "layer/kernel.h"
 #include "numerics/radial.h"
 #include "quadrature/patch.h"
 #include "quadrature/settings.h"
@@ -15,9 +16,9 @@
 
 typedef struct volpot_target {
     double z[2];
-    double reference[2]; /* far outside if it cannot be found */
-    bool inside;         /* the element, or a hair outside: set by the subdivision */
-    double u, gradient[2];
+    double reference[2];           /* far outside if it cannot be found */
+    bool inside;                   /* the element, or a hair outside: set by the subdivision */
+    volpot_complex u, gradient[2]; /* of one real plane of the density */
     double nearest; /* the least nonzero distance squared to a sample of the last sum */
 } volpot_target;
 
@@ -29,7 +30,8 @@ typedef struct volpot_group_tally {
 /* One worker's scratch. Potentials here lack the factor 1/(2 pi). */
 typedef struct volpot_group {
     const volpot_quadrature_settings *settings;
-    const double *const *legendre; /* the analysis matrix for each number of terms */
+    const volpot_radial_kernel *radial; /* NULL for the logarithm */
+    const double *const *legendre;      /* the analysis matrix for each number of terms */
     volpot_bounds_budget budget;
     bool gradient;
     volpot_patch patch;

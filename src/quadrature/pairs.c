@@ -27,7 +27,9 @@ static bool volpot_pairs_visit(void *context, int32_t element)
     volpot_pairs_search *search = (volpot_pairs_search *)context;
     const double *z = search->job->xy + 2 * search->target;
 
-    if (search->job->term->density.degree[element] < 0) return true;
+    if (!volpot_quadrature_has_density(search->job->term, 0, element) &&
+        !volpot_quadrature_has_density(search->job->term, 1, element))
+        return true;
     if (search->count < search->room) {
         search->pairs[search->count].element = element;
         search->pairs[search->count].target = (int32_t)search->target;

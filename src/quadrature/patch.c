@@ -29,10 +29,25 @@ static void volpot_patch_add_jacobian(volpot_patch *patch)
     }
 }
 
-void volpot_patch_set(volpot_patch *patch, int simd, const volpot_mesh *mesh,
-                      const volpot_expansion *density, int32_t element)
+static void volpot_patch_set_spectrum(volpot_patch *patch, const volpot_patch_plane *plane)
 {
-    const double corner[2] = {0, 0}, *coefficient = density->coefficients + density->first[element];
+    const double *kappa = plane->kernel->kappa, *coefficient = patch->coefficients;
+    volpot_spectrum *spectrum = &patch->spectrum;
+
+    spectrum->wavenumber = volpot_plane_norm(kappa[0], kappa[1]);
+    spectrum->oscillation = fabs(kappa[1]);
+    spectrum->degree = plane->assumed < 0 ? patch->degree : plane->assumed;
+    for (int n = 0; n <= plane->assumed; n++) spectrum->size[n] = 1;
+    for (int n = 0; plane->assumed < 0 && n <= patch->degree; n++)
+        for (int k = 0; k <= n; k++) spectrum->size[n] += fabs(*coefficient++);
+    if (patch->curved) volpot_patch_add_jacobian(patch);
+}
+
+void volpot_patch_set(volpot_patch *patch, int simd, const volpot_mesh *mesh,
+                      const volpot_patch_plane *plane, int32_t element)
+{
+    const volpot_expansion *density = &plane->density;
+    const double corner[2] = {0, 0};
     double origin[2];
 
     memset(patch, 0, sizeof *patch);
@@ -42,11 +57,9 @@ void volpot_patch_set(volpot_patch *patch, int simd, const volpot_mesh *mesh,
     volpot_element_map(mesh, element, 1, corner, origin, &patch->determinant);
     for (int k = 0; k < 2; k++)
         for (int c = 0; c < 2; c++) patch->side[k][c] = patch->shape.vertex[k + 1][c] - origin[c];
-    patch->spectrum.degree = patch->degree = (int)density->degree[element];
-    patch->coefficients = coefficient;
-    for (int n = 0; n <= patch->degree; n++)
-        for (int k = 0; k <= n; k++) patch->spectrum.size[n] += fabs(*coefficient++);
-    if (patch->curved) volpot_patch_add_jacobian(patch);
+    patch->degree = (int)density->degree[element];
+    patch->coefficients = density->coefficients + density->first[element];
+    volpot_patch_set_spectrum(patch, plane);
 }
 
 void volpot_patch_map(const volpot_patch *patch, size_t n, const volpot_patch_samples *samples)

@@ -3,16 +3,24 @@
 #ifndef VOLPOT_QUADRATURE_PATCH_H
 #define VOLPOT_QUADRATURE_PATCH_H
 
+#include "kernel/kernel.h"
 #include "mesh/shape.h"
 #include "method/expansion.h"
 #include "quadrature/bounds.h"
+
+/* One plane of a density, and the kernel that it is integrated with. */
+typedef struct volpot_patch_plane {
+    const volpot_kernel *kernel;
+    volpot_expansion density;
+    int assumed; /* if not negative, rules are chosen as if each degree to this had size 1 */
+} volpot_patch_plane;
 
 typedef struct volpot_patch {
     int simd;
     volpot_shape shape;
     bool curved;
     double side[2][2];  /* from the first vertex to the other two */
-    double determinant; /* of those */
+    double determinant; /* of those, if it is straight */
     int degree;         /* of the density */
     const double *coefficients;
     volpot_spectrum spectrum;
@@ -35,7 +43,7 @@ typedef struct volpot_patch_samples {
 } volpot_patch_samples;
 
 VOLPOT_PRIVATE void volpot_patch_set(volpot_patch *patch, int simd, const volpot_mesh *mesh,
-                                     const volpot_expansion *density, int32_t element);
+                                     const volpot_patch_plane *plane, int32_t element);
 /* Sets the images and Jacobians of n samples, a multiple of VOLPOT_MAX_LANES. */
 VOLPOT_PRIVATE void volpot_patch_map(const volpot_patch *patch, size_t n,
                                      const volpot_patch_samples *samples);

@@ -44,18 +44,21 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_patch_map_all)(const volpot_patch *patch, 
         }
         VOLPOT_UNROLL
         for (int i = 0; i < 3; i++) {
-            const int j = (i + 1) % 3;
+            const int j = (i + 1) % 3, apex = (i + 2) % 3;
+            const double skew = patch->shape.skew[i];
             const double sense = patch->shape.reversed[i] ? -1 : 1;
             VOLPOT_VEC k[2], slope[2];
 
             if (!patch->shape.terms[i]) continue;
             VOLPOT_SIMD(volpot_patch_bend)
-            (patch->shape.terms[i], patch->shape.bend[i], sense * (l[j] - l[i]), k, slope);
+            (patch->shape.terms[i], patch->shape.bend[i], sense * (l[j] - l[i] + skew * l[apex]), k,
+             slope);
             VOLPOT_UNROLL
             for (int c = 0; c < 2; c++) {
                 image[c] += 4 * l[i] * l[j] * k[c];
                 by[i][c] += 4 * l[j] * (k[c] - sense * l[i] * slope[c]);
                 by[j][c] += 4 * l[i] * (k[c] + sense * l[j] * slope[c]);
+                by[apex][c] += 4 * sense * skew * l[i] * l[j] * slope[c];
             }
         }
         if (patch->curved)

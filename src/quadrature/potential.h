@@ -2,7 +2,7 @@
 #ifndef VOLPOT_QUADRATURE_POTENTIAL_H
 #define VOLPOT_QUADRATURE_POTENTIAL_H
 
-#include "fmm/fmm.h"
+#include "quadrature/far.h"
 #include "quadrature/group.h"
 #include "quadrature/region.h"
 
@@ -14,9 +14,10 @@ typedef struct volpot_quadrature {
     const volpot_mesh *mesh;
     const volpot_basis *basis;
     const void *basis_owner;
+    const volpot_kernel *kernel;
     volpot_quadrature_settings settings;
     double *sources; /* the far rule's nodes on each element in turn */
-    volpot_fmm *fmm;
+    volpot_far_sources far_sources;
     const double *legendre[VOLPOT_MAX_ORDER + 2];
 } volpot_quadrature;
 
@@ -29,9 +30,9 @@ typedef struct volpot_near_fields {
 typedef struct volpot_quadrature_term {
     volpot_term term;
     const volpot_quadrature *owner;
-    volpot_expansion density;
-    double *charges; /* with the factor 1/(2 pi) */
-    volpot_fmm_sum *sum;
+    volpot_patch_plane planes[VOLPOT_MAX_COMPONENTS];
+    double *charges; /* in planes, with the factor 1/(2 pi) */
+    volpot_far_sum sum;
     volpot_near_fields near[2]; /* for values alone, and with gradients */
     volpot_quadtree *tree;      /* over the elements' larger near fields */
 } volpot_quadrature_term;
@@ -47,6 +48,12 @@ VOLPOT_PRIVATE volpot_status volpot_pairs_find(volpot_call *call, volpot_pool *p
                                                const volpot_quadrature_term *term, bool gradient,
                                                size_t *n, const double *xy, volpot_pair **pairs,
                                                size_t *count);
+
+static inline bool volpot_quadrature_has_density(const volpot_quadrature_term *term, int plane,
+                                                 int32_t element)
+{
+    return plane < term->term.components && term->planes[plane].density.degree[element] >= 0;
+}
 
 /* The method's load. */
 VOLPOT_PRIVATE volpot_status volpot_quadrature_load(volpot_call *call, const volpot_method *method,

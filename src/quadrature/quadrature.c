@@ -1,11 +1,18 @@
 /* Makes the method for a mesh: the far rule's nodes, and their tree. */
 #include "quadrature/quadrature.h"
 
+#include "kernel/budget.h"
 #include "numerics/legendre.h"
 #include "quadrature/potential.h"
 
-/* The FMM's share of the tolerance. */
-#define VOLPOT_QUADRATURE_FMM_SHARE 0.1
+/* The FMM's error goes with the sum of the charges' sizes, and this is S over that, for f = 1. */
+static double volpot_quadrature_fmm_tol(const volpot_method_input *input)
+{
+    const double d = input->mesh->frame.diagonal, area = d * d / 2;
+    const double scale = volpot_budget_scale(input->kernel->kappa, d, d, area, 1);
+
+    return VOLPOT_SHARE_SUMS * input->tol * fmin(1, VOLPOT_PI * scale / area);
+}
 
 static void volpot_quadrature_place(void *context, size_t first, size_t last, int worker)
 {
@@ -38,15 +45,16 @@ static volpot_status volpot_quadrature_build(volpot_call *call, const volpot_met
     VOLPOT_NEW_RAW(call, pool, self->sources, 2 * self->method.sources);
     VOLPOT_TRY(volpot_parallel(call, "far field", elements, VOLPOT_QUADRATURE_GRAIN,
                                volpot_quadrature_place, self));
-    return volpot_fmm_create(call, self->method.sources, self->sources,
-                             VOLPOT_QUADRATURE_FMM_SHARE * input->tol, &self->fmm);
+    return volpot_far_create(call, self->kernel, self->method.sources, self->sources,
+                             volpot_quadrature_fmm_tol(input), &self->far_sources);
 }
 
 static void volpot_quadrature_finish(void *object)
 {
     const volpot_quadrature *self = (const volpot_quadrature *)object;
 
-    volpot_release(self->fmm);
+    volpot_far_release_sources(&self->far_sources);
+    volpot_release(self->kernel);
     volpot_release(self->mesh);
     volpot_release(self->basis_owner);
 }
@@ -54,20 +62,19 @@ static void volpot_quadrature_finish(void *object)
 volpot_status volpot_quadrature_create(volpot_call *call, const volpot_method_input *input,
                                        volpot_method **method)
 {
-    volpot_quadrature *self;
-    volpot_status status;
+    VOLPOT_HELD volpot_quadrature *self = NULL;
 
     *method = NULL;
     VOLPOT_NEW_OBJECT(call, self, volpot_quadrature_finish);
     self->mesh = input->mesh;
     self->basis = input->basis;
     self->basis_owner = input->basis_owner;
+    self->kernel = input->kernel;
     volpot_retain(self->mesh);
     volpot_retain(self->basis_owner);
-    status = volpot_quadrature_build(call, input, self);
-    if (status == VOLPOT_OK)
-        *method = &self->method;
-    else
-        volpot_release(self);
-    return status;
+    volpot_retain(self->kernel);
+    VOLPOT_TRY(volpot_quadrature_build(call, input, self));
+    volpot_retain(self);
+    *method = &self->method;
+    return VOLPOT_OK;
 }

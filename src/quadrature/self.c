@@ -1,7 +1,7 @@
 /* The self-interaction in radius and arc length (the paper's section 3.4). A tile is three fans of
  * rays from the target z to its sides. With g(t) on a side and y = z + r (g - z), a fan gives
  *
- *     integral over t of (g - z) x g'  integral from 0 to 1 of  r log|y - z| f(y) dr.
+ *     integral over t of (g - z) x g'  integral from 0 to 1 of  r 2 pi G(|y - z|) f(y) dr.
  *
  * The cross product keeps its sign, so the sum is right for a target just outside too. A
  * generalized Gaussian rule does r, and Gauss panels graded towards the nearest point do t.
@@ -21,11 +21,13 @@
 
 typedef struct volpot_self_job {
     volpot_group *group;
+    bool by_radius; /* each radius has a series of its own, and its own value of the kernel */
     volpot_radial_rule radial;
     volpot_rule arc;
     volpot_rule fit;        /* where the density is sampled along a side */
     const double *analysis; /* its matrix */
     double with_r[VOLPOT_MAX_RADIAL], with_log[VOLPOT_MAX_RADIAL]; /* weights times r, r log r */
+    double log_wavenumber;
     double ratio[VOLPOT_MAX_ORDER + 1]; /* k / (k + 1), of Legendre's recurrence */
 } volpot_self_job;
 
@@ -41,6 +43,8 @@ void volpot_group_self(volpot_group *group, const volpot_tile *tile, int radial_
 
     if (!arc_count) arc_count = volpot_bounds_arc_count(tile->extent, tile->warp, group->budget);
     job.group = group;
+    job.log_wavenumber = group->radial ? log(group->radial->wavenumber) : 0;
+    job.by_radius = group->patch.curved || group->radial;
     job.radial = volpot_radial(radial_count);
     job.fit = volpot_gauss(group->patch.degree + 1);
     job.analysis = group->legendre[job.fit.count];

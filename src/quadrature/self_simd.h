@@ -11,7 +11,7 @@ typedef struct VOLPOT_SIMD(volpot_fan) {
     double step[2];          /* the ray's derivative by the parameter */
     VOLPOT_VEC cross;        /* ray x step, which is the same all along the side */
     VOLPOT_VEC series[VOLPOT_MAX_RADIAL][VOLPOT_MAX_ORDER + 1]; /* in Legendre polynomials of t */
-    VOLPOT_VEC sum[3]; /* the side's part of u, u_x and u_y, over `cross` */
+    VOLPOT_VEC sum[3], imaginary[3]; /* the side's part of u, u_x and u_y, over `cross` */
 } VOLPOT_SIMD(volpot_fan);
 
 #define VOLPOT_FAN VOLPOT_SIMD(volpot_fan)
@@ -71,7 +71,7 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fan_face)(const double a[2], const dou
     apart = (VOLPOT_MASK)(fan->distance > VOLPOT_SELF_TOUCH);
     fan->distance = VOLPOT_VSELECT(apart, fan->distance, VOLPOT_VSPLAT(INFINITY));
     fan->cross = VOLPOT_VSELECT(apart, fan->cross, VOLPOT_VSPLAT(0));
-    for (int k = 0; k < 3; k++) fan->sum[k] = VOLPOT_VSPLAT(0);
+    for (int k = 0; k < 3; k++) fan->sum[k] = fan->imaginary[k] = VOLPOT_VSPLAT(0);
 }
 
 /* Lays the radial rule along the rays that end `offset` past the foot. */
@@ -102,9 +102,9 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fan_sample)(const volpot_self_job *job
 }
 
 /* At each radius the density is a polynomial along the side, so a few rays give it for every
- * panel. A curved tile keeps one series for each radius. */
-VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fan_fit_curved)(const volpot_self_job *job,
-                                                          VOLPOT_FAN *fan)
+ * panel. In general a tile keeps one series for each radius. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fan_fit_radii)(const volpot_self_job *job,
+                                                         VOLPOT_FAN *fan)
 {
     const size_t terms = (size_t)job->fit.count;
 
@@ -120,8 +120,8 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fan_fit_curved)(const volpot_self_job 
     }
 }
 
-/* A straight tile integrates along the rays at once, and keeps two series: for the integrals of r f
- * and of f. The part with log r needs no panels at all. */
+/* With the logarithm, a straight tile integrates along the rays at once, and keeps two series: for
+ * the integrals of r f and of f. The part with log r needs no panels at all. */
 VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fan_fit_straight)(const volpot_self_job *job,
                                                             VOLPOT_FAN *fan)
 {
@@ -164,7 +164,7 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fan_series)(const volpot_self_job *job
     }
 }
 
-/* Each of these two adds the rays that end `offset` past the foot. */
+/* Each of these three adds the rays that end `offset` past the foot. */
 VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fan_straight)(const volpot_self_job *job,
                                                         VOLPOT_VEC offset, VOLPOT_VEC weight,
                                                         VOLPOT_FAN *fan)
@@ -213,6 +213,70 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fan_curved)(const volpot_self_job *job
     fan->sum[2] += weight * uy;
 }
 
+/* Any other kernel is split, since its pole and its logarithm take different weights. */
+VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fan_radial)(const volpot_self_job *job, VOLPOT_VEC offset,
+                                                  VOLPOT_VEC weight, VOLPOT_FAN *fan)
+{
+    const volpot_group *group = job->group;
+    const volpot_patch_samples *samples = &group->samples;
+
+    const size_t count = VOLPOT_FAN_SAMPLES(job);
+
+    VOLPOT_VEC f[VOLPOT_MAX_RADIAL], ray[2];
+    double squares[VOLPOT_ROW], logs[VOLPOT_ROW];
+    volpot_radial_values values;
+
+    VOLPOT_SIMD(volpot_fan_series)(job, fan, job->radial.count, fan->foot + offset, f);
+    for (int c = 0; c < 2; c++)
+        ray[c] = (fan->ray[0] + offset * fan->step[0]) * fan->metric[0][c] +
+                 (fan->ray[1] + offset * fan->step[1]) * fan->metric[1][c];
+    if (group->patch.curved) {
+        VOLPOT_SIMD(volpot_fan_lay)(job, fan, offset);
+        volpot_patch_map(&group->patch, count, samples);
+    }
+    for (size_t first = 0; first < count; first += VOLPOT_ROW) {
+        const size_t row = VOLPOT_MIN(count - first, (size_t)VOLPOT_ROW);
+        VOLPOT_VEC way[VOLPOT_ROW / VOLPOT_LANES][2], widest = VOLPOT_VSPLAT(0);
+        double most = 0;
+
+        for (size_t i = 0, j = first / VOLPOT_LANES; i < row; i += VOLPOT_LANES, j++) {
+            const double r = j < (size_t)job->radial.count ? job->radial.nodes[j] : 0;
+            VOLPOT_VEC *own = way[i / VOLPOT_LANES], square;
+
+            own[0] =
+                group->patch.curved ? fan->x - VOLPOT_VLOAD(samples->x + first + i) : -r * ray[0];
+            own[1] =
+                group->patch.curved ? fan->y - VOLPOT_VLOAD(samples->y + first + i) : -r * ray[1];
+            square = own[0] * own[0] + (own[1] * own[1] + VOLPOT_SELF_TINY);
+            widest = VOLPOT_VSELECT(square > widest, square, widest);
+            VOLPOT_VSTORE(squares + i, square);
+            VOLPOT_VSTORE(logs + i, 0.5 * VOLPOT_VLOG(square) + job->log_wavenumber);
+        }
+        for (int lane = 0; lane < VOLPOT_LANES; lane++) most = VOLPOT_MAX(most, widest[lane]);
+        group->radial->split(group->patch.simd, group->radial, (int)row, squares, most, logs,
+                             &values);
+        for (size_t i = 0, j = first / VOLPOT_LANES; i < row && j < (size_t)job->radial.count;
+             i += VOLPOT_LANES, j++) {
+            const VOLPOT_VEC jacobian = group->patch.curved
+                                            ? VOLPOT_VLOAD(samples->jacobian + first + i)
+                                            : VOLPOT_VSPLAT(group->patch.determinant);
+            const VOLPOT_VEC mass = weight * f[j] * jacobian;
+            const VOLPOT_VEC smooth = mass * (2 * VOLPOT_PI * job->with_r[j]);
+            const VOLPOT_VEC pole = mass * (job->radial.plain_weights[j] * job->radial.nodes[j]) *
+                                    VOLPOT_VRCP(VOLPOT_VLOAD(squares + i));
+            const VOLPOT_VEC pull[2] = {pole + smooth * VOLPOT_VLOAD(values.slope[0] + i),
+                                        smooth * VOLPOT_VLOAD(values.slope[1] + i)};
+
+            fan->sum[0] += smooth * VOLPOT_VLOAD(values.value[0] + i);
+            fan->imaginary[0] += smooth * VOLPOT_VLOAD(values.value[1] + i);
+            for (int c = 0; c < 2; c++) {
+                fan->sum[1 + c] += pull[0] * way[i / VOLPOT_LANES][c];
+                fan->imaginary[1 + c] += pull[1] * way[i / VOLPOT_LANES][c];
+            }
+        }
+    }
+}
+
 /* Goes from the side's end at `sense`, 1 or -1, to the foot. Each panel is half of what remains,
  * until that is less than the distance. A lane that has arrived adds panels of no width. */
 VOLPOT_VEC_INLINE VOLPOT_MASK VOLPOT_SIMD(volpot_fan_panels)(const volpot_self_job *job,
@@ -230,7 +294,9 @@ VOLPOT_VEC_INLINE VOLPOT_MASK VOLPOT_SIMD(volpot_fan_panels)(const volpot_self_j
             const VOLPOT_VEC offset = sense * (inner + half * (1 + job->arc.nodes[i]));
             const VOLPOT_VEC weight = half * job->arc.weights[i];
 
-            if (job->group->patch.curved)
+            if (job->group->radial)
+                VOLPOT_SIMD(volpot_fan_radial)(job, offset, weight, fan);
+            else if (job->group->patch.curved)
                 VOLPOT_SIMD(volpot_fan_curved)(job, offset, weight, fan);
             else
                 VOLPOT_SIMD(volpot_fan_straight)(job, offset, weight, fan);
@@ -256,8 +322,8 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_self_all)(const volpot_self_job *job, cons
 
             VOLPOT_SIMD(volpot_fan_face)
             (tile->reference[side], tile->reference[(side + 1) % 3], &fan);
-            if (job->group->patch.curved)
-                VOLPOT_SIMD(volpot_fan_fit_curved)(job, &fan);
+            if (job->by_radius)
+                VOLPOT_SIMD(volpot_fan_fit_radii)(job, &fan);
             else
                 VOLPOT_SIMD(volpot_fan_fit_straight)(job, &fan);
             panels = VOLPOT_SIMD(volpot_fan_panels)(job, -1, &fan);
@@ -265,9 +331,11 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_self_all)(const volpot_self_job *job, cons
             for (size_t lane = 0; lane < lanes; lane++) {
                 volpot_target *target = targets[first + lane];
 
-                target->u += fan.cross[lane] * fan.sum[0][lane];
-                target->gradient[0] += fan.cross[lane] * fan.sum[1][lane];
-                target->gradient[1] += fan.cross[lane] * fan.sum[2][lane];
+                for (int k = 0; k < 3; k++) {
+                    volpot_complex *sum = k ? target->gradient + k - 1 : &target->u;
+                    *sum = volpot_caxpy(*sum, volpot_c(fan.sum[k][lane], fan.imaginary[k][lane]),
+                                        fan.cross[lane]);
+                }
                 job->group->tally.arc_panels += (size_t)panels[lane];
             }
         }

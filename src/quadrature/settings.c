@@ -133,10 +133,14 @@ double volpot_settings_error(const volpot_quadrature_settings *settings, volpot_
         return VOLPOT_SETTINGS_AMONG_NODES * volpot_bounds_rule_error(element, far, 1);
     error = volpot_settings_rule_error(settings, element, far, budget) +
             volpot_settings_rule_error(settings, tile, near, budget) / (part * part);
-    if (settings->radial_order)
-        error +=
-            volpot_bounds_radial_error(volpot_bounds_part(element, VOLPOT_SETTINGS_FINEST_RAYS),
-                                       VOLPOT_SETTINGS_FINEST_RAYS * warp, settings->radial_order);
+    if (settings->radial_order) {
+        const double radians = element.spectrum->wavenumber * element.length;
+        const double finest =
+            1 / fmax(1 / VOLPOT_SETTINGS_FINEST_RAYS, radians / VOLPOT_SETTINGS_RADIANS);
+
+        error += volpot_bounds_radial_error(volpot_bounds_part(element, finest), finest * warp,
+                                            settings->radial_order);
+    }
     if (settings->arc_order)
         error +=
             volpot_bounds_arc_error(element, fmin(warp, VOLPOT_SETTINGS_WARP), settings->arc_order);

@@ -9,8 +9,10 @@
  * near rule's splits the whole element, and the radial rule's only the tile that holds a target. */
 #define VOLPOT_SETTINGS_FINEST 0.125
 #define VOLPOT_SETTINGS_FINEST_RAYS 0.015625
-/* Rays serve a tile whose Jacobian varies by at most this. */
+/* Rays serve a tile whose Jacobian varies by at most this, and whose |kappa| length is at most
+ * this: the two parts of a screened kernel then cancel by a factor under 30. */
 #define VOLPOT_SETTINGS_WARP 0.5
+#define VOLPOT_SETTINGS_RADIANS 5.0
 
 typedef struct volpot_quadrature_settings {
     double tol;

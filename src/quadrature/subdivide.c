@@ -173,6 +173,33 @@ static size_t volpot_subdivide_take_near(const volpot_region *region, size_t fir
     return first;
 }
 
+/* Keeps the targets within the kernel's range of a cell's tiles. Small tiles are not worth the
+ * test. */
+static size_t volpot_subdivide_take_in_range(const volpot_group *group, const volpot_tile *tiles,
+                                             int count, size_t first, size_t n,
+                                             volpot_target **targets)
+{
+    const double range = group->radial ? group->radial->kernel.range : INFINITY;
+
+    if (tiles[0].extent.length < range / 8) return n;
+    for (size_t i = first; i < n; i++) {
+        volpot_target *target = targets[i];
+        bool reached = false;
+
+        for (int k = 0; k < 3 * count; k++) {
+            const volpot_tile *tile = tiles + k / 3;
+            const double reach = range + 2 * tile->bulge;
+
+            reached |= volpot_mesh_square_gap(tile->vertex[k % 3], tile->vertex[(k + 1) % 3],
+                                              target->z) < reach * reach;
+        }
+        targets[i] = targets[first];
+        targets[first] = target;
+        first += reached;
+    }
+    return first;
+}
+
 /* Sets a tile's near field. False if the tile must be split for every target. */
 static bool volpot_subdivide_region(volpot_descent *descent, int depth, const volpot_tile *tile,
                                     volpot_region *region)
@@ -202,7 +229,9 @@ static int volpot_subdivide_ray_count(const volpot_group *group, const volpot_ti
     const int chosen = group->settings->radial_order;
     int needed;
 
-    if (tile->warp > VOLPOT_SETTINGS_WARP) return 0;
+    if (tile->warp > VOLPOT_SETTINGS_WARP ||
+        tile->extent.spectrum->wavenumber * tile->extent.length > VOLPOT_SETTINGS_RADIANS)
+        return 0;
     needed = volpot_bounds_radial_count(tile->extent, tile->warp, group->budget);
     if (!chosen) return needed <= VOLPOT_MAX_RADIAL ? needed : 0;
     return needed <= chosen || tile->extent.fraction <= VOLPOT_SETTINGS_FINEST_RAYS ? chosen : 0;
@@ -266,6 +295,7 @@ static int volpot_subdivide_serve(volpot_descent *descent, int depth,
     if (tiles[0].extent.length < descent->smallest) return 0;
     for (int k = 0; k < count; k++)
         inside = volpot_subdivide_take_inside(&tiles[k], inside, *n, targets);
+    *n = volpot_subdivide_take_in_range(descent->group, tiles, count, inside, *n, targets);
     near = inside;
     for (int k = 0; k < count; k++) {
         volpot_region region;
@@ -313,10 +343,8 @@ void volpot_group_subdivide(volpot_group *group, size_t n, volpot_target **targe
         volpot_cell_of(whole.reference[0], whole.reference[1], whole.reference[2], NULL);
     volpot_descent descent;
 
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = 0; i < n; i++)
         targets[i]->inside = volpot_subdivide_holds(&whole, targets[i]->reference);
-        group->tally.inside += targets[i]->inside;
-    }
     group->patch.degree =
         VOLPOT_MIN(group->patch.degree, volpot_bounds_degree(whole.extent, group->budget));
     memset(&descent, 0, sizeof descent);

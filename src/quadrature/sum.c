@@ -13,6 +13,5 @@ void volpot_group_sum(volpot_group *group, int count, size_t n, volpot_target *c
         samples->y[i] = samples->y[0];
         samples->mass[i] = 0;
     }
-    VOLPOT_DISPATCH(group->patch.simd, volpot_sum_all)(group->gradient, (size_t)count, samples, n,
-                                                       targets);
+    VOLPOT_DISPATCH(group->patch.simd, volpot_sum_all)(group, (size_t)count, n, targets);
 }

@@ -2,6 +2,7 @@
  * boundary: on meshes with corners, slivers, grading and curved sides, at targets of every kind. */
 #include "check.h"
 #include "geometry/plane.h"
+#include "kernel/budget.h"
 #include "numerics/legendre.h"
 #include "quadrature/quadrature.h"
 #include "quadrature/region.h"
@@ -170,6 +171,8 @@ static volpot_mesh *cusp(double height)
 
 /* ---- Running the method ---- */
 
+static const volpot_kernel *laplace;
+
 typedef struct problem {
     volpot_pool pool;
     volpot_mesh *mesh;
@@ -265,8 +268,8 @@ static void judge(const problem *p, double tol, const double *gradient, outcome 
 
 static outcome solve(problem *p, double tol, volpot_options options)
 {
-    const volpot_method_input input = {p->mesh, &p->basis, NULL, tol};
-    const volpot_load load = {p->values, p->allowed, p->scale};
+    const volpot_method_input input = {p->mesh, &p->basis, NULL, tol, laplace};
+    const volpot_load load = {p->values, p->allowed, p->scale, 1, false, 0, 0, NULL};
     double gradient[2 * MOST_TARGETS];
     volpot_method *method = NULL;
     volpot_term *term = NULL;
@@ -470,8 +473,162 @@ static void regions_match_their_definition(void)
     }
 }
 
+/* ---- Other kernels, and complex densities: f = (Laplacian - kappa^2) P, times an amplitude ----
+ */
+
+enum { EDGES = 64, EDGE_TERMS = 32 };
+
+/* Sets the Legendre series of dP/dn ds/dt and of P on an arc. */
+static void trace_primitive(const volpot_arc *arc, double *sigma, double *mu)
+{
+    double analysis[EDGE_TERMS * EDGE_TERMS], values[2][EDGE_TERMS];
+
+    volpot_legendre_matrices(EDGE_TERMS, analysis, NULL);
+    for (int j = 0; j < EDGE_TERMS; j++) {
+        double w[2], tangent[2];
+
+        volpot_arc_eval(arc, volpot_gauss(EDGE_TERMS).nodes[j], w, tangent, NULL);
+        values[0][j] = primitive(w, 1, 0) * tangent[1] - primitive(w, 0, 1) * tangent[0];
+        values[1][j] = primitive(w, 0, 0);
+    }
+    for (int kind = 0; kind < 2; kind++)
+        volpot_gemm(VOLPOT_SIMD_PORTABLE, 1, EDGE_TERMS, EDGE_TERMS, values[kind], 0, analysis,
+                    EDGE_TERMS, kind ? mu : sigma, 0, false);
+}
+
+/* By Green's identity the potential is P inside, and two layers on the boundary. */
+static void exact_by_layers(const problem *p, const volpot_kernel *kernel, double *u,
+                            double *gradient)
+{
+    static double sigma[2 * EDGES * EDGE_TERMS], mu[2 * EDGES * EDGE_TERMS];
+    uint8_t terms[EDGES];
+    volpot_panel panels[EDGES];
+    const volpot_densities densities = {2, EDGE_TERMS, terms, sigma, mu, NULL};
+    volpot_call call = test_call();
+    VOLPOT_HELD volpot_layer *layer = NULL;
+    VOLPOT_HELD volpot_layer_sum *sum = NULL;
+    size_t count = 0;
+
+    memset(sigma, 0, sizeof sigma);
+    memset(mu, 0, sizeof mu);
+    for (int32_t i = 0; i < p->mesh->edge_count; i++) {
+        const volpot_panel panel = {{0, 0}, volpot_mesh_arc(p->mesh, i)};
+
+        if (p->mesh->edges[i].element[1] >= 0) continue;
+        trace_primitive(&panel.arc, sigma + count * EDGE_TERMS, mu + count * EDGE_TERMS);
+        terms[count] = EDGE_TERMS;
+        panels[count++] = panel;
+    }
+    CHECK_OK(kernel->layer(&call, kernel, count, panels, 1e-15, &layer));
+    CHECK_OK(kernel->load(&call, layer, &densities, VOLPOT_VALUE | VOLPOT_GRADIENT, &sum));
+    CHECK_OK(kernel->at_points(&call, sum, p->n, p->xy, NULL, u, gradient));
+    for (size_t j = 0; j < p->n; j++) {
+        double turn = 0;
+
+        for (size_t i = 0; i < count; i++) turn += volpot_arc_angle(&panels[i].arc, p->xy + 2 * j);
+        if (turn < 3) continue;
+        u[j] += primitive(p->xy + 2 * j, 0, 0);
+        gradient[2 * j] += primitive(p->xy + 2 * j, 1, 0);
+        gradient[2 * j + 1] += primitive(p->xy + 2 * j, 0, 1);
+    }
+}
+
+/* The largest difference from the amplitude times the exact values, and their largest size. */
+static double planes_error(size_t n, const double *got, int planes, const double *exact,
+                           volpot_complex amplitude, double *largest)
+{
+    double error = 0;
+
+    *largest = 0;
+    for (size_t i = 0; i < n; i++) {
+        const volpot_complex want = volpot_cmul(amplitude, volpot_cload(exact, 2, n, i));
+
+        error = worse(error, volpot_cabs(volpot_csub(volpot_cload(got, planes, n, i), want)));
+        *largest = fmax(*largest, volpot_cabs(want));
+    }
+    return error;
+}
+
+static void check_kernel(problem *p, double re, double im, int planes, double tol, bool linear)
+{
+    static double u[2][2 * MOST_TARGETS], gradient[2][4 * MOST_TARGETS];
+    const double kappa[2] = {re, im}, waves = wave[0] * wave[0] + wave[1] * wave[1];
+    const size_t count = (size_t)p->mesh->element_count * (size_t)p->basis.count;
+    const volpot_complex amplitude = planes == 2 ? volpot_c(0.6, -0.8) : volpot_c(1, 0);
+    /* p->values hold the Laplacian of P, which is -waves P. */
+    const volpot_complex factor =
+        volpot_cmul(amplitude, volpot_c(1 + (re * re - im * im) / waves, 2 * re * im / waves));
+    const volpot_budget budget = {tol, false, false, re != 0 || im != 0};
+    const double size = volpot_cabs(factor);
+    const double scale = volpot_budget_scale(kappa, sqrt(2), 1, VOLPOT_PI * p->scale * size, size);
+    volpot_call call = test_call();
+    VOLPOT_SCRATCH(pool);
+    VOLPOT_HELD const volpot_kernel *kernel = NULL;
+    VOLPOT_HELD volpot_method *method = NULL;
+    VOLPOT_HELD volpot_term *term = NULL;
+    double *values = (double *)volpot_pool_take(&call, &pool, 2 * count, sizeof *values, false),
+           largest;
+
+    CHECK(values);
+    for (size_t i = 0; i < count; i++)
+        volpot_cstore(values, 2, count, i, volpot_cscale(factor, p->values[i]));
+    for (int32_t e = 0; e < p->mesh->element_count; e++)
+        p->allowed[e] = fmax(tol / 100, 1e-15) * size;
+    CHECK_OK(volpot_kernel_create(&call, kappa, &kernel));
+    const volpot_method_input input = {p->mesh, &p->basis, NULL, tol, kernel};
+    const volpot_load load = {
+        values, linear ? NULL : p->allowed, linear ? 0 : scale, planes, linear, 0, 0, NULL};
+
+    CHECK_OK(volpot_quadrature_create(&call, &input, &method));
+    CHECK_OK(method->load(&call, method, &load, linear ? NULL : p->miss, &term, NULL));
+    CHECK_OK(term->at_points(&call, term, p->n, p->xy, u[0], NULL, NULL));
+    CHECK_OK(term->at_points(&call, term, p->n, p->xy, NULL, gradient[0], NULL));
+    exact_by_layers(p, kernel, u[1], gradient[1]);
+    CHECK_CLOSE(planes_error(p->n, u[0], planes, u[1], amplitude, &largest), 0,
+                volpot_budget_value(&budget, scale, 0));
+    const double slip =
+        planes_error(2 * p->n, gradient[0], planes, gradient[1], amplitude, &largest);
+
+    CHECK_CLOSE(slip, 0, volpot_budget_gradient(&budget, largest));
+    CHECK(term->floor * scale <= volpot_budget_value(&budget, scale, 0));
+}
+
+static void screened_and_helmholtz_kernels(void)
+{
+    wave[0] = 2;
+    wave[1] = 3;
+    for (int mesh = 0; mesh < 3 && !test_failed; mesh++) {
+        CHECK_OK(pose(&posed,
+                      mesh == 0   ? graded_corner(0.3)
+                      : mesh == 1 ? bent_pair(0.02, 0.5)
+                                  : square_with_cap(1e-4),
+                      32));
+        check_kernel(&posed, 1e-5, 0, 1, 1e-13, false);
+        check_kernel(&posed, 12, 0, 2, pow(10, uniform(-12, -4)), false);
+        check_kernel(&posed, 0, -8, 2, 1e-13, false);
+        check_kernel(&posed, 3, -6, 2, pow(10, uniform(-12, -4)), false);
+        check_kernel(&posed, 3000, 0, 1, 1e-9, false);
+        dispose(&posed);
+    }
+}
+
+static void linear_maps(void)
+{
+    wave[0] = wave[1] = 4;
+    CHECK_OK(pose(&posed, square_with_cap(0.3), 32));
+    check_kernel(&posed, 0, 0, 2, 1e-12, true);
+    check_kernel(&posed, 0, -5, 2, 1e-9, true);
+    dispose(&posed);
+}
+
 int main(void)
 {
+    const double zero[2] = {0, 0};
+    volpot_call call = test_call();
+
+    if (volpot_kernel_create(&call, zero, &laplace) != VOLPOT_OK) abort();
+    RUN(screened_and_helmholtz_kernels);
+    RUN(linear_maps);
     RUN(regions_match_their_definition);
     RUN(corners_and_grading);
     RUN(slivers);
@@ -481,5 +638,6 @@ int main(void)
     RUN(rough_densities);
     RUN(threads_give_the_same_bits);
     RUN(bad_options_are_refused);
+    volpot_release(laplace);
     return finish();
 }
