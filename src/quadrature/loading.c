@@ -112,8 +112,8 @@ static volpot_status volpot_loading_steepest(volpot_call *call, const volpot_qua
     const double *kappa = term->owner->kernel->kappa;
     const size_t elements = (size_t)mesh->element_count;
     const size_t count = VOLPOT_MIN(elements, (size_t)VOLPOT_LOADING_PROBES);
-    double xy[2 * VOLPOT_LOADING_PROBES],
-        gradient[2 * VOLPOT_MAX_COMPONENTS * VOLPOT_LOADING_PROBES];
+    double xy[2 * VOLPOT_LOADING_PROBES] = {0},
+                  gradient[2 * VOLPOT_MAX_COMPONENTS * VOLPOT_LOADING_PROBES];
 
     *steepest = volpot_loading_least_gradient(term);
     if (hypot(kappa[0], kappa[1]) * mesh->frame.diagonal > VOLPOT_LOADING_PROBED_RADIANS)

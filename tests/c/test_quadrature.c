@@ -1,5 +1,6 @@
 /* The quadrature method on its own, with no interpolation, against Green's identity on the
  * boundary: on meshes with corners, slivers, grading and curved sides, at targets of every kind. */
+#include "base/complex.h"
 #include "check.h"
 #include "geometry/plane.h"
 #include "kernel/budget.h"
@@ -146,7 +147,7 @@ static volpot_mesh *bent_pair(double bend, double height)
     const int32_t vertices[] = {0, 1, 2, 0, 2, 3},
                   ends[5][2] = {{0, 1}, {2, 1}, {2, 3}, {3, 0}, {0, 2}};
     double series[5][2 * terms];
-    volpot_draft_edge edges[5];
+    volpot_draft_edge edges[5] = {0};
 
     for (int e = 0; e < 5; e++) {
         for (int i = 0; i < 2 * terms; i++)
@@ -164,7 +165,7 @@ static volpot_mesh *cusp(double height)
 {
     const double xy[] = {-0.5, 0, 0.5, 0, 0.5, height}, bend[] = {0, -height / 4};
     const int32_t vertices[] = {0, 1, 2};
-    const volpot_draft_edge edge = {{0, 2}, -1, 1, bend};
+    const volpot_draft_edge edge = {{0, 2}, -1, 1, bend, false, false};
 
     return import(3, xy, 1, vertices, 1, &edge);
 }
@@ -494,6 +495,8 @@ static void trace_primitive(const volpot_arc *arc, double *sigma, double *mu)
     for (int kind = 0; kind < 2; kind++)
         volpot_gemm(VOLPOT_SIMD_PORTABLE, 1, EDGE_TERMS, EDGE_TERMS, values[kind], 0, analysis,
                     EDGE_TERMS, kind ? mu : sigma, 0, false);
+    /* The gradient would magnify terms that are only rounding. */
+    for (int k = EDGE_TERMS - 1; k > 0 && fabs(mu[k]) < DBL_EPSILON; k--) mu[k] = 0;
 }
 
 /* By Green's identity the potential is P inside, and two layers on the boundary. */
