@@ -18,6 +18,8 @@ ngsolve.SetHeapSize(200_000_000)
 ORDERS = (4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18, 20)
 # Each level of hp-refinement leaves this share of an element at a corner.
 SHRINKAGE = 0.2
+# Seconds after which no higher order is tried.
+PATIENCE = 8
 
 
 @dataclass(frozen=True)
@@ -123,17 +125,17 @@ def search(
     work: Callable[[Elements], float], meshes: Iterable[tuple[int, float, float]], goal: float
 ) -> Elements:
     """The fastest elements that reach the goal, or else the most accurate. On each mesh the order
-    rises until it gets there, stops gaining, or costs more than the best so far."""
+    rises until it gets there, stops gaining, or costs too much."""
     tried: list[Outcome] = []
     for mesh in meshes:
         errors = [np.inf, np.inf]
         for order in ORDERS:
             run = timed(work, Elements(order, *mesh))
-            if run.error <= goal:
+            if run.error <= goal and run.seconds < 1:
                 run = min(run, timed(work, run.elements), key=lambda each: each.seconds)
             beaten = any(each.error <= goal and each.seconds < run.seconds for each in tried)
             tried.append(run)
-            if run.error <= goal or beaten or run.error > errors[-2] / 2:
+            if run.error <= goal or beaten or run.error > errors[-2] / 2 or run.seconds > PATIENCE:
                 break
             errors.append(run.error)
     return min(tried, key=lambda run: (max(run.error, goal), run.seconds)).elements

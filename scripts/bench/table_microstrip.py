@@ -62,7 +62,7 @@ def microstrip_table(harness: Harness) -> Table:
     def theirs(elements: Elements) -> float:
         return abs(energy(elements) / reference - 1)
 
-    meshes = itertools.product((14, 13, 12, 11, 10), (2,), (0, 2))
+    meshes = itertools.product((16, 15, 14, 13, 12), (2,), (0, 2))
     peer = best_outcome(harness, "microstrip", theirs, meshes, GOAL)
     harness.check("NGSolve", peer.error, GOAL)
     tol, seconds, error = loosest(ours)

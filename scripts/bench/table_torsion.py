@@ -28,8 +28,12 @@ def solve(harness: Harness, job: str, shape: Shape, **settings: object) -> dict[
 
 
 def meshes(shape: Shape) -> list[tuple[int, float, float]]:
-    levels = (2, 3) if shape.grid else (12, 9, 7, 5, 3, 2, 1, 0)
-    return list(itertools.product(levels, (1, 2), (0,)))
+    """For NGSolve to try: levels, elements to a radius, and the largest size."""
+    if shape is PLATE:
+        return [(2, 2, 0), (4, 2, 0)]
+    if shape is ELL:
+        return list(itertools.product((11, 9, 7, 5), (2,), (0, 0.5, 0.3)))
+    return list(itertools.product((5, 3, 2, 1, 0), (1, 2), (0,)))
 
 
 def loosest(attempt: Callable[[float, int], tuple[float, float]]) -> tuple[float, float, float]:

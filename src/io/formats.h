@@ -7,9 +7,9 @@
 
 VOLPOT_PRIVATE volpot_status volpot_gmsh_write(volpot_output *output,
                                                const volpot_lagrange *lagrange);
-/* With values and gradients at the nodes, unless NULL. */
+/* With the field's values at the nodes, unless it is NULL, and perhaps its gradient. */
 VOLPOT_PRIVATE volpot_status volpot_vtu_write(volpot_output *output,
-                                              const volpot_lagrange *lagrange, const double *values,
-                                              const double *gradients);
+                                              const volpot_lagrange *lagrange,
+                                              const volpot_field *field, bool gradient);
 
 #endif

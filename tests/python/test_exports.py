@@ -140,4 +140,87 @@ def test_numpy_reads_tables_to_the_bit():
     close(full[:, 3:], wave_gradient(*full.T[:2]), 1e-7)
 
 
+def test_a_complex_field_keeps_both_parts():
+    parts = lua(
+        DISC
+        + """
+    local u = vp.potential(disc, function(x, y) return x - 100, 1 end, { wavenumber = 0 })
+    for _, path in ipairs { "u.csv", "u.npy", "u.vtu" } do u:write(path, { gradient = true }) end
+    u:write "plain.npy"
+    u:write "plain.csv"
+    show(u(100, -50))
+    """
+    )
+    close(parts[0], 0, 1e-8)
+
+    def exact(x, y):
+        """The potential of x + i on the disc, and its gradient."""
+        x, y = x - 100, y + 50
+        square = x * x + y * y
+        u = x * (square / 8 - 4) + 1j * ((square - 16) / 4 + 8 * np.log(4))
+        return np.stack([u, square / 8 - 4 + x * x / 4 + 0.5j * x, x * y / 4 + 0.5j * y], axis=1)
+
+    full, named = np.load("u.npy"), np.genfromtxt("u.csv", delimiter=",", names=True)
+    assert full.dtype == np.complex128 and not full[:, :2].imag.any()
+    close(full[:, 2:], exact(*full.real.T[:2]), 1e-7)
+    assert np.array_equal(full[:, :3], np.load("plain.npy"))
+    assert np.loadtxt("plain.csv", delimiter=",", skiprows=1).shape == (len(full), 4)
+    for column, name in enumerate(("u", "ux", "uy"), start=2):
+        assert np.array_equal(full[:, column], named[f"re_{name}"] + 1j * named[f"im_{name}"])
+    grid = meshio.read("u.vtu")
+    data, want = grid.point_data, exact(*grid.points.T[:2])
+    close(data["re_u"] + 1j * data["im_u"], want[:, 0], 1e-8)
+    close((data["re_gradient"] + 1j * data["im_gradient"])[:, :2], want[:, 1:], 1e-7)
+
+
+def test_an_outside_field_covers_a_box():
+    lua(
+        DISC
+        + """
+    local u = vp.poisson(vp.outside(disc), 0, 0, { incident = { 1, 0 } })
+    u:write "u.vtu"
+    u:write "u.npy"
+    """
+    )
+    grid, table = meshio.read("u.vtu"), np.load("u.npy")
+    close(np.ptp(grid.points[:, :2], axis=0), 8 + 8 * 2**0.5, 1e-9)
+    for points, values in ((grid.points, grid.point_data["u"]), (table, table[:, 2])):
+        close(values, (points[:, 0] - 100) * (1 - 16 / radius(points) ** 2), 1e-7)
+
+
+def test_each_face_of_a_crack_keeps_its_own_value():
+    # Flow past a plate from -1 to 1: Im sqrt(z^2 - 1), which changes sign across it.
+    lua("""
+    local plate = vp.line(-1, 0, 1, 0, { name = "plate", two_sided = true })
+    local function flow(x, y)
+      local size = math.sqrt(math.sqrt(((x - 1) ^ 2 + y * y) * ((x + 1) ^ 2 + y * y)))
+      return size * math.sin((math.atan(y, x - 1) + math.atan(y, x + 1)) / 2)
+    end
+    local domain = vp.domain { vp.circle(0, 0, 2), plate }
+    vp.poisson(domain, 0, { plate = { neumann = 0 }, dirichlet = flow }):write "u.vtu"
+    """)
+    grid = meshio.read("u.vtu")
+    cells = grid.cells[0].data
+    x, y = grid.points[cells, 0], grid.points[cells, 1]
+    z = x + 1j * np.copysign(y, np.where(np.abs(y) < 1e-14, y.mean(axis=1, keepdims=True), y))
+    # At a tip the solution is steep enough for the inset to show.
+    close(grid.point_data["u"][cells], (np.sqrt(z - 1) * np.sqrt(z + 1)).imag, 1e-4)
+
+
+def test_each_material_keeps_its_own_gradient():
+    lua("""
+    local function slab(x)
+      return vp.domain { vp.polygon { { x, 0 }, { x + 1, 0 }, { x + 1, 1 }, { x, 1 } } }
+    end
+    local function exact(x) return x < 0 and x or x / 4 end
+    local wall = vp.regions { left = slab(-1), right = slab(0) }
+    vp.solve(wall, { a = { right = 4 } }, exact):write("u.vtu", { gradient = true })
+    """)
+    grid = meshio.read("u.vtu")
+    cells = grid.cells[0].data
+    slopes = np.where(grid.points[cells, 0].mean(axis=1, keepdims=True) < 0, 1, 0.25)
+    inner = np.abs(grid.points[cells, 1] - 0.5) < 0.49
+    close(np.where(inner, grid.point_data["gradient"][cells, 0], slopes), slopes, 1e-4)
+
+
 run(globals())
