@@ -158,7 +158,7 @@ function plot.field(u, path, options)
   local mesh <close> = u:mesh()
   local domain <close> = mesh:domain()
   local stats, is_outside = u:stats(), domain:stats().outside
-  local everywhere = options.outside or options.outside == nil and stats.unbounded
+  local everywhere = options.outside or options.outside == nil and stats.unbounded and stats.boundary_unknowns
   local view = choose_view(mesh:stats().box, is_outside and 0 or everywhere and OUTSIDE_MARGIN or MARGIN, options)
   local curves = view:curves(domain)
   local xs, ys, places = view:centres(not everywhere and View.rim(curves) or nil, is_outside)

@@ -128,6 +128,19 @@ check.test("each kind of picture", function()
   assert(width > 400 and height > 200 and height < 300)
 end)
 
+check.test("a complex field's parts", function()
+  local path, seen = check.scratch "wave.png", {}
+  local disk = vp.domain { vp.circle(0, 0, 1) }
+  local wave = vp.potential(disk, 1, { wavenumber = 3, tol = 1e-3 })
+  for _, part in ipairs { "real", "imag", "abs", "phase" } do
+    wave:plot(path, { part = part, size = 100 })
+    assert(not seen[check.read(path)])
+    seen[check.read(path)] = part
+  end
+  wave:plot(path, TINY)
+  check.equal(seen[check.read(path)], "real")
+end)
+
 check.test("a PDF file", function()
   u:plot(check.scratch "u.pdf", TINY)
   local text = check.read(check.scratch "u.pdf")
