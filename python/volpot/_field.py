@@ -45,7 +45,7 @@ class Field(Handle):
         self._settings = (
             {**settings, "progress": False} if callable(settings.get("progress")) else settings
         )
-        self._is_complex = self._stats()["complex"]
+        self._is_complex: bool = self._raw_stats().components == 2
 
     def _call(self, options: Mapping[str, Any], allowed: type = RunOptions) -> Call:
         return Call(options, allowed, self._settings)
@@ -64,7 +64,8 @@ class Field(Handle):
 
     def _tabulate(self, call: Call) -> int:
         """Makes the nodes, if that was put off, and returns how many there are."""
-        call.run(lib.volpot_field_tabulate, self._pointer, call.options)
+        if not self._raw_stats().tabulated:
+            call.run(lib.volpot_field_tabulate, self._pointer, call.options)
         return int(lib.volpot_field_nodes(self._pointer, ffi.NULL, ffi.NULL))
 
     def eval(self, x: ArrayLike, y: ArrayLike, **options: Unpack[RunOptions]) -> Any:
@@ -191,9 +192,13 @@ class Field(Handle):
         """
         return _plot.draw_field(self, path, options)
 
+    def _raw_stats(self) -> Any:
+        struct = new_struct("field_stats")
+        lib.volpot_field_get_stats(self._pointer, struct)
+        return struct
+
     def _stats(self) -> dict[str, Any]:
-        handle, struct = self._pointer, new_struct("field_stats")
-        lib.volpot_field_get_stats(handle, struct)
+        _warning_owner, struct = self._pointer, self._raw_stats()
         stats = members(struct)
         phases = [name for name in stats if name.startswith("seconds_")]
         stats["seconds"] = {name.removeprefix("seconds_"): stats.pop(name) for name in phases}

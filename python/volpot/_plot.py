@@ -190,7 +190,8 @@ def draw_field(u: "Field", path: Path | None, options: FieldOptions) -> "Axes":
     image = picture.image(_spread(shown, colours), **style)
     if options.get("colorbar", True):
         label = options.get("label", "log10 of the error" if is_error else "")
-        picture.ax.figure.colorbar(image, ax=picture.ax, label=label)
+        beside = picture.ax.inset_axes((1.03, 0, 0.04, 1))
+        picture.ax.figure.colorbar(image, cax=beside, label=label)
 
     is_busy = is_error or options.get("mesh") or stats["complex"]
     levels = options.get("contours", 0 if is_busy else _CONTOURS)
