@@ -133,22 +133,24 @@ static int quota_with(const char *const *files)
 
 #define QUOTA_WITH(...) quota_with((const char *const[]){__VA_ARGS__, NULL})
 #define GROUPS "proc/self/cgroup"
-#define TOP "sys/fs/cgroup/"
 
 static void quotas_of_both_versions_are_found(void)
 {
     CHECK(QUOTA_WITH("nothing", "") == VOLPOT_MAX_THREADS);
-    CHECK(QUOTA_WITH(GROUPS, "0::/\n", TOP "cpu.max", "max 100000\n") == VOLPOT_MAX_THREADS);
-    CHECK(QUOTA_WITH(GROUPS, "0::/\n", TOP "cpu.max", "250000 100000\n") == 3);
-    CHECK(QUOTA_WITH(GROUPS, "0::/\n", TOP "cpu.max", "1000 100000\n") == 1);
-    CHECK(QUOTA_WITH(GROUPS, "0::/a/b\n", TOP "a/cpu.max", "200000 100000\n", TOP "a/b/cpu.max",
-                     "400000 100000\n", TOP "c/cpu.max", "1 1\n") == 2);
+    CHECK(QUOTA_WITH(GROUPS, "0::/\n", "sys/fs/cgroup/cpu.max", "max 100000\n") ==
+          VOLPOT_MAX_THREADS);
+    CHECK(QUOTA_WITH(GROUPS, "0::/\n", "sys/fs/cgroup/cpu.max", "250000 100000\n") == 3);
+    CHECK(QUOTA_WITH(GROUPS, "0::/\n", "sys/fs/cgroup/cpu.max", "1000 100000\n") == 1);
+    CHECK(QUOTA_WITH(GROUPS, "0::/a/b\n", "sys/fs/cgroup/a/cpu.max", "200000 100000\n",
+                     "sys/fs/cgroup/a/b/cpu.max", "400000 100000\n", "sys/fs/cgroup/c/cpu.max",
+                     "1 1\n") == 2);
     CHECK(QUOTA_WITH(GROUPS, "5:cpuset:/x\n4:cpu,cpuacct:/docker/1f\n0::/\n",
-                     TOP "cpu/cpu.cfs_quota_us", "400000\n", TOP "cpu/cpu.cfs_period_us",
-                     "100000\n", TOP "cpu/x/cpu.max", "1 1\n") == 4);
-    CHECK(QUOTA_WITH(GROUPS, "1:cpu:/\n", TOP "cpu/cpu.cfs_quota_us", "-1\n",
-                     TOP "cpu/cpu.cfs_period_us", "100000\n") == VOLPOT_MAX_THREADS);
-    CHECK(QUOTA_WITH(GROUPS, "junk\n:\n0::", TOP "cpu.max", "5 0") == VOLPOT_MAX_THREADS);
+                     "sys/fs/cgroup/cpu/cpu.cfs_quota_us", "400000\n",
+                     "sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n",
+                     "sys/fs/cgroup/cpu/x/cpu.max", "1 1\n") == 4);
+    CHECK(QUOTA_WITH(GROUPS, "1:cpu:/\n", "sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n",
+                     "sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n") == VOLPOT_MAX_THREADS);
+    CHECK(QUOTA_WITH(GROUPS, "junk\n:\n0::", "sys/fs/cgroup/cpu.max", "5 0") == VOLPOT_MAX_THREADS);
 }
 
 int main(void)
