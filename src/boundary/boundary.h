@@ -3,12 +3,8 @@
 #ifndef VOLPOT_BOUNDARY_BOUNDARY_H
 #define VOLPOT_BOUNDARY_BOUNDARY_H
 
-#include "boundary/zones.h"
+#include "boundary/system.h"
 #include "field/solution.h"
-
-/* Panels, with their operator and its factorisation. An object that never changes once made, and
- * holds nothing of a problem's data. */
-typedef struct volpot_system volpot_system;
 
 /* Zero is the default of every member after `media`. The call's options give `incident` and
  * `far_flux`. */

@@ -22,13 +22,14 @@ typedef struct volpot_zone {
     int32_t part;
     bool unbounded;
     bool covers; /* some of the domain, and not only what open curves lead to */
-    bool mixed;  /* its faces differ in label, or some are left out */
+    bool open;   /* it covers some of what they lead to */
+    bool mixed;  /* its faces differ in label */
     int32_t label;
     /* Of its walls and interfaces: their centroid, their farthest point from it, and their length.
      */
     double centre[2], radius, perimeter;
-    double form[3]; /* xx, xy and yy of a quadratic form of Laplacian 1 that is small on them */
-    double area;    /* of what it covers */
+    double axis[2], slenderness; /* their long axis, and the share of their variance across it */
+    double area;                 /* of what it covers */
 } volpot_zone;
 
 typedef struct volpot_zone_arc {

@@ -1,0 +1,357 @@
+/* Judges the panels of a solve, and refines those that fail in one go: by more nodes where the
+ * solution is smooth, and by geometric grading toward a corner where it goes as a power of r. */
+#include "boundary/outcome.h"
+
+/* A refined panel aims this many times below what it is allowed, since another solve costs more
+ * than a node or two. */
+#define VOLPOT_REFINE_MARGIN 4.0
+/* Terms that fall faster than this are not those of a corner, even after aliasing. */
+#define VOLPOT_REFINE_FAST 0.3
+/* The nodes of the panel that touches a graded corner. Twice as many would gain what one more level
+ * does, at a higher cost. */
+#define VOLPOT_REFINE_TIP_NODES 6
+/* A curvature that jumps gives r^2 log r. */
+#define VOLPOT_REFINE_KNOT_EXPONENT 2.0
+
+typedef struct volpot_judge {
+    const volpot_outcome *outcome;
+    const volpot_aim *aim;
+    volpot_panels *panels;
+    double *exponents; /* of each joint */
+} volpot_judge;
+
+/* One panel's errors in u, in its middle and at each end, and what it is allowed. */
+typedef struct volpot_judgement {
+    double error, end_error[2], allowed;
+    double excess; /* of the largest, or 0 if refining cannot lessen it */
+} volpot_judgement;
+
+static size_t volpot_judge_joint(const volpot_panels *panels, size_t p, int end)
+{
+    return (size_t)panels->rays[panels->list[p].ray[end]].joint;
+}
+
+/* Data can make a joint more singular than its angles do, so one that has needed grading again is
+ * given a lower exponent. */
+static volpot_status volpot_judge_exponents(volpot_call *call, volpot_pool *scratch,
+                                            volpot_judge *judge)
+{
+    const volpot_system *system = judge->outcome->system;
+    const volpot_panels *panels = judge->panels;
+    bool *fixed;
+
+    VOLPOT_NEW_RAW(call, scratch, judge->exponents, panels->joint_count);
+    VOLPOT_NEW_RAW(call, scratch, fixed, panels->count);
+    for (size_t p = 0; p < panels->count; p++)
+        fixed[p] = volpot_node_is_fixed(system->sides, system->alpha, system->sides->first[2 * p]);
+    for (size_t j = 0; j < panels->joint_count; j++) {
+        const volpot_joint *joint = &panels->joints[j];
+
+        judge->exponents[j] = joint->kind < VOLPOT_JOINT_CORNER
+                                  ? VOLPOT_REFINE_KNOT_EXPONENT
+                                  : volpot_joint_exponent(panels, joint, fixed);
+        judge->exponents[j] =
+            fmin(judge->exponents[j], fmax(1, ldexp(2 * VOLPOT_MAX_EXPONENT, -joint->graded)));
+    }
+    return VOLPOT_OK;
+}
+
+static volpot_station volpot_judge_station(const volpot_judge *judge, size_t p)
+{
+    volpot_station station = volpot_panel_station(judge->panels, p);
+
+    if (station.corner) station.exponent = judge->exponents[judge->panels->list[p].corner];
+    return station;
+}
+
+static volpot_judgement volpot_judge_panel(const volpot_judge *judge, size_t p)
+{
+    const volpot_panels *panels = judge->panels;
+    const volpot_assessment *own = &judge->outcome->assessments[p];
+    const volpot_station station = volpot_judge_station(judge, p);
+    volpot_judgement judgement = {
+        0, {0, 0}, volpot_aim_allowed(judge->aim, panels, &station, own->spectrum.count), 0};
+
+    if (volpot_spectrum_tail(&own->spectrum) <= own->floor) return judgement;
+    judgement.error = volpot_spectrum_error(&own->spectrum);
+    if (volpot_panel_can_split(panels, p, -1))
+        judgement.excess = judgement.error / judgement.allowed;
+    for (int end = 0; end < 2; end++) {
+        const size_t j = volpot_judge_joint(panels, p, end);
+
+        if (panels->joints[j].kind == VOLPOT_JOINT_SMOOTH ||
+            own->spectrum.at_end[end] <= own->floor / 2)
+            continue;
+        judgement.end_error[end] =
+            volpot_spectrum_end_error(&own->spectrum, end, judge->exponents[j]);
+        if (volpot_panel_can_split(panels, p, end))
+            judgement.excess =
+                fmax(judgement.excess,
+                     fmax(judgement.error, judgement.end_error[end]) / judgement.allowed);
+    }
+    return judgement;
+}
+
+/* Counts a panel's errors where the promise holds. */
+static void volpot_verdict_count(const volpot_judge *judge, size_t p,
+                                 const volpot_judgement *judgement, volpot_verdict *verdict)
+{
+    const volpot_panels *panels = judge->panels;
+    const volpot_boundary_panel *panel = &panels->list[p];
+    const volpot_assessment *own = &judge->outcome->assessments[p];
+    const volpot_station station = volpot_judge_station(judge, p);
+    const int end = judgement->end_error[1] > judgement->end_error[0];
+    const double *place = volpot_panel_joint(panels, p, end)->xy;
+    const double error = fmax(judgement->error, judgement->end_error[end]);
+    const double counted = fmax(error, panel->miss) * volpot_station_influence(panels, &station);
+    /* Noise counts for the gradient, but for beside a knot, where no panel could be short enough.
+     */
+    const bool spared =
+        station.corner && station.reach < volpot_joint_zone(panels, station.corner) *
+                                              (station.corner->kind == VOLPOT_JOINT_KNOT ? 8 : 1);
+    const double slope =
+        error > 0 && !spared ? error * volpot_station_slope(panels, &station, panel->nodes)
+        : spared             ? 0
+                             : own->cut / 4 * volpot_station_slope(panels, &station, own->terms);
+
+    if (counted > verdict->error) {
+        verdict->error = counted;
+        verdict->rough = panel->miss >= error;
+        memcpy(verdict->place, place, sizeof verdict->place);
+    }
+    if (slope > verdict->slope_error) {
+        verdict->slope_error = slope;
+        memcpy(verdict->slope_place, place, sizeof verdict->slope_place);
+    }
+    verdict->excess = fmax(verdict->excess, judgement->excess);
+    verdict->failures += judgement->excess > 1;
+}
+
+/* A corner is singular if its data jump, or if its exponent is at most 1 and the terms beside it
+ * fall slowly, well above their noise. */
+static bool volpot_judge_is_singular(const volpot_judge *judge, size_t j)
+{
+    const volpot_joint *joint = &judge->panels->joints[j];
+
+    if (joint->kind == VOLPOT_JOINT_JUMP) return true;
+    if (joint->kind != VOLPOT_JOINT_CORNER || judge->exponents[j] > 1 + 1e-6) return false;
+    for (int32_t r = joint->first; r < joint->first + joint->degree; r++) {
+        const int32_t end = judge->panels->rays[r].end;
+        const volpot_assessment *own = &judge->outcome->assessments[end / 2];
+        const bool slow = volpot_spectrum_ratio(&own->spectrum) > VOLPOT_REFINE_FAST &&
+                          own->spectrum.at_end[end % 2] > 2 * own->spectrum.at_end[1 - end % 2];
+
+        /* Grading may have gone on until only noise is left. */
+        if (own->spectrum.at_end[end % 2] > 10 * own->floor ? slow : joint->graded > 0) return true;
+    }
+    return false;
+}
+
+static volpot_status volpot_verdict_list(volpot_call *call, volpot_pool *pool,
+                                         const volpot_judge *judge, volpot_verdict *verdict)
+{
+    size_t capacity = 0;
+
+    for (size_t j = 0; j < judge->panels->joint_count; j++) {
+        const volpot_joint *joint = &judge->panels->joints[j];
+        const volpot_singularity singularity = {
+            {joint->xy[0], joint->xy[1]},
+            joint->kind == VOLPOT_JOINT_JUMP ? 0 : fmin(judge->exponents[j], 1 - 1e-6)};
+
+        if (!volpot_judge_is_singular(judge, j)) continue;
+        VOLPOT_RESERVE(call, pool, verdict->singularities, capacity,
+                       verdict->singularity_count + 1);
+        verdict->singularities[verdict->singularity_count++] = singularity;
+    }
+    return VOLPOT_OK;
+}
+
+/* ---- Refining ---- */
+
+/* A panel that is being graded, as it was when it was solved on. */
+typedef struct volpot_grading {
+    const volpot_spectrum *spectrum;
+    double length, floor;
+    double error; /* at the end that it is graded toward */
+    int end;
+} volpot_grading;
+
+static int volpot_refine_clamp(int nodes, int most)
+{
+    return VOLPOT_MAX(VOLPOT_PANEL_MIN_NODES, VOLPOT_MIN(nodes, most));
+}
+
+/* What a refined panel aims at. */
+static double volpot_refine_aim(const volpot_judge *judge, const volpot_station *station, int nodes,
+                                double floor)
+{
+    return fmax(volpot_aim_allowed(judge->aim, judge->panels, station, nodes) /
+                    VOLPOT_REFINE_MARGIN,
+                floor / 2);
+}
+
+/* Grades panel p toward one end. There u has a term A r^q, whose error on n nodes from the corner
+ * to r is about A r^q n^-2q. From r / 4 to r, the corner is on the Bernstein ellipse 3, and the
+ * terms are about A r^q 3^-n n^-(q + 1). At a jump q is 0. */
+static volpot_status volpot_refine_grade(volpot_call *call, const volpot_judge *judge, size_t p,
+                                         const volpot_grading *grading)
+{
+    volpot_panels *panels = judge->panels;
+    const size_t j = volpot_judge_joint(panels, p, grading->end);
+    const int kind = panels->joints[j].kind, had = grading->spectrum->count;
+    const double power = kind == VOLPOT_JOINT_JUMP ? 0 : judge->exponents[j];
+    const double amplitude = fmax(grading->error * pow(had, 2 * power), panels->joints[j].jump);
+    /* A smooth joint has no singularity of its own: it is only near something. */
+    const int levels = kind == VOLPOT_JOINT_SMOOTH ? 1 + panels->joints[j].graded : INT32_MAX;
+    volpot_station station = volpot_panel_station(panels, p);
+
+    station.exponent = judge->exponents[j];
+    for (int level = 0; level < levels && volpot_panel_can_split(panels, p, grading->end);
+         level++) {
+        const double reach = volpot_panel_length(&panels->list[p]), share = reach / grading->length;
+        int nodes = VOLPOT_PANEL_MIN_NODES;
+
+        VOLPOT_TRY(volpot_panels_grade(call, panels, p, grading->end));
+        station.corner = kind == VOLPOT_JOINT_SMOOTH ? NULL : &panels->joints[j];
+        station.reach = reach;
+        station.length = (1 - VOLPOT_GRADING) * reach;
+        while (nodes < VOLPOT_PANEL_MAX_NODES &&
+               amplitude * pow(share, power) * pow(3, 2 - nodes) * pow(nodes, -1 - power) >
+                   volpot_refine_aim(judge, &station, nodes, grading->floor))
+            nodes++;
+        const int smooth =
+            volpot_spectrum_nodes(grading->spectrum, (1 - VOLPOT_GRADING) * share,
+                                  volpot_refine_aim(judge, &station, nodes, grading->floor));
+        panels->list[panels->count - 1].nodes =
+            VOLPOT_MAX(nodes, VOLPOT_MIN(smooth, had + 2 - level));
+        panels->list[panels->count - 1].nodes =
+            volpot_refine_clamp(panels->list[panels->count - 1].nodes, VOLPOT_PANEL_MAX_NODES);
+
+        station.reach = station.length = VOLPOT_GRADING * reach;
+        const double aim =
+            volpot_refine_aim(judge, &station, VOLPOT_REFINE_TIP_NODES, grading->floor);
+        nodes = volpot_spectrum_nodes(grading->spectrum, VOLPOT_GRADING * share, aim);
+        nodes = VOLPOT_MAX(VOLPOT_REFINE_TIP_NODES, VOLPOT_MIN(nodes, had - level));
+        panels->list[p].nodes = nodes;
+        if (amplitude * pow(VOLPOT_GRADING * share / (nodes * nodes), power) <= aim) break;
+    }
+    return VOLPOT_OK;
+}
+
+/* The nodes that would let panel p pass as it is, if its errors at the ends fall as n^-2q. */
+static int volpot_refine_nodes(const volpot_judge *judge, size_t p,
+                               const volpot_judgement *judgement)
+{
+    const volpot_assessment *own = &judge->outcome->assessments[p];
+    const volpot_spectrum *spectrum = &own->spectrum;
+    const double aim = fmax(judgement->allowed / VOLPOT_REFINE_MARGIN, own->floor / 2);
+    const double worst =
+        fmax(judgement->error, fmax(judgement->end_error[0], judgement->end_error[1]));
+    const bool fast = volpot_spectrum_ratio(spectrum) < VOLPOT_REFINE_FAST;
+    double nodes = volpot_spectrum_nodes(
+        spectrum, 1, aim * volpot_spectrum_tail(spectrum) / (fast ? worst : judgement->error));
+
+    for (int end = 0; end < 2 && !fast; end++) {
+        const size_t j = volpot_judge_joint(judge->panels, p, end);
+        const double power =
+            judge->panels->joints[j].kind == VOLPOT_JOINT_JUMP ? 1e-3 : judge->exponents[j];
+
+        nodes =
+            fmax(nodes, ceil(spectrum->count * pow(judgement->end_error[end] / aim, 0.5 / power)));
+    }
+    return (int)fmin(nodes, 1e3);
+}
+
+/* Halves panel p. That about doubles the logarithm of the ellipse that its terms fall by. */
+static volpot_status volpot_refine_halve(volpot_call *call, const volpot_judge *judge, size_t p,
+                                         int needed)
+{
+    volpot_boundary_panel *panel = &judge->panels->list[p];
+
+    panel->nodes =
+        volpot_refine_clamp(VOLPOT_MAX((2 * needed + 2) / 3, VOLPOT_MIN(panel->nodes, needed)),
+                            VOLPOT_PANEL_USUAL_NODES);
+    return volpot_panels_cut(call, judge->panels, p, 0, 0, VOLPOT_JOINT_SMOOTH);
+}
+
+static volpot_status volpot_refine_panel(volpot_call *call, const volpot_judge *judge, size_t p,
+                                         const volpot_judgement *judgement, bool *graded)
+{
+    volpot_panels *panels = judge->panels;
+    const volpot_assessment *own = &judge->outcome->assessments[p];
+    const volpot_spectrum *spectrum = &own->spectrum;
+    const int nodes = volpot_refine_nodes(judge, p, judgement);
+    const double aim = judgement->allowed / VOLPOT_REFINE_MARGIN;
+    const double length = volpot_panel_length(&panels->list[p]);
+    const bool slow = volpot_spectrum_ratio(spectrum) >= VOLPOT_REFINE_FAST;
+    size_t parts[2] = {p, p};
+    double errors[2];
+    bool toward[2];
+
+    for (int end = 0; end < 2; end++) {
+        /* Near a smooth joint, the terms must be slow and plainly of that end. */
+        const bool nearby = nodes > VOLPOT_PANEL_USUAL_NODES &&
+                            spectrum->at_end[end] > 4 * spectrum->at_end[1 - end];
+
+        errors[end] = judgement->end_error[end] > 0 ? judgement->end_error[end]
+                      : nearby                      ? judgement->error
+                                                    : 0;
+        toward[end] = slow && errors[end] > aim &&
+                      spectrum->at_end[end] > spectrum->at_end[1 - end] / 4 &&
+                      volpot_panel_can_split(panels, p, end);
+    }
+    if (nodes <= (toward[0] || toward[1] ? VOLPOT_MIN(spectrum->count + VOLPOT_REFINE_TIP_NODES,
+                                                      VOLPOT_PANEL_USUAL_NODES)
+                                         : VOLPOT_PANEL_USUAL_NODES + 4)) {
+        panels->list[p].nodes =
+            VOLPOT_MAX(nodes, VOLPOT_MIN(spectrum->count + 1, VOLPOT_PANEL_MAX_NODES));
+        return VOLPOT_OK;
+    }
+    if (!toward[0] && !toward[1]) return volpot_refine_halve(call, judge, p, nodes);
+    if (toward[0] && toward[1]) {
+        parts[1] = panels->count;
+        VOLPOT_TRY(volpot_panels_cut(call, panels, p, 0, 0, VOLPOT_JOINT_SMOOTH));
+    }
+    for (int end = 0; end < 2; end++) {
+        const volpot_grading grading = {spectrum, length, own->floor, errors[end], end};
+
+        if (!toward[end]) continue;
+        graded[volpot_judge_joint(panels, parts[end], end)] = true;
+        VOLPOT_TRY(volpot_refine_grade(call, judge, parts[end], &grading));
+    }
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_outcome_judge(volpot_call *call, volpot_outcome *outcome,
+                                   const volpot_aim *aim, bool refine, volpot_panels *panels,
+                                   volpot_verdict *verdict)
+{
+    const size_t count = panels->count, joints = panels->joint_count;
+    volpot_judge judge = {outcome, aim, panels, NULL};
+    volpot_judgement *judgements;
+    bool *graded;
+    VOLPOT_SCRATCH(scratch);
+
+    memset(verdict, 0, sizeof *verdict);
+    VOLPOT_NEW_RAW(call, &scratch, judgements, count);
+    VOLPOT_NEW(call, &scratch, graded, joints);
+    VOLPOT_TRY(volpot_judge_exponents(call, &scratch, &judge));
+    for (size_t p = 0; p < count; p++) {
+        volpot_boundary_panel *panel = &panels->list[p];
+
+        judgements[p] = volpot_judge_panel(&judge, p);
+        volpot_verdict_count(&judge, p, &judgements[p], verdict);
+        /* The survey passed its data when the aim was looser. */
+        if (!refine || panel->rough || panel->miss <= 2 * judgements[p].allowed) continue;
+        panel->sampled = false;
+    }
+    VOLPOT_TRY(volpot_verdict_list(call, &outcome->pool, &judge, verdict));
+    if (!refine || verdict->failures == 0) return VOLPOT_OK;
+    /* One that barely passes might fail in the next solve. */
+    for (size_t p = 0; p < count; p++)
+        if (judgements[p].excess > 0.5)
+            VOLPOT_TRY(volpot_refine_panel(call, &judge, p, &judgements[p], graded));
+    for (size_t j = 0; j < joints; j++) panels->joints[j].graded += graded[j];
+    volpot_panels_locate(panels);
+    return VOLPOT_OK;
+}
