@@ -2,7 +2,7 @@
  *
  *     u(x) = 1/(2 pi) * integral over the domain of log|x - y| f(y) dy,   so Laplacian u = f.
  *
- * Build:  cc -O2 program.c volpot.c -lopenblas -lm      (add -fopenmp for threads)
+ * Build:  cc -O2 program.c volpot.c -lm      (add -fopenmp for threads)
  * or define VOLPOT_IMPLEMENTATION before including this header in one C or C++ file.
  *
  * Data flows one way: pieces -> domain -> mesh -> plan -> field. The mesh and the plan are
@@ -18,7 +18,8 @@
  *   Handles    never change once made, so threads may share them. Each keeps alive what it needs:
  *              free them in any order. The free functions accept NULL.
  *   Failure    is a negative status. `error`, if not NULL, then says why, an output handle is NULL
- *              and nothing has leaked. The library never prints or exits, and has no global state.
+ *              and nothing has leaked. The library never prints or exits. Its only global state
+ *              is its worker threads, which sleep when idle.
  *   Callbacks  and the allocator run on the calling thread only. Callbacks may call the library.
  *   Bits       do not depend on the number of threads.
  *
@@ -123,8 +124,10 @@ typedef struct volpot_options {
     double max_nodes;
     int refine; /* VOLPOT_ON or _OFF; default on, unless `order` comes with a mesh or `h` */
 
-    int threads; /* default all cores; always 1 without OpenMP */
-    int simd;    /* VOLPOT_SIMD_: the widest to use; default the widest that the processor has */
+    /* Default all cores, within a container's quota. It is 1 without OpenMP, and in a child of fork
+     * once the parent has used threads. */
+    int threads;
+    int simd; /* VOLPOT_SIMD_: the widest to use; default the widest that the processor has */
     volpot_progress_function progress;
     void *progress_user;
     volpot_allocator allocator; /* default malloc and free */
@@ -169,7 +172,7 @@ enum {
     VOLPOT_PIECE_LINE = 3,    /* two points: open */
     VOLPOT_PIECE_POLYGON = 4, /* points, side_names: closed */
     VOLPOT_PIECE_SPLINE = 5,  /* points, corner_index: the closed C2 cubic in chord length */
-    VOLPOT_PIECE_ARC = 6      /* x, y, the radius a, and the angles from and to: open */
+    VOLPOT_PIECE_ARC = 6      /* x, y, the radius a, the angles from and to, either way: open */
 };
 
 /* A part of the boundary. */
@@ -208,7 +211,8 @@ VOLPOT_API volpot_status volpot_domain_read(const char *path, int smooth, double
 
 enum { VOLPOT_UNION = 1, VOLPOT_DIFFERENCE = 2, VOLPOT_INTERSECTION = 3 };
 
-/* Curves keep their names. An empty result is an error. */
+/* Curves keep their names, and regions theirs, a's first. An empty result is an error. Reads
+ * `snap`. */
 VOLPOT_API volpot_status volpot_domain_combine(const volpot_domain *a, int operation,
                                                const volpot_domain *b,
                                                const volpot_options *options,
@@ -246,8 +250,9 @@ enum { VOLPOT_CURVES = 1, VOLPOT_REGIONS = 2 };
 VOLPOT_API size_t volpot_domain_names(const volpot_domain *domain, int kind, const char **names,
                                       double *measures);
 /* Sets the points of one of the domain's arcs at n values of t, from -1 to 1. Sets `names`, unless
- * NULL, to those of its curve and of the regions on its left and right, or NULL for none. Returns
- * on how many of its sides the domain lies, the left first: 1 or 2, or 0 for no such arc. */
+ * NULL, to those of its curve and of the regions on its left and right, or NULL for none. Returns 1
+ * if the domain is on its left alone, 2 if on both sides, 3 if it is a crack or a strip there, or 0
+ * for no such arc. */
 VOLPOT_API int volpot_domain_trace(const volpot_domain *domain, size_t arc, size_t n,
                                    const double *t, double *xy, const char *names[3]);
 
@@ -280,8 +285,9 @@ VOLPOT_API volpot_status volpot_mesh_from_arrays(const volpot_mesh_arrays *array
 /* Reads a Gmsh file: physical curves name the boundary, and physical surfaces the regions. */
 VOLPOT_API volpot_status volpot_mesh_read(const char *path, const volpot_options *options,
                                           volpot_mesh **mesh, volpot_error *error);
-/* Writes Gmsh 4.1 (.msh) or VTK (.vtu), by the path's ending. Like every write, it replaces the
- * file whole or leaves it alone. */
+/* Writes Gmsh 4.1 (.msh) or VTK (.vtu), by the path's ending. Like every write, it follows symbolic
+ * links, and replaces the file whole, with its permissions, or leaves it alone. A pipe or a device
+ * is written in place. */
 VOLPOT_API volpot_status volpot_mesh_write(const volpot_mesh *mesh, const char *path,
                                            const volpot_options *options, volpot_error *error);
 VOLPOT_API void volpot_mesh_free(volpot_mesh *mesh);
