@@ -15,7 +15,7 @@ static size_t volpot_cell_space(const char *at)
 
 /* Copies a cell with a plain minus sign, and with _ for each space or apostrophe, which can only
  * part thousands. False if it is too long to be a number. */
-static bool volpot_cell_copy(const volpot_cell *cell, char text[VOLPOT_CELL_LONGEST + 1])
+static bool volpot_cell_copy(const volpot_sheet_cell *cell, char text[VOLPOT_CELL_LONGEST + 1])
 {
     size_t n = 0;
 
@@ -48,7 +48,7 @@ static void volpot_cell_simplify(char *text, char decimal)
 }
 
 /* Whether a copy is a number. If so, sets what the cell shows of decimal marks. */
-static bool volpot_cell_judge(volpot_cell *cell, char *text)
+static bool volpot_cell_judge(volpot_sheet_cell *cell, char *text)
 {
     const char *digits = text + (*text == '-' || *text == '+');
     const size_t lead = strspn(digits, "0123456789");
@@ -73,7 +73,7 @@ static bool volpot_cell_judge(volpot_cell *cell, char *text)
     return end && !*end;
 }
 
-static void volpot_cell_classify(volpot_cell *cell)
+static void volpot_cell_classify(volpot_sheet_cell *cell)
 {
     static const char *const missing[] = {"nan", "-nan", "na", "n/a", "#n/a", "null", "none"};
     char text[VOLPOT_CELL_LONGEST + 1];
@@ -90,7 +90,7 @@ static void volpot_cell_classify(volpot_cell *cell)
             cell->kind = VOLPOT_CELL_MISSING;
 }
 
-double volpot_cell_value(const volpot_cell *cell, char decimal)
+double volpot_cell_value(const volpot_sheet_cell *cell, char decimal)
 {
     char text[VOLPOT_CELL_LONGEST + 1];
     double value = NAN;
@@ -102,7 +102,7 @@ double volpot_cell_value(const volpot_cell *cell, char decimal)
     return value;
 }
 
-bool volpot_cell_is_one_of(const volpot_cell *cell, const char *words)
+bool volpot_cell_is_one_of(const volpot_sheet_cell *cell, const char *words)
 {
     while (*words) {
         const size_t length = strcspn(words, " ");
@@ -119,7 +119,7 @@ bool volpot_cell_is_one_of(const volpot_cell *cell, const char *words)
     return false;
 }
 
-bool volpot_cell_is_whole(const volpot_cell *cell)
+bool volpot_cell_is_whole(const volpot_sheet_cell *cell)
 {
     const char *at = cell->start + (*cell->start == '-' || *cell->start == '+');
 
@@ -137,7 +137,7 @@ static const char *volpot_cells_skip_space(const char *at, const char *end, char
 /* Sets a cell's extent, from `at` in a line that stops at `end`, and returns its delimiter's place.
  */
 static const char *volpot_cells_take(const char *at, const char *end, char delimiter,
-                                     volpot_cell *cell)
+                                     volpot_sheet_cell *cell)
 {
     bool quoted = false;
 
@@ -221,7 +221,7 @@ void volpot_cells_split(const volpot_input *input, const char *line, char delimi
     cells->count = 0;
     cells->numbers = 0;
     for (int column = 0; column < VOLPOT_CELLS_MAX && at < end; column++) {
-        volpot_cell *cell = cells->items + column;
+        volpot_sheet_cell *cell = cells->items + column;
 
         at = volpot_cells_take(volpot_cells_skip_space(at, end, delimiter), end, delimiter, cell);
         at += at < end && delimiter != ' ';

@@ -14,7 +14,7 @@ typedef enum volpot_cell_kind {
     VOLPOT_CELL_TEXT
 } volpot_cell_kind;
 
-typedef struct volpot_cell {
+typedef struct volpot_sheet_cell {
     const char *start, *end; /* without quotes or surrounding space */
     volpot_cell_kind kind;
     /* For a number: the decimal mark that it shows its file to have, '.' or ',', or else 0. */
@@ -22,14 +22,14 @@ typedef struct volpot_cell {
     /* For a number: the mark in it that might be decimal or part thousands, as in 1,234; or 0. */
     char doubtful;
     bool quoted;
-} volpot_cell;
+} volpot_sheet_cell;
 
 typedef struct volpot_cells {
-    const char *line, *next;             /* the starts of this line and the next */
-    bool comment;                        /* the cells are then the words after its #, % or ! */
-    int count;                           /* up to the last that is not empty */
-    uint64_t numbers;                    /* the columns that hold one */
-    volpot_cell items[VOLPOT_CELLS_MAX]; /* unset from `count` on */
+    const char *line, *next; /* the starts of this line and the next */
+    bool comment;            /* the cells are then the words after its #, % or ! */
+    int count;               /* up to the last that is not empty */
+    uint64_t numbers;        /* the columns that hold one */
+    volpot_sheet_cell items[VOLPOT_CELLS_MAX]; /* unset from `count` on */
 } volpot_cells;
 
 /* Splits a line at a delimiter, or at runs of white space if that is a space. The line goes on
@@ -37,13 +37,13 @@ typedef struct volpot_cells {
 VOLPOT_PRIVATE void volpot_cells_split(const volpot_input *input, const char *line, char delimiter,
                                        volpot_cells *cells);
 /* A number's value, in a file with this decimal mark. */
-VOLPOT_PRIVATE double volpot_cell_value(const volpot_cell *cell, char decimal);
+VOLPOT_PRIVATE double volpot_cell_value(const volpot_sheet_cell *cell, char decimal);
 /* Whether a cell starts with one of some lower-case words, parted by spaces, as a whole word. */
-VOLPOT_PRIVATE bool volpot_cell_is_one_of(const volpot_cell *cell, const char *words);
+VOLPOT_PRIVATE bool volpot_cell_is_one_of(const volpot_sheet_cell *cell, const char *words);
 /* Whether a cell is a number that is written as digits alone, but for a sign. */
-VOLPOT_PRIVATE bool volpot_cell_is_whole(const volpot_cell *cell);
+VOLPOT_PRIVATE bool volpot_cell_is_whole(const volpot_sheet_cell *cell);
 
-static inline bool volpot_cell_same(const volpot_cell *a, const volpot_cell *b)
+static inline bool volpot_cell_same(const volpot_sheet_cell *a, const volpot_sheet_cell *b)
 {
     return a->end - a->start == b->end - b->start &&
            !memcmp(a->start, b->start, (size_t)(a->end - a->start));

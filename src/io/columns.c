@@ -87,12 +87,12 @@ static volpot_status volpot_columns_inspect(volpot_columns *columns, int column,
 {
     const volpot_cells *cells = &columns->cells;
     const volpot_columns_survey blank = {true, true, true, true, false, 0, 0};
-    volpot_cell earlier = {columns->first, columns->first, VOLPOT_CELL_EMPTY, 0, 0, false};
+    volpot_sheet_cell earlier = {columns->first, columns->first, VOLPOT_CELL_EMPTY, 0, 0, false};
     double before = NAN, origin = NAN;
 
     *survey = blank;
     for (const char *line = columns->first; line < columns->input->end; line = cells->next) {
-        const volpot_cell *cell = cells->items + column;
+        const volpot_sheet_cell *cell = cells->items + column;
         double value;
 
         VOLPOT_TRY(volpot_columns_split(columns, line));
@@ -118,7 +118,7 @@ static volpot_status volpot_columns_inspect(volpot_columns *columns, int column,
  * writes it, and to 0 if it leaves out the last. */
 static volpot_status volpot_columns_find_shift(volpot_columns *columns, int *shift)
 {
-    const volpot_cell *items = columns->cells.items;
+    const volpot_sheet_cell *items = columns->cells.items;
     volpot_columns_survey survey;
 
     VOLPOT_TRY(volpot_columns_split(columns, columns->first));
@@ -364,7 +364,7 @@ static volpot_status volpot_columns_find_decimal(volpot_columns *columns)
     for (const char *line = columns->start; line < columns->input->end; line = cells->next) {
         VOLPOT_TRY(volpot_columns_split(columns, line));
         for (int axis = 0; axis < 2 && volpot_columns_have_point(columns); axis++) {
-            const volpot_cell *cell = cells->items + columns->column[axis];
+            const volpot_sheet_cell *cell = cells->items + columns->column[axis];
 
             if (cell->decimal && columns->decimal && cell->decimal != columns->decimal)
                 return VOLPOT_INPUT_REFUSE(

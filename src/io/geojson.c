@@ -1,16 +1,16 @@
 /* The polygons in GeoJSON (RFC 7946): of geometries, features and their collections, and of several
  * such texts in a row. */
-#include "io/table.h"
+#include "io/sheet.h"
 
 /* RFC 8142 puts this character before each text of a sequence. */
 #define VOLPOT_GEOJSON_SEPARATOR '\x1e'
 
 typedef struct volpot_geojson {
     volpot_input *input;
-    volpot_table *table;
+    volpot_sheet *table;
     const char *at;
     int depth, axis;                /* of the lists in hand, and of the number in a position */
-    volpot_table_point next;        /* whether the next point starts a ring, and a polygon */
+    volpot_sheet_point next;        /* whether the next point starts a ring, and a polygon */
     const char *type, *coordinates; /* those members of the object in hand; or NULL */
 } volpot_geojson;
 
@@ -45,7 +45,7 @@ static volpot_status volpot_geojson_list(volpot_geojson *json, const char *brack
     const bool array = *brackets == '[';
 
     if (*json->at != brackets[0]) return volpot_geojson_expected(json, array ? "[" : "{");
-    VOLPOT_TRY(volpot_table_check_depth(json->input, json->at, ++json->depth));
+    VOLPOT_TRY(volpot_sheet_check_depth(json->input, json->at, ++json->depth));
     json->at = volpot_input_skip_space(json->at + 1);
     for (bool more = *json->at != brackets[1]; more;) {
         VOLPOT_TRY(item(json));
@@ -125,7 +125,7 @@ static volpot_status volpot_geojson_position(volpot_geojson *json)
         json->at = json->next.line;
         return volpot_geojson_expected(json, "both x and y");
     }
-    VOLPOT_TRY(volpot_table_add(json->input, json->table, &json->next));
+    VOLPOT_TRY(volpot_sheet_add(json->input, json->table, &json->next));
     json->next.starts_block = json->next.starts_shape = false;
     return VOLPOT_OK;
 }
@@ -198,7 +198,7 @@ static volpot_status volpot_geojson_value(volpot_geojson *json)
     return VOLPOT_OK;
 }
 
-volpot_status volpot_geojson_read(volpot_input *input, const char *start, volpot_table *table)
+volpot_status volpot_geojson_read(volpot_input *input, const char *start, volpot_sheet *table)
 {
     volpot_geojson json;
 

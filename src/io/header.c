@@ -7,7 +7,7 @@ enum { VOLPOT_HEADER_NOT, VOLPOT_HEADER_LETTER, VOLPOT_HEADER_LATER, VOLPOT_HEAD
 static bool volpot_header_is_upper(char c) { return c >= 'A' && c <= 'Z'; }
 
 /* Sets *token to the run of letters at or after `at`, which also ends where the case rises. */
-static bool volpot_header_token(const char *at, const char *end, volpot_cell *token)
+static bool volpot_header_token(const char *at, const char *end, volpot_sheet_cell *token)
 {
     while (at < end && !volpot_input_is_letter(*at)) at++;
     token->start = at;
@@ -18,7 +18,7 @@ static bool volpot_header_token(const char *at, const char *end, volpot_cell *to
     return at > token->start;
 }
 
-static int volpot_header_rank(const volpot_cell *cell, volpot_header_role role)
+static int volpot_header_rank(const volpot_sheet_cell *cell, volpot_header_role role)
 {
     static const char *const words[4] = {
         "x easting eastings east lon long lng longitude xcoord xcoordinate coordx xpos posx utmx "
@@ -29,7 +29,7 @@ static int volpot_header_rank(const volpot_cell *cell, volpot_header_role role)
         "loop ring part polygon contour shape hole",
         "id fid objectid shapeid polyid ringid partid poly feature group piece island l"};
     static const char *const letters[4] = {"e", "n", "", ""};
-    volpot_cell token = *cell;
+    volpot_sheet_cell token = *cell;
     int rank = VOLPOT_HEADER_NOT;
 
     for (const char *at = cell->start; volpot_header_token(at, cell->end, &token); at = token.end)
@@ -47,7 +47,7 @@ void volpot_header_roles(const volpot_cells *header, uint64_t roles[4])
 
     memset(roles, 0, 4 * sizeof *roles);
     for (int k = 0; k < header->count; k++) {
-        const volpot_cell *cell = header->items + k;
+        const volpot_sheet_cell *cell = header->items + k;
         const uint64_t bit = (uint64_t)1 << k;
         const int loop = volpot_header_rank(cell, VOLPOT_HEADER_LOOP);
 
@@ -77,7 +77,7 @@ uint64_t volpot_header_find(const volpot_cells *header, const char *name)
     uint64_t exact = 0, leading = 0;
 
     for (int k = 0; k < header->count; k++) {
-        const volpot_cell *cell = header->items + k;
+        const volpot_sheet_cell *cell = header->items + k;
         const size_t own = (size_t)(cell->end - cell->start);
         bool alike =
             length > 0 && length <= own && (length == own || strchr(" ([/", cell->start[length]));
@@ -93,7 +93,7 @@ uint64_t volpot_header_find(const volpot_cells *header, const char *name)
 
 void volpot_header_join_words(volpot_cells *header, int width)
 {
-    volpot_cell *items = header->items;
+    volpot_sheet_cell *items = header->items;
     int kept = 0, each;
 
     if (header->count <= width) return;
@@ -107,7 +107,7 @@ void volpot_header_join_words(volpot_cells *header, int width)
     if (kept % width || each < 2 || each > 3) return;
     /* Such names differ in one word, so the others show that this is no title. */
     for (int word = 0, differing = 0; word < each; word++) {
-        const volpot_cell *a = items + word, *b = items + each + word;
+        const volpot_sheet_cell *a = items + word, *b = items + each + word;
 
         differing += a->end - a->start != b->end - b->start ||
                      memcmp(a->start, b->start, (size_t)(a->end - a->start)) != 0;

@@ -1,13 +1,13 @@
 /* Airfoil files in Lednicer's layout, which list two open surfaces in place of a loop. */
-#include "io/table.h"
+#include "io/sheet.h"
 
 /* An airfoil's two surfaces start, and end, within this share of its chord of each other in x. */
 #define VOLPOT_LEDNICER_ALIGNED 0.05
 
-static void volpot_lednicer_reverse(volpot_table_point *points, size_t n)
+static void volpot_lednicer_reverse(volpot_sheet_point *points, size_t n)
 {
     for (size_t i = 0; i < n / 2; i++) {
-        const volpot_table_point held = points[i];
+        const volpot_sheet_point held = points[i];
         points[i] = points[n - 1 - i];
         points[n - 1 - i] = held;
     }
@@ -15,7 +15,7 @@ static void volpot_lednicer_reverse(volpot_table_point *points, size_t n)
 
 /* If n points are two surfaces that each run from the leading edge to the trailing edge, returns
  * where the second starts; else 0. */
-static size_t volpot_lednicer_second_surface(const volpot_table_point *points, size_t n)
+static size_t volpot_lednicer_second_surface(const volpot_sheet_point *points, size_t n)
 {
     size_t second = 1;
     double slack;
@@ -38,7 +38,7 @@ static size_t volpot_lednicer_second_surface(const volpot_table_point *points, s
 /* Whether the first row counts the points of two surfaces. It is then a block of its own, where a
  * single point would be no loop; or it counts them rightly; or it nearly does, and is far too
  * distant to be one of them. */
-static bool volpot_lednicer_has_counts(const volpot_table *table)
+static bool volpot_lednicer_has_counts(const volpot_sheet *table)
 {
     const double *counts = table->points[0].xy;
     const size_t n = table->count - 1;
@@ -51,22 +51,22 @@ static bool volpot_lednicer_has_counts(const volpot_table *table)
         counts[0] == (double)volpot_lednicer_second_surface(table->points + 1, n))
         return true;
     return fabs(counts[0] + counts[1] - (double)n) <= 2 &&
-           volpot_table_remoteness(counts, n, table->points + 1) > 5;
+           volpot_sheet_remoteness(counts, n, table->points + 1) > 5;
 }
 
 /* The counts are often wrong, so the points decide. Without counts, the surfaces must start at one
  * point. */
-volpot_status volpot_table_join_surfaces(volpot_input *input, volpot_table *table)
+volpot_status volpot_sheet_join_surfaces(volpot_input *input, volpot_sheet *table)
 {
     const bool counted = volpot_lednicer_has_counts(table);
-    volpot_table_point *points = table->points + counted;
+    volpot_sheet_point *points = table->points + counted;
     const size_t n = table->count - counted;
     size_t second = volpot_lednicer_second_surface(points, n);
 
     if (counted && !second) {
-        second = volpot_table_block_end(table, 1) - 1;
-        if (second == n || volpot_table_block_end(table, second + 1) != table->count ||
-            !volpot_table_same(points, points + second))
+        second = volpot_sheet_block_end(table, 1) - 1;
+        if (second == n || volpot_sheet_block_end(table, second + 1) != table->count ||
+            !volpot_sheet_same(points, points + second))
             return VOLPOT_INPUT_REFUSE(
                 input, table->points[0].line,
                 "\"%s\" looks like the counts of Lednicer's layout, but two "
@@ -74,7 +74,7 @@ volpot_status volpot_table_join_surfaces(volpot_input *input, volpot_table *tabl
                 volpot_input_quote(input, table->points[0].line).text,
                 volpot_input_line_number(input, table->points[0].line));
     }
-    if (!second || (!counted && !volpot_table_same(points, points + second))) return VOLPOT_OK;
+    if (!second || (!counted && !volpot_sheet_same(points, points + second))) return VOLPOT_OK;
     volpot_lednicer_reverse(points, second);
     for (size_t i = 0; i < n; i++) points[i].starts_block = i == 0;
     table->points = points;

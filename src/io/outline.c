@@ -1,5 +1,5 @@
 /* Reads an outline's file, of whatever kind, and makes a domain of its loops. */
-#include "io/table.h"
+#include "io/sheet.h"
 
 #include "geometry/domain.h"
 #include "geometry/plane.h"
@@ -25,7 +25,7 @@ static bool volpot_outline_repeats(const double a[2], const double b[2], double 
 }
 
 /* Appends a block's points without repeats, and returns their number. */
-static size_t volpot_outline_take(volpot_outline *outline, const volpot_table_point *points,
+static size_t volpot_outline_take(volpot_outline *outline, const volpot_sheet_point *points,
                                   size_t n)
 {
     double size = 0, *xy = outline->xy + 2 * outline->point_count;
@@ -42,7 +42,7 @@ static size_t volpot_outline_take(volpot_outline *outline, const volpot_table_po
     return kept;
 }
 
-static volpot_status volpot_outline_create(volpot_input *input, const volpot_table *table,
+static volpot_status volpot_outline_create(volpot_input *input, const volpot_sheet *table,
                                            volpot_outline *outline)
 {
     size_t count = 0;
@@ -58,7 +58,7 @@ static volpot_status volpot_outline_create(volpot_input *input, const volpot_tab
     for (size_t first = 0, end; first < table->count; first = end) {
         volpot_piece *piece = outline->pieces + outline->count;
 
-        end = volpot_table_block_end(table, first);
+        end = volpot_sheet_block_end(table, first);
         shape += first && table->points[first].starts_shape;
         outline->shapes[outline->count++] = shape;
         piece->size = sizeof *piece;
@@ -147,7 +147,7 @@ static volpot_status volpot_outline_check_text(volpot_input *input)
     return VOLPOT_INPUT_REFUSE(input, zero, "this is not a text file");
 }
 
-static volpot_status volpot_outline_parse(volpot_input *input, volpot_table *table)
+static volpot_status volpot_outline_parse(volpot_input *input, volpot_sheet *table)
 {
     const volpot_options *options = &input->call->options;
     const bool columns = options->column_names[0] || options->column_numbers[0] ||
@@ -167,15 +167,15 @@ static volpot_status volpot_outline_parse(volpot_input *input, volpot_table *tab
         return columns ? VOLPOT_INPUT_REFUSE(input, start, "this is GeoJSON, which has no columns")
                        : volpot_geojson_read(input, start, table);
     if (!columns && volpot_wkt_detect(input, start)) return volpot_wkt_read(input, start, table);
-    VOLPOT_TRY(volpot_table_read(input, start, table));
-    return volpot_table_find_loops(input, table);
+    VOLPOT_TRY(volpot_sheet_read(input, start, table));
+    return volpot_sheet_find_loops(input, table);
 }
 
 static volpot_status volpot_outline_read(volpot_input *input, const char *path, bool smooth,
                                          double corner_angle, volpot_domain **domain)
 {
     volpot_outline outline;
-    volpot_table table;
+    volpot_sheet table;
     size_t *corners;
 
     memset(&table, 0, sizeof table);

@@ -1,6 +1,6 @@
 /* The polygons in Well-Known Text, of the Open Geospatial Consortium's Simple Feature Access. The
  * geometries may stand among other text, as in a column of a table. */
-#include "io/table.h"
+#include "io/sheet.h"
 
 /* A file is WKT if a geometry stands in this many lines at its start. */
 #define VOLPOT_WKT_HEAD_LINES 8
@@ -16,10 +16,10 @@ typedef enum volpot_wkt_kind {
 
 typedef struct volpot_wkt {
     volpot_input *input;
-    volpot_table *table;
+    volpot_sheet *table;
     const char *at;
     int depth;
-    volpot_table_point next; /* whether the next point starts a ring, and a polygon */
+    volpot_sheet_point next; /* whether the next point starts a ring, and a polygon */
 } volpot_wkt;
 
 typedef volpot_status (*volpot_wkt_item)(volpot_wkt *wkt);
@@ -118,7 +118,7 @@ static volpot_status volpot_wkt_list(volpot_wkt *wkt, volpot_wkt_item item)
     wkt->at += empty;
     if (empty) return VOLPOT_OK;
     if (*wkt->at != '(') return volpot_wkt_expected(wkt, "(");
-    VOLPOT_TRY(volpot_table_check_depth(wkt->input, wkt->at, ++wkt->depth));
+    VOLPOT_TRY(volpot_sheet_check_depth(wkt->input, wkt->at, ++wkt->depth));
     do {
         wkt->at = volpot_input_skip_space(wkt->at + 1);
         VOLPOT_TRY(item(wkt));
@@ -150,7 +150,7 @@ static volpot_status volpot_wkt_point(volpot_wkt *wkt)
 {
     wkt->next.line = wkt->at;
     VOLPOT_TRY(volpot_wkt_position(wkt, wkt->next.xy));
-    VOLPOT_TRY(volpot_table_add(wkt->input, wkt->table, &wkt->next));
+    VOLPOT_TRY(volpot_sheet_add(wkt->input, wkt->table, &wkt->next));
     wkt->next.starts_block = wkt->next.starts_shape = false;
     return VOLPOT_OK;
 }
@@ -195,7 +195,7 @@ static volpot_status volpot_wkt_geometry(volpot_wkt *wkt)
     }
 }
 
-volpot_status volpot_wkt_read(volpot_input *input, const char *start, volpot_table *table)
+volpot_status volpot_wkt_read(volpot_input *input, const char *start, volpot_sheet *table)
 {
     volpot_wkt wkt;
 

@@ -1,12 +1,18 @@
 /* Lawson's flip algorithm, with Sloan's flips to recover the boundary.
  *
- * Both predicates are exact, so every triangle is truly positive, and flipping ends. */
+ * Orientations are exact, so every triangle is truly positive. An edge is flipped only if the
+ * in-circle test passes by more than its rounding error: each flip is then one that exact
+ * arithmetic would make, so flipping ends, and the many ties on a tiling or a circle cost nothing.
+ */
 #include "mesh/delaunay.h"
 
 #include "geometry/predicates.h"
 #include "mesh/assemble.h"
 
 #include <stdlib.h>
+
+/* Shewchuk bounds the in-circle determinant's error by 5 epsilons of its terms' sizes. */
+#define VOLPOT_DELAUNAY_CERTAIN (16 * DBL_EPSILON)
 
 /* Spreads 30 bits over the even places. */
 static uint64_t volpot_morton_spread(uint64_t bits)
@@ -108,10 +114,29 @@ static volpot_status volpot_delaunay_flip(volpot_delaunay *net, int32_t side)
     return volpot_delaunay_touch(net, twin / 3);
 }
 
+/* The in-circle determinant, from differences with a; or 0 if rounding leaves its sign in doubt. */
+static inline double volpot_delaunay_incircle(const double a[2], const double b[2],
+                                              const double c[2], const double z[2])
+{
+    const double bx = b[0] - a[0], by = b[1] - a[1], cx = c[0] - a[0], cy = c[1] - a[1];
+    const double zx = z[0] - a[0], zy = z[1] - a[1];
+    const double bb = bx * bx + by * by, cc = cx * cx + cy * cy, zz = zx * zx + zy * zy;
+    const double determinant =
+        bb * (cy * zx - cx * zy) + cc * (zy * bx - zx * by) + zz * (by * cx - bx * cy);
+    const double size = bb * (fabs(cy * zx) + fabs(cx * zy)) +
+                        cc * (fabs(zy * bx) + fabs(zx * by)) + zz * (fabs(by * cx) + fabs(bx * cy));
+
+    return fabs(determinant) > VOLPOT_DELAUNAY_CERTAIN * size ? determinant : 0;
+}
+
 bool volpot_delaunay_encircles(const volpot_delaunay *net, int32_t side, const double z[2])
 {
-    return volpot_incircle(volpot_side_start(net, side), volpot_side_end(net, side),
-                           volpot_side_apex(net, side), z) > 0;
+    const double *a = volpot_side_start(net, side), *b = volpot_side_end(net, side);
+    const double *c = volpot_side_apex(net, side);
+    const double determinant = volpot_delaunay_incircle(a, b, c, z);
+
+    /* Seen from far off, three close points blur. Then the side's other end is one of them. */
+    return determinant != 0 ? determinant > 0 : volpot_delaunay_incircle(b, c, a, z) > 0;
 }
 
 static volpot_status volpot_delaunay_suspect(volpot_delaunay *net, int32_t side)

@@ -87,7 +87,7 @@ VOLPOT_PRIVATE volpot_status volpot_delaunay_add(volpot_delaunay *net, const dou
  * changed. */
 VOLPOT_PRIVATE volpot_status volpot_delaunay_build(volpot_delaunay *net, const volpot_frame *frame);
 
-/* Whether z is inside a side's triangle's circumcircle. */
+/* Whether z is inside a side's triangle's circumcircle by more than rounding. */
 VOLPOT_PRIVATE bool volpot_delaunay_encircles(const volpot_delaunay *net, int32_t side,
                                               const double z[2]);
 /* Walks straight to z from `from`, a point of the triangle. Returns a side of the triangle that

@@ -5,6 +5,7 @@
  * singularity divided out. The paper takes t = 2 l_j - 1; t = l_j - l_i is the same on the side,
  * and does not depend on the side's direction. But the two sides of a cusp both take the paper's,
  * with i at the tip. The element is then ruled between them, and cannot fold however they close. */
+#include "geometry/clenshaw.h"
 #include "geometry/plane.h"
 #include "geometry/predicates.h"
 #include "mesh/shape.h"
@@ -64,30 +65,24 @@ int volpot_shape_find_tip(const volpot_shape *shape)
     return -1;
 }
 
-/* Clenshaw's recurrence for one coordinate of a bend and, unless NULL, for its derivative. */
+typedef double volpot_blend_lanes __attribute__((vector_size(VOLPOT_SHAPE_BLOCK * sizeof(double))));
+
+/* One coordinate of a bend at a block of t and, unless NULL, its derivative. */
 static void volpot_blend_series(int terms, const double *bend, const double *t, double *value,
                                 double *slope)
 {
-    double b1[VOLPOT_SHAPE_BLOCK] = {0}, b2[VOLPOT_SHAPE_BLOCK] = {0};
-    double d1[VOLPOT_SHAPE_BLOCK] = {0}, d2[VOLPOT_SHAPE_BLOCK] = {0};
+    volpot_blend_lanes at, sums[2];
 
-    for (size_t n = (size_t)terms - 1; n >= 1; n--) {
-        const double c = bend[2 * n];
-        if (slope)
-            for (int p = 0; p < VOLPOT_SHAPE_BLOCK; p++) {
-                const double next = 2 * t[p] * d1[p] + (2 * b1[p] - d2[p]);
-                d2[p] = d1[p];
-                d1[p] = next;
-            }
-        for (int p = 0; p < VOLPOT_SHAPE_BLOCK; p++) {
-            const double next = 2 * t[p] * b1[p] + (c - b2[p]);
-            b2[p] = b1[p];
-            b1[p] = next;
-        }
+    memcpy(&at, t, sizeof at);
+    if (slope) {
+        VOLPOT_CLENSHAW(volpot_blend_lanes, VOLPOT_MULTIPLY_ADD, terms, n, bend[2 * n], at, 1,
+                        sums);
+        memcpy(slope, sums + 1, sizeof *sums);
+    } else {
+        VOLPOT_CLENSHAW(volpot_blend_lanes, VOLPOT_MULTIPLY_ADD, terms, n, bend[2 * n], at, 0,
+                        sums);
     }
-    for (int p = 0; p < VOLPOT_SHAPE_BLOCK; p++) value[p] = t[p] * b1[p] + (bend[0] - b2[p]);
-    if (slope)
-        for (int p = 0; p < VOLPOT_SHAPE_BLOCK; p++) slope[p] = t[p] * d1[p] + (b1[p] - d2[p]);
+    memcpy(value, sums, sizeof *sums);
 }
 
 /* Blends up to a block of points. The derivatives are left at zero unless asked for. */
