@@ -67,31 +67,6 @@ static void check_far_options(const vplua_call *call, const volpot_problem *prob
     if (!unbounded) vplua_refuse_far_options(call, ": use vp.outside, or an open curve");
 }
 
-/* PENDING */
-static volpot_status released_solve(vplua_call *call, const volpot_problem *p, volpot_field **field)
-{
-    bool released = p->every_region && !call->traits.outside && !call->traits.screened &&
-                    !call->traits.is_complex && !call->far_option;
-    volpot_solver *solver;
-    volpot_status status;
-
-    for (const volpot_condition *c = p->conditions; c; c = c->next)
-        released = released && c->kind <= VOLPOT_NEUMANN;
-    if (!released) return volpot_solve(p, &call->options, field, &call->error);
-    if (p->domain)
-        return volpot_poisson(p->domain, p->f, p->conditions, &call->options, field, &call->error);
-    if (p->mesh)
-        return volpot_poisson_on_mesh(p->mesh, p->f, p->conditions, &call->options, field,
-                                      &call->error);
-    *field = NULL;
-    status = volpot_solver_create(p->plan, p->conditions, &call->options, &solver, &call->error);
-    if (status >= 0)
-        status =
-            volpot_solver_poisson(solver, p->f, p->conditions, &call->options, field, &call->error);
-    volpot_solver_free(solver);
-    return status;
-}
-
 /* The second argument is the equation or, for Poisson's, its density. */
 static int solve(lua_State *L, beginning begin, bool poisson)
 {
@@ -109,7 +84,7 @@ static int solve(lua_State *L, beginning begin, bool poisson)
     problem.conditions = vplua_read_conditions(&call, 3);
     check_far_options(&call, &problem);
     handle = vplua_begin_field(&call);
-    status = released_solve(&call, &problem, &field);
+    status = volpot_solve(&problem, &call.options, &field, &call.error);
     return vplua_finish_field(&call, handle, field, status);
 }
 
