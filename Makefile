@@ -36,7 +36,7 @@ WARNINGS = -Wall -Wextra -Wshadow
 SANITIZE_address = -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -DVOLPOT_CHECKED
 SANITIZE_thread = -O1 -fsanitize=thread
 FLAGS = -std=c11 -fPIC $(WARNINGS) -I. -Isrc $(OPENMP) $(CPPFLAGS) $(CFLAGS) $(SANITIZE_$(SANITIZE))
-LIBS = -lopenblas -lm
+LIBS = -lm
 LUA ?= lua5.4
 
 # Asked when a recipe runs, and so after `make deps`. Distributions differ in Lua's name.

@@ -1,6 +1,6 @@
 /* The potential of f = x^2 + y^2 on the unit disk, checked against its closed form.
  *
- *     cc -O2 minimal.c volpot.c -lopenblas -lm && ./a.out
+ *     cc -O2 minimal.c volpot.c -lm && ./a.out
  */
 #include "volpot.h"
 

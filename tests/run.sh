@@ -16,8 +16,6 @@ set -u
 
 VOLPOT_LUA=$(realpath -m "${VOLPOT_LUA:-volpot-lua}")
 export VOLPOT_LUA
-# The tests already fill the cores, so idle threads must sleep and not spin.
-export OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive
 export UBSAN_OPTIONS=${UBSAN_OPTIONS:-print_stacktrace=1}
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

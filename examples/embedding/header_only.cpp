@@ -1,6 +1,6 @@
 // volpot inside one file of a C++ program: a plan, used for many densities given as arrays.
 //
-//     c++ -O2 header_only.cpp -lopenblas      (with volpot.h and volpot.c beside it)
+//     c++ -O2 header_only.cpp      (with volpot.h and volpot.c beside it)
 #define VOLPOT_IMPLEMENTATION
 #include "volpot.h"
 

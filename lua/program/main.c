@@ -9,11 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-#ifdef _OPENMP
-#include <omp.h>
-#endif
-
-void openblas_set_num_threads(int count);
 
 static const char usage[] =
     "usage: " PROGRAM_NAME " [options] [script [args]]\n"
@@ -200,20 +195,6 @@ static int protected_main(lua_State *L)
     return 1;
 }
 
-/* The library has threads of its own, and OpenBLAS's count can change the last bits. An OpenBLAS
- * that was built with OpenMP passes the count on to OpenMP, which is undone here. */
-static void use_one_blas_thread(void)
-{
-#ifdef _OPENMP
-    const int threads = omp_get_max_threads();
-
-    openblas_set_num_threads(1);
-    omp_set_num_threads(threads);
-#else
-    openblas_set_num_threads(1);
-#endif
-}
-
 int main(int argc, char **argv)
 {
     command_line line = {argc, argv, 0, false, false, false, false, false};
@@ -222,7 +203,6 @@ int main(int argc, char **argv)
 
     if (!parse(&line)) return EXIT_FAILURE;
     if (line.help) return fputs(usage, stdout) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
-    use_one_blas_thread();
     L = luaL_newstate();
     if (!L) {
         (void)fputs(PROGRAM_NAME ": not enough memory to start\n", stderr);

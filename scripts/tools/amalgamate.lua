@@ -7,7 +7,7 @@
 local BANNER = [[
 /* volpot.c: all of volpot in one file, to be compiled with volpot.h beside it.
  *
- *     cc -O2 program.c volpot.c -lopenblas -lm      (add -fopenmp for threads)
+ *     cc -O2 program.c volpot.c -lm      (add -fopenmp for threads)
  *
  * Generated from src/ by `make amalgamation`. Do not edit.
  *]]

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs those of the named Debian or Ubuntu packages that are missing. With no names, installs
-# what `make` and `make test` need.
+# what `make` and `make test` need, and OpenBLAS, which the first release's build lines still name.
 #
 # PROGRAM:PACKAGE asks for the package only if there is no such program, since another package may
 # provide it and conflict with this one, as gnuplot-qt does with gnuplot-nox. Nothing is ever removed.

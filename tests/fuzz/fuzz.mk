@@ -15,7 +15,7 @@ build/fuzz/built: FORCE
 
 $(FUZZ_NAMES:%=fuzz-%): fuzz-%: build/fuzz/built
 	@mkdir -p build/fuzz/corpus/$*
-	OPENBLAS_NUM_THREADS=1 build/fuzz/fuzz_$* -max_total_time=$(FUZZ_SECONDS) -max_len=4096 \
+	build/fuzz/fuzz_$* -max_total_time=$(FUZZ_SECONDS) -max_len=4096 \
 	    -timeout=60 -malloc_limit_mb=256 -verbosity=0 -print_funcs=0 -print_final_stats=1 $(FUZZ_FLAGS) \
 	    -dict=tests/fuzz/$*.dict -artifact_prefix=build/fuzz/$*- build/fuzz/corpus/$* tests/files/$*
 

@@ -8,7 +8,7 @@ sysroot=$folder/sysroot
 libraries=$sysroot/usr/lib/aarch64-linux-gnu
 quick_tests=(test_vec_math test_rules test_sharing)
 export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu
-export QEMU_SET_ENV=LD_LIBRARY_PATH=$libraries:$libraries/openblas-serial
+export QEMU_SET_ENV=LD_LIBRARY_PATH=$libraries
 
 fetch_libraries() {
     local package apt=(apt-get -q -o Dir::State::Lists="$scratch/lists" -o Dir::State::Status=/dev/null
@@ -18,7 +18,7 @@ fetch_libraries() {
     mkdir -p "$scratch/lists/partial" "$folder"
     cd "$scratch"
     "${apt[@]}" update || true # A source that has no Arm packages is no loss.
-    "${apt[@]}" download libopenblas0-serial libgfortran5 liblua5.4-0 liblua5.4-dev
+    "${apt[@]}" download liblua5.4-0 liblua5.4-dev
     for package in *.deb; do dpkg -x "$package" sysroot; done
     mv sysroot "$sysroot"
 }
@@ -27,14 +27,12 @@ fetch_libraries() {
 cross_compile() {
     build BUILD=build/aarch64 CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar \
         CFLAGS="-O2 -std=gnu11 -Werror" LDFLAGS="-L$libraries -Wl,-rpath-link,$libraries" \
-        LIBS="$libraries/openblas-serial/libopenblas.so.0 -lm" \
         LUA_CFLAGS="-I$sysroot/usr/include/lua5.4 -I$sysroot/usr/include/aarch64-linux-gnu" \
         LUA_LIBS=-llua5.4 build/aarch64/volpot-lua "${quick_tests[@]/#/build/aarch64/}"
 }
 
 two_files_run() {
-    aarch64-linux-gnu-gcc -O2 -Wall -Wextra -Werror -I. examples/minimal.c volpot.c \
-        "$libraries/openblas-serial/libopenblas.so.0" -Wl,-rpath-link,"$libraries" -lm -o "$scratch/minimal"
+    aarch64-linux-gnu-gcc -O0 -Wall -Wextra -Werror -I. examples/minimal.c volpot.c -lm -o "$scratch/minimal"
     qemu-aarch64 "$scratch/minimal"
 }
 

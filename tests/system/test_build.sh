@@ -22,6 +22,14 @@ deps_keeps_a_desktop_gnuplot() {
 
 is_refused() { (! "$@" -I. -Isrc -fsyntax-only src/base/call.c 2>&1) | grep 'needs IEEE arithmetic'; }
 
+# So no LAPACK can be the wrong one: neither its integers' width nor its threads matter.
+needs_no_lapack() {
+    build build/release/volpot-lua
+    nm --undefined-only build/release/volpot-lua >"$scratch/undefined"
+    grep -w log "$scratch/undefined"
+    ! grep -E 'blas|lapack| [sdcz][a-z0-9]+_(64_)?$' "$scratch/undefined"
+}
+
 # LLVM's Mach-O linker takes the flags. Without Apple's headers, stand-ins take the sources' place.
 links_for_macos() {
     local name compiler='clang --target=arm64-apple-macos11'
@@ -39,5 +47,6 @@ check "make deps keeps a desktop's gnuplot" deps_keeps_a_desktop_gnuplot
 for flag in -ffast-math -Ofast -ffinite-math-only; do
     for compiler in gcc clang; do check "$compiler $flag is refused" is_refused $compiler $flag; done
 done
+check "volpot-lua calls no BLAS or LAPACK" needs_no_lapack
 check "the linker's flags for macOS" links_for_macos
 finish

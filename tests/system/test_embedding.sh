@@ -17,7 +17,7 @@ exports_only_the_header() {
         diff "$root/tests/compatibility/exports.txt" -
 }
 
-# It links with the first release's -lopenblas, and with any other LAPACK, as it calls none.
+# And as the first release's said.
 as_the_readme_says() {
     enter_new_folder
     cc -O2 "${strict[@]}" -c volpot.c

@@ -2,7 +2,7 @@
 # Each stated limit gives a clear refusal in seconds, with memory and time capped.
 . tests/system/check.sh
 
-export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+export OMP_NUM_THREADS=1
 prelude='local vp = require "volpot"
 local disk = vp.domain{ vp.circle(0, 0, 1) }
 local square = vp.domain{ vp.polygon{ { 0, 0 }, { 1, 0 }, { 1, 1 }, { 0, 1 } } }'

@@ -11,7 +11,7 @@ endif()
 
 add_library(volpot STATIC "${VOLPOT_DIR}/volpot.c")
 target_include_directories(volpot PUBLIC "${VOLPOT_DIR}")
-target_link_libraries(volpot PUBLIC openblas m)
+target_link_libraries(volpot PUBLIC m)
 find_package(OpenMP)
 if(OpenMP_C_FOUND)
   target_link_libraries(volpot PUBLIC OpenMP::OpenMP_C)
