@@ -1,6 +1,9 @@
-/* The benchmarks' domains and closed forms. problems.py states the same three problems. */
+/* The benchmarks' domains and closed forms. problems.py states the same problems. */
+#define _XOPEN_SOURCE                                                                              \
+    700 /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): for j0 and y0 */
 #include "cases.h"
 
+#include <complex.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,7 +11,7 @@
 
 #define PI 3.14159265358979323846
 /* The trapezoid rule on this many points reaches rounding at ten of its steps from the curve. */
-enum { CURVE_POINTS = 32768, CHECKED_NODES = 300 };
+enum { CURVE_POINTS = 32768, CHECKED_NODES = 300, CHECKED_BESSEL_NODES = 40 };
 #define CLEARANCE 0.004
 
 /* The two Gaussians of Shen and Serkh's last experiment. */
@@ -31,7 +34,7 @@ static double two_bumps(double x, double y, double g[3])
 
 static double wave(double p, double q, double x, double y, double g[3])
 {
- const double scale = -1 / (p * p + q * q), f = sin(p * x + 1) * cos(q * y);
+    const double scale = -1 / (p * p + q * q), f = sin(p * x + 1) * cos(q * y);
 
     g[0] = scale * f;
     g[1] = scale * p * cos(p * x + 1) * cos(q * y);
@@ -49,7 +52,7 @@ const bench_case *bench_find_case(const char *name)
     static const bench_case cases[] = {{"disk", 1, 1, 0, 0, false, two_bumps},
                                        {"wobbly", 1.5, 1, 0.05, 8, false, two_bumps},
                                        {"wavy", 1.5, 1, 0.05, 8, false, faster_wave},
-{"starfish", 1, 1, 0.3, 5, true, fast_wave}};
+                                       {"starfish", 1, 1, 0.3, 5, true, fast_wave}};
 
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         if (!strcmp(name, cases[i].name)) return cases + i;
@@ -146,15 +149,58 @@ static double potential(const bench_case *problem, const curve_point *curve, dou
     return sum / (2 * PI);
 }
 
-double bench_potential_error(const bench_case *problem, size_t n, const double *xy, const double *u)
+/* Sets G and dG/dr for a screening or a wavenumber. The integrals of exp(-x cosh t) that give K0
+ * and K1 reach rounding by the trapezoid rule. */
+static void bessel_kernel(bench_kernel kernel, double r, double complex g[2])
+{
+    const double k = kernel.wavenumber, x = kernel.screening * r, step = fmin(0.2, 0.5 / sqrt(x));
+
+    g[0] = k > 0 ? (y0(k * r) - I * j0(k * r)) / 4 : 0;
+    g[1] = k > 0 ? k * (I * j1(k * r) - y1(k * r)) / 4 : 0;
+    for (int j = 0; x > 0 && x * cosh(j * step) < 40; j++) {
+        const double term = exp(-x * cosh(j * step)) * (j ? step : step / 2) / (2 * PI);
+
+        g[0] -= term;
+        g[1] += kernel.screening * cosh(j * step) * term;
+    }
+}
+
+/* The same for those kernels and a wave, whose g is then a multiple of Laplace's. */
+static double complex bessel_potential(const bench_case *problem, bench_kernel kernel,
+                                       const curve_point *curve, double x, double y)
+{
+    double g[3];
+    const double f = problem->solution(x, y, g);
+    const double shift =
+        kernel.wavenumber * kernel.wavenumber - kernel.screening * kernel.screening;
+    double complex sum = 0, green[2];
+
+    for (const curve_point *p = curve; p < curve + CURVE_POINTS; p++) {
+        const double dx = p->x - x, dy = p->y - y, r = hypot(dx, dy);
+
+        if (r < CLEARANCE) return NAN;
+        bessel_kernel(kernel, r, green);
+        sum += green[0] * p->flux - green[1] * p->g * (dx * p->nx + dy * p->ny) / r;
+    }
+    return (g[0] + sum) / (1 + shift * g[0] / f);
+}
+
+double bench_potential_error(const bench_case *problem, bench_kernel kernel, size_t n,
+                             const double *xy, const double *u)
 {
     static curve_point curve[CURVE_POINTS];
+    const bool is_laplace = kernel.screening == 0 && kernel.wavenumber == 0;
     double worst = 0;
 
     for (int j = 0; j < CURVE_POINTS; j++) curve[j] = sample_curve(problem, j);
-    for (size_t i = 0; i < n; i += 1 + n / CHECKED_NODES) {
-        const double want = potential(problem, curve, xy[2 * i], xy[2 * i + 1]);
-        if (!isnan(want)) worst = fmax(worst, isnan(u[i]) ? INFINITY : fabs(u[i] - want));
+    for (size_t i = 0; i < n; i += 1 + n / (is_laplace ? CHECKED_NODES : CHECKED_BESSEL_NODES)) {
+        const double x = xy[2 * i], y = xy[2 * i + 1];
+        const double complex got = kernel.wavenumber > 0 ? u[2 * i] + I * u[2 * i + 1] : u[i];
+        const double complex want = is_laplace ? potential(problem, curve, x, y)
+                                               : bessel_potential(problem, kernel, curve, x, y);
+
+        if (!isnan(creal(want)))
+            worst = fmax(worst, isnan(cabs(got)) ? INFINITY : cabs(got - want));
     }
     return worst;
 }

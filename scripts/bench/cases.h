@@ -22,8 +22,13 @@ volpot_domain *bench_domain(const bench_case *problem);
 int bench_density(void *user, size_t n, const double *xy, double *values);
 int bench_boundary(void *user, size_t n, const double *xy, const double *normals, double *values);
 
-/* The largest error of a potential at some hundreds of its n nodes, against Green's identity. */
-double bench_potential_error(const bench_case *problem, size_t n, const double *xy,
-                             const double *u);
+/* One of these at most, and only for the case "wavy". With a wavenumber, values are complex. */
+typedef struct bench_kernel {
+    double screening, wavenumber;
+} bench_kernel;
+
+/* The largest error of a potential at some of its n nodes, against Green's identity. */
+double bench_potential_error(const bench_case *problem, bench_kernel kernel, size_t n,
+                             const double *xy, const double *u);
 
 #endif

@@ -9,6 +9,33 @@
 static const bench_case *problem(void) { return bench_find_case(bench_text("case", "wobbly")); }
 static double *doubles(size_t count) { return bench_allocate(count, sizeof(double)); }
 
+static bench_kernel kernel(void)
+{
+    const bench_kernel chosen = {bench_number("screening", "0"), bench_number("wavenumber", "0")};
+    return chosen;
+}
+
+/* The numbers in a value. */
+static size_t parts(void) { return kernel().wavenumber > 0 ? 2 : 1; }
+
+static volpot_options kernel_options(void)
+{
+    static double wavenumber[2];
+    volpot_options options = bench_options();
+
+    wavenumber[0] = kernel().wavenumber;
+    options.screening = kernel().screening;
+    options.wavenumber = parts() == 2 ? wavenumber : NULL;
+    return options;
+}
+
+/* Copies out the values at a field's n nodes. */
+static void read_nodes(const volpot_field *field, size_t n, double *u)
+{
+    const volpot_options options = {.size = sizeof options, .threads = bench_options().threads};
+    REQUIRE(volpot_field_values(field, n, NULL, u, NULL, &options, &bench_error));
+}
+
 static volpot_mesh *make_mesh(void)
 {
     const volpot_options options = bench_options();
@@ -42,15 +69,16 @@ static void report_mesh(const volpot_mesh *mesh)
 static void report_potential(const volpot_field *field)
 {
     const size_t n = volpot_field_nodes(field, NULL, NULL);
-    double *xy = doubles(2 * n), *u = doubles(n);
+    double *xy = doubles(2 * n), *u = doubles(parts() * n);
     uint32_t hash = 2166136261U;
 
-    volpot_field_nodes(field, xy, u);
+    volpot_field_nodes(field, xy, NULL);
+    read_nodes(field, n, u);
     for (size_t i = 0; i < n * sizeof *u; i++)
         hash = (hash ^ ((const unsigned char *)u)[i]) * 16777619U;
     bench_report("nodes", (double)n);
     bench_report("hash", hash);
-    bench_report("error", bench_potential_error(problem(), n, xy, u));
+    bench_report("error", bench_potential_error(problem(), kernel(), n, xy, u));
     free(xy);
     free(u);
 }
@@ -166,7 +194,7 @@ static void job_call(void)
 {
     const volpot_density f = {.size = sizeof f, .fn = bench_density, .user = (void *)problem()};
     const double idle = bench_peak_bytes();
-    volpot_options options = bench_options();
+    volpot_options options = kernel_options();
     volpot_mesh *mesh = make_mesh();
     volpot_field *field = NULL;
     double best = INFINITY;
@@ -188,7 +216,7 @@ static void job_call(void)
 /* From values at a ready plan's nodes to the potential there, copied out. */
 static void job_plan(void)
 {
-    volpot_options options = bench_options();
+    volpot_options options = kernel_options();
     volpot_mesh *mesh = make_mesh();
     volpot_density f = VOLPOT_INIT(volpot_density);
     volpot_plan *plan;
@@ -201,7 +229,7 @@ static void job_plan(void)
     bench_report("plan_bytes", bytes);
 
     const size_t n = volpot_plan_nodes(plan, NULL, NULL);
-    double *xy = doubles(2 * n), *values = doubles(n), *u = doubles(n);
+    double *xy = doubles(2 * n), *values = doubles(n), *u = doubles(parts() * n);
 
     volpot_plan_nodes(plan, xy, NULL);
     bench_density((void *)problem(), n, xy, values);
@@ -211,12 +239,44 @@ static void job_plan(void)
         const double start = bench_clock();
         volpot_field_free(field);
         REQUIRE(volpot_plan_potential(plan, &f, NULL, &field, &bench_error));
-        volpot_field_nodes(field, NULL, u);
+        read_nodes(field, n, u);
         best = fmin(best, bench_clock() - start);
     }
     bench_report("seconds", best);
     report_potential(field);
     volpot_field_free(field);
+    volpot_plan_free(plan);
+    volpot_mesh_free(mesh);
+    free(xy);
+    free(values);
+    free(u);
+}
+
+/* A ready plan as a linear map, for values alone and with gradients. */
+static void job_apply(void)
+{
+    const volpot_options options = kernel_options();
+    volpot_mesh *mesh = make_mesh();
+    volpot_plan *plan;
+    double best[2] = {INFINITY, INFINITY};
+
+    REQUIRE(volpot_plan_create(mesh, &options, &plan, &bench_error));
+    const size_t n = volpot_plan_nodes(plan, NULL, NULL), step = parts();
+    double *xy = doubles(2 * n), *values = doubles(parts() * n), *u = doubles(3 * parts() * n);
+
+    volpot_plan_nodes(plan, xy, NULL);
+    bench_density((void *)problem(), n, xy, u);
+    for (size_t i = 0; i < n; i++) values[i * step] = u[i];
+    for (int run = 0; run < 2 * bench_repeats(); run++) {
+        const double start = bench_clock();
+        REQUIRE(volpot_plan_apply(plan, values, u, run % 2 ? u + parts() * n : NULL, NULL,
+                                  &bench_error));
+        best[run % 2] = fmin(best[run % 2], bench_clock() - start);
+    }
+    bench_report("seconds", best[0]);
+    bench_report("with_gradients", best[1]);
+    bench_report("nodes", (double)n);
+    bench_report("error", bench_potential_error(problem(), kernel(), n, xy, u));
     volpot_plan_free(plan);
     volpot_mesh_free(mesh);
     free(xy);
@@ -253,8 +313,9 @@ static void job_poisson(void)
 int main(int count, char **words)
 {
     static const bench_job jobs[] = {
-        {"fmm", job_fmm},   {"points", job_points}, {"mesh", job_mesh},       {"read", job_read},
-        {"call", job_call}, {"plan", job_plan},     {"poisson", job_poisson}, {NULL, NULL}};
+        {"fmm", job_fmm},     {"points", job_points},   {"mesh", job_mesh},
+        {"read", job_read},   {"call", job_call},       {"plan", job_plan},
+        {"apply", job_apply}, {"poisson", job_poisson}, {NULL, NULL}};
 
     (void)count;
     return bench_main(words, jobs);

@@ -2,6 +2,10 @@
 #include "green/green.h"
 #include "green/state.h"
 
+/* A fast sum cuts each density's series by its own size, so it is linear only to about 1e-4 of its
+ * tolerance. At this one that is rounding. */
+#define VOLPOT_GREEN_LINEAR_TOL 1e-11
+
 typedef struct volpot_green_points {
     const volpot_green_term *term;
     size_t count;
@@ -80,6 +84,55 @@ static volpot_status volpot_green_allow_rounding(volpot_call *call, volpot_pool 
     return VOLPOT_OK;
 }
 
+static volpot_status volpot_green_make_layer(volpot_call *call, const volpot_green *green,
+                                             double tol, volpot_layer **layer)
+{
+    VOLPOT_SCRATCH(scratch);
+    const size_t edges = (size_t)green->mesh->edge_count;
+    volpot_panel *panels;
+
+    VOLPOT_NEW(call, &scratch, panels, edges);
+    for (size_t i = 0; i < edges; i++) panels[i].arc = volpot_mesh_arc(green->mesh, (int32_t)i);
+    return green->kernel->layer(call, green->kernel, edges, panels, tol, layer);
+}
+
+/* A second layer, for linear loads. */
+typedef struct volpot_green_fine {
+    volpot_object object;
+    volpot_layer *layer;
+} volpot_green_fine;
+
+static void volpot_green_fine_finish(void *self)
+{
+    volpot_release(((volpot_green_fine *)self)->layer);
+}
+
+static volpot_status volpot_green_fill_fine(volpot_call *call, const void *context, void *memo)
+{
+    volpot_green_fine *fine = (volpot_green_fine *)memo;
+
+    fine->object.finish = volpot_green_fine_finish;
+    return volpot_green_make_layer(call, (const volpot_green *)context, VOLPOT_GREEN_LINEAR_TOL,
+                                   &fine->layer);
+}
+
+static volpot_status volpot_green_load_layers(volpot_call *call, volpot_green_term *term)
+{
+    const volpot_green *green = term->green;
+    const volpot_layer *layer = green->layer;
+
+    if (term->linear && green->layer_tol > VOLPOT_GREEN_LINEAR_TOL) {
+        const void *fine;
+
+        VOLPOT_TRY(volpot_green_recall(call, green, VOLPOT_GREEN_LINEAR_LAYER,
+                                       sizeof(volpot_green_fine), volpot_green_fill_fine, green,
+                                       &fine));
+        layer = ((const volpot_green_fine *)fine)->layer;
+    }
+    return green->kernel->load(call, layer, &term->densities, VOLPOT_VALUE | VOLPOT_GRADIENT,
+                               &term->layers.sum);
+}
+
 static volpot_status volpot_green_term_fill(volpot_call *call, volpot_load load, double *miss,
                                             volpot_green_term *term, volpot_field_stats *stats)
 {
@@ -95,8 +148,7 @@ static volpot_status volpot_green_term_fill(volpot_call *call, volpot_load load,
     VOLPOT_TRY(volpot_green_edges(call, loss, term));
 
     ready = volpot_clock();
-    VOLPOT_TRY(green->kernel->load(call, green->layer, &term->densities,
-                                   VOLPOT_VALUE | VOLPOT_GRADIENT, &term->layers.sum));
+    VOLPOT_TRY(volpot_green_load_layers(call, term));
     if (stats) {
         stats->seconds_self += ready - start;
         stats->seconds_far += volpot_clock() - ready;
@@ -166,22 +218,6 @@ static void volpot_green_finish(void *self)
     volpot_release(green->basis_owner);
 }
 
-static volpot_status volpot_green_prepare(volpot_call *call, volpot_green *green)
-{
-    VOLPOT_SCRATCH(scratch);
-    const size_t edges = (size_t)green->mesh->edge_count;
-    volpot_panel *panels;
-
-    VOLPOT_NEW(call, &green->method.object.pool, green->memory, 1);
-    green->memory->allocator = call->options.allocator;
-    green->memory->allocator_user = call->options.allocator_user;
-    VOLPOT_TRY(volpot_green_tables(call, green));
-    VOLPOT_NEW(call, &scratch, panels, edges);
-    for (size_t i = 0; i < edges; i++) panels[i].arc = volpot_mesh_arc(green->mesh, (int32_t)i);
-    return green->kernel->layer(call, green->kernel, edges, panels, green->layer_tol,
-                                &green->layer);
-}
-
 volpot_status volpot_green_create(volpot_call *call, const volpot_method_input *input,
                                   volpot_method **method)
 {
@@ -204,7 +240,11 @@ volpot_status volpot_green_create(volpot_call *call, const volpot_method_input *
     /* The sums' errors seldom come within a tenth of their tolerance, so this leaves room for edge
      * densities twenty times larger than the potential. */
     green->layer_tol = VOLPOT_SHARE_SUMS / 2 * input->tol;
-    VOLPOT_TRY(volpot_green_prepare(call, green));
+    VOLPOT_NEW(call, &green->method.object.pool, green->memory, 1);
+    green->memory->allocator = call->options.allocator;
+    green->memory->allocator_user = call->options.allocator_user;
+    VOLPOT_TRY(volpot_green_tables(call, green));
+    VOLPOT_TRY(volpot_green_make_layer(call, green, green->layer_tol, &green->layer));
     volpot_retain(green);
     *method = &green->method;
     return VOLPOT_OK;

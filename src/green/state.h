@@ -27,7 +27,13 @@ typedef struct volpot_green_rule {
 } volpot_green_rule;
 
 /* What a method comes to keep once it is used again: see volpot_green_recall. */
-enum { VOLPOT_GREEN_FITS, VOLPOT_GREEN_LINEAR_FITS, VOLPOT_GREEN_LINEAR_NODES, VOLPOT_GREEN_MEMOS };
+enum {
+    VOLPOT_GREEN_FITS,
+    VOLPOT_GREEN_LINEAR_FITS,
+    VOLPOT_GREEN_LINEAR_LAYER,
+    VOLPOT_GREEN_LINEAR_NODES,
+    VOLPOT_GREEN_MEMOS
+};
 
 typedef struct volpot_green_memory {
     void *memos[VOLPOT_GREEN_MEMOS]; /* objects, each set once and atomically */
