@@ -155,8 +155,11 @@ static void bessel_kernel(bench_kernel kernel, double r, double complex g[2])
 {
     const double k = kernel.wavenumber, x = kernel.screening * r, step = fmin(0.2, 0.5 / sqrt(x));
 
-    g[0] = k > 0 ? (y0(k * r) - I * j0(k * r)) / 4 : 0;
-    g[1] = k > 0 ? k * (I * j1(k * r) - y1(k * r)) / 4 : 0;
+    g[0] = g[1] = 0;
+    if (k > 0) {
+        g[0] += (y0(k * r) - I * j0(k * r)) / 4;
+        g[1] += k * (I * j1(k * r) - y1(k * r)) / 4;
+    }
     for (int j = 0; x > 0 && x * cosh(j * step) < 40; j++) {
         const double term = exp(-x * cosh(j * step)) * (j ? step : step / 2) / (2 * PI);
 

@@ -135,7 +135,7 @@ static double volpot_green_run_side(volpot_green_circuit *circuit, const volpot_
     const volpot_green_term *term = circuit->fill->term;
     const size_t n = (size_t)rule->gauss.count,
                  at = volpot_green_series(term, circuit->plane, side->edge);
-    const int terms = side->forward ? 0 : term->densities.terms[side->edge];
+    const int terms = side->forward ? 0 : term->layers.densities.terms[side->edge];
     double slopes[2 * VOLPOT_PANEL_MAX_NODES], series[2 * VOLPOT_PANEL_MAX_NODES],
         flux[VOLPOT_PANEL_MAX_TERMS + 1], error;
 
@@ -146,9 +146,9 @@ static double volpot_green_run_side(volpot_green_circuit *circuit, const volpot_
         volpot_green_integrate((int)n, series + part * n, run->series[part]);
     error = fabs(run->series[0][n]) + fabs(run->series[0][n - 1]) + fabs(run->series[1][n]) +
             fabs(run->series[1][n - 1]);
-    volpot_green_integrate(terms, term->densities.sigma + at, flux);
+    volpot_green_integrate(terms, term->layers.densities.sigma + at, flux);
     for (int k = 1; k <= terms; k++) {
-        const double jump = k < terms ? term->densities.mu[at + (size_t)k] : 0;
+        const double jump = k < terms ? term->layers.densities.mu[at + (size_t)k] : 0;
 
         if (k < run->terms) {
             run->series[0][k] += jump;

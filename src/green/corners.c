@@ -14,13 +14,13 @@ static void volpot_green_taylor(const volpot_green_term *term, int plane, int32_
     double sign = 0.5 / VOLPOT_PI;
 
     memset(taylor, 0, (VOLPOT_GREEN_CORNER_TERMS + 1) * sizeof *taylor);
-    for (int k = 0; k < term->densities.terms[edge]; k++) {
+    for (int k = 0; k < term->layers.densities.terms[edge]; k++) {
         double factor = sign; /* term j of P_k, over 2 pi */
 
         for (int j = 0; j <= VOLPOT_GREEN_CORNER_TERMS; j++) {
-            taylor[j].re += factor * term->densities.sigma[at + (size_t)k];
+            taylor[j].re += factor * term->layers.densities.sigma[at + (size_t)k];
             factor *= end * (k - j) * (k + j + 1) / (2.0 * (j + 1) * (j + 1));
-            taylor[j].im -= factor * (j + 1) * term->densities.mu[at + (size_t)k];
+            taylor[j].im -= factor * (j + 1) * term->layers.densities.mu[at + (size_t)k];
         }
         sign *= end;
     }

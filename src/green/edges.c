@@ -65,7 +65,8 @@ typedef struct volpot_green_edge_job {
 typedef struct volpot_green_jumps {
     double rows[VOLPOT_MAX_COMPONENTS][2][VOLPOT_GREEN_EDGE_NODES]; /* sigma and mu' at the nodes */
     double mean[VOLPOT_MAX_COMPONENTS];                             /* of mu */
-    double size, height; /* the sum of the two sides' sizes of P, and their lesser height */
+    double size, doubt; /* summed over the two sides' polynomials */
+    double height;      /* the lesser of the two elements' */
 } volpot_green_jumps;
 
 static void volpot_green_add_side(const volpot_green_edge_job *job, int32_t edge, int32_t e,
@@ -95,6 +96,7 @@ static void volpot_green_add_side(const volpot_green_edge_job *job, int32_t edge
         }
         jumps->mean[c] += sign * (p[0][0] + mean / 2);
     }
+    jumps->doubt += job->term->polynomials[e].doubt;
     jumps->size += job->term->polynomials[e].size;
     jumps->height = fmin(jumps->height, volpot_green_height(&axes));
 }
@@ -111,18 +113,21 @@ static int volpot_green_edge_terms(const volpot_green_term *term, const volpot_e
     return degree + VOLPOT_GREEN_CURVED_MARGIN <= 32 ? 33 : VOLPOT_PANEL_MAX_TERMS + 1;
 }
 
-/* Whether an edge's layers, which are no larger than `size` anywhere, may be left out. Where the
- * density is smooth they come from the errors of its fits, and then the gradient is better without.
- */
+/* Whether an edge's layers, which are no larger than `size` anywhere, may be left out. Sets the
+ * error that this adds. Where the density is smooth, the layers only blur the errors of its two
+ * fits. */
 static bool volpot_green_may_drop(const volpot_green_term *term, const volpot_edge *edge,
-                                  const volpot_green_jumps *jumps, double size)
+                                  const volpot_green_jumps *jumps, double size, double *error)
 {
     const volpot_green *green = term->green;
-    double bound = term->bound;
+    const double bound = fmin(term->bound, term->gradient_bound / green->wavenumber);
 
+    *error = 0;
     if (green->kernel->kappa[0] * jumps->height < VOLPOT_GREEN_LOCAL) return false;
-    if (volpot_green_is_border(green->mesh, edge))
-        bound = fmin(bound, term->gradient_bound / green->wavenumber);
+    if (!volpot_green_is_border(green->mesh, edge) &&
+        size * green->wavenumber * green->wavenumber <= jumps->doubt)
+        return true;
+    *error = size;
     return size <= fmax(VOLPOT_SHARE_SUMS / 2 * bound, 4 * DBL_EPSILON * jumps->size);
 }
 
@@ -138,7 +143,7 @@ static double volpot_green_edge(const volpot_green_edge_job *job, int32_t index)
     const int n = rule->gauss.count, components = term->term.components;
     double series[VOLPOT_MAX_COMPONENTS][2][VOLPOT_GREEN_EDGE_NODES + 1],
         mu[VOLPOT_GREEN_EDGE_NODES + 1];
-    double sizes[VOLPOT_GREEN_EDGE_NODES + 1] = {0}, size = 0, tail = 0;
+    double sizes[VOLPOT_GREEN_EDGE_NODES + 1] = {0}, size = 0, tail = 0, error;
     int terms = job->terms[index];
     volpot_green_jumps jumps;
 
@@ -166,9 +171,9 @@ static double volpot_green_edge(const volpot_green_edge_job *job, int32_t index)
             sizes[k] += fabs(mu[k]) + fabs(series[c][0][k]) / VOLPOT_MAX(turns, k + 1.0);
     }
     for (int k = 0; k <= n; k++) size += sizes[k];
-    if (volpot_green_may_drop(term, edge, &jumps, size / 2)) {
+    if (volpot_green_may_drop(term, edge, &jumps, size / 2, &error)) {
         job->terms[index] = 0;
-        return size / 2;
+        return error;
     }
     if (edge->terms ||
         most > terms) { /* The series do not end, so cut them where they fall to rounding. */
@@ -195,7 +200,7 @@ volpot_status volpot_green_edges(volpot_call *call, double *loss, volpot_green_t
     const volpot_mesh *mesh = term->green->mesh;
     const size_t count = (size_t)mesh->edge_count;
     volpot_pool *pool = &term->term.object.pool;
-    volpot_densities *densities = &term->densities;
+    volpot_densities *densities = &term->layers.densities;
     volpot_green_edge_job job = {term, call->simd, NULL, NULL, NULL, NULL};
 
     VOLPOT_NEW_RAW(call, &scratch, job.loss, count);

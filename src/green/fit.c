@@ -180,7 +180,7 @@ static void volpot_green_fits_task(void *context, size_t first, size_t last, int
     }
 }
 
-static volpot_status volpot_green_fill_fits(volpot_call *call, const void *context, void *memo)
+static volpot_status volpot_green_make_fits(volpot_call *call, const void *context, void **made)
 {
     VOLPOT_SCRATCH(scratch);
     volpot_green_fits_job job = *(const volpot_green_fits_job *)context;
@@ -189,7 +189,8 @@ static volpot_status volpot_green_fill_fits(volpot_call *call, const void *conte
     double bytes = fmax(VOLPOT_GREEN_KEPT_BYTES,
                         (double)count * basis->count * VOLPOT_GREEN_KEPT_BYTES_A_NODE);
 
-    job.fits = (volpot_green_fits *)memo;
+    VOLPOT_NEW_OBJECT(call, job.fits, NULL);
+    *made = job.fits;
     VOLPOT_NEW(call, &job.fits->object.pool, job.fits->of, count);
     VOLPOT_NEW_RAW(call, &scratch, job.work,
                    (size_t)call->threads * volpot_green_columns_room(basis));
@@ -214,12 +215,12 @@ volpot_status volpot_green_recall_fits(volpot_call *call, const volpot_green *gr
     const void *memo = NULL;
 
     *fits = NULL;
-    if (!green->mesh->curved_count || call->simd != green->simd) return VOLPOT_OK;
+    if (!green->mesh->curved_count || call->simd != green->memory->simd) return VOLPOT_OK;
     if (!linear && !__atomic_exchange_n(&green->memory->loaded, true, __ATOMIC_RELAXED))
         return VOLPOT_OK;
-    VOLPOT_TRY(volpot_green_recall(call, green,
+    VOLPOT_TRY(volpot_green_recall(call, green->memory,
                                    linear ? VOLPOT_GREEN_LINEAR_FITS : VOLPOT_GREEN_FITS,
-                                   sizeof **fits, volpot_green_fill_fits, &job, &memo));
+                                   volpot_green_make_fits, &job, &memo));
     *fits = (const volpot_green_fits *)memo;
     return VOLPOT_OK;
 }

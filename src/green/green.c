@@ -2,9 +2,64 @@
 #include "green/green.h"
 #include "green/state.h"
 
-/* A fast sum cuts each density's series by its own size, so it is linear only to about 1e-4 of its
+/* A fast sum cuts each density's series by its own size, so it is linear only to about 1e-3 of its
  * tolerance. At this one that is rounding. */
-#define VOLPOT_GREEN_LINEAR_TOL 1e-11
+#define VOLPOT_GREEN_LINEAR_TOL 1e-12
+
+/* ---- Memories ---- */
+
+static volpot_status volpot_green_new_memory(volpot_call *call, volpot_pool *pool,
+                                             volpot_green_memory **memory)
+{
+    VOLPOT_NEW(call, pool, *memory, 1);
+    (*memory)->simd = call->simd;
+    (*memory)->allocator = call->options.allocator;
+    (*memory)->allocator_user = call->options.allocator_user;
+    return VOLPOT_OK;
+}
+
+static void volpot_green_forget(const volpot_green_memory *memory)
+{
+    for (int slot = 0; memory && slot < VOLPOT_GREEN_MEMOS; slot++)
+        volpot_release(memory->memos[slot]);
+}
+
+volpot_status volpot_green_recall(volpot_call *call, volpot_green_memory *memory, int slot,
+                                  volpot_status (*make)(volpot_call *call, const void *context,
+                                                        void **made),
+                                  const void *context, const void **memo)
+{
+    VOLPOT_HELD void *made = NULL;
+    volpot_call lasting = *call;
+    void *kept = __atomic_load_n(memory->memos + slot, __ATOMIC_ACQUIRE);
+
+    if (!kept) {
+        lasting.options.allocator = memory->allocator;
+        lasting.options.allocator_user = memory->allocator_user;
+        lasting.simd = memory->simd;
+        VOLPOT_TRY(make(&lasting, context, &made));
+        if (__atomic_compare_exchange_n(memory->memos + slot, &kept, made, false, __ATOMIC_ACQ_REL,
+                                        __ATOMIC_ACQUIRE)) {
+            volpot_retain(made);
+            kept = made;
+        }
+    }
+    *memo = kept;
+    return VOLPOT_OK;
+}
+
+/* ---- Sums at points ---- */
+
+static volpot_status volpot_green_make_slopes(volpot_call *call, const void *context, void **made)
+{
+    const volpot_green_layers *layers = (const volpot_green_layers *)context;
+    volpot_layer_sum *sum = NULL;
+    const volpot_status status = layers->layer->kernel->load(
+        call, layers->layer, &layers->densities, VOLPOT_VALUE | VOLPOT_GRADIENT, &sum);
+
+    *made = sum;
+    return status;
+}
 
 typedef struct volpot_green_points {
     const volpot_green_term *term;
@@ -36,10 +91,15 @@ static volpot_status volpot_green_layers_at(volpot_call *call, const volpot_term
                                             const double *xy, double *u, double *gradient,
                                             volpot_field_stats *stats)
 {
-    const volpot_layer_sum *sum = ((const volpot_green_layers *)term)->sum;
+    const volpot_green_layers *layers = (const volpot_green_layers *)term;
+    const void *sum = layers->sum;
     const double start = volpot_clock();
 
-    VOLPOT_TRY(sum->kernel->at_points(call, sum, n, xy, NULL, u, gradient));
+    if (gradient && !(layers->loaded & VOLPOT_GRADIENT))
+        VOLPOT_TRY(volpot_green_recall(call, layers->memory, VOLPOT_GREEN_SLOPES,
+                                       volpot_green_make_slopes, layers, &sum));
+    VOLPOT_TRY(layers->layer->kernel->at_points(call, (const volpot_layer_sum *)sum, n, xy, NULL, u,
+                                                gradient));
     if (stats) stats->seconds_near += volpot_clock() - start;
     return VOLPOT_OK;
 }
@@ -57,10 +117,13 @@ static volpot_status volpot_green_at_points(volpot_call *call, const volpot_term
     return VOLPOT_OK;
 }
 
+/* ---- Terms ---- */
+
 static void volpot_green_term_finish(void *self)
 {
     const volpot_green_term *term = (const volpot_green_term *)self;
 
+    volpot_green_forget(term->layers.memory);
     volpot_release(term->layers.sum);
     volpot_release(term->green);
 }
@@ -96,41 +159,33 @@ static volpot_status volpot_green_make_layer(volpot_call *call, const volpot_gre
     return green->kernel->layer(call, green->kernel, edges, panels, tol, layer);
 }
 
-/* A second layer, for linear loads. */
-typedef struct volpot_green_fine {
-    volpot_object object;
-    volpot_layer *layer;
-} volpot_green_fine;
-
-static void volpot_green_fine_finish(void *self)
+static volpot_status volpot_green_make_fine_layer(volpot_call *call, const void *context,
+                                                  void **made)
 {
-    volpot_release(((volpot_green_fine *)self)->layer);
+    volpot_layer *layer = NULL;
+    const volpot_status status = volpot_green_make_layer(call, (const volpot_green *)context,
+                                                         VOLPOT_GREEN_LINEAR_TOL, &layer);
+
+    *made = layer;
+    return status;
 }
 
-static volpot_status volpot_green_fill_fine(volpot_call *call, const void *context, void *memo)
-{
-    volpot_green_fine *fine = (volpot_green_fine *)memo;
-
-    fine->object.finish = volpot_green_fine_finish;
-    return volpot_green_make_layer(call, (const volpot_green *)context, VOLPOT_GREEN_LINEAR_TOL,
-                                   &fine->layer);
-}
-
+/* Laplace's nodes need the gradient. For the others it costs more than the value, and can wait. */
 static volpot_status volpot_green_load_layers(volpot_call *call, volpot_green_term *term)
 {
     const volpot_green *green = term->green;
-    const volpot_layer *layer = green->layer;
+    volpot_green_layers *layers = &term->layers;
+    const void *layer = green->layer;
 
-    if (term->linear && green->layer_tol > VOLPOT_GREEN_LINEAR_TOL) {
-        const void *fine;
-
-        VOLPOT_TRY(volpot_green_recall(call, green, VOLPOT_GREEN_LINEAR_LAYER,
-                                       sizeof(volpot_green_fine), volpot_green_fill_fine, green,
-                                       &fine));
-        layer = ((const volpot_green_fine *)fine)->layer;
-    }
-    return green->kernel->load(call, layer, &term->densities, VOLPOT_VALUE | VOLPOT_GRADIENT,
-                               &term->layers.sum);
+    if (term->linear && green->layer_tol > VOLPOT_GREEN_LINEAR_TOL)
+        VOLPOT_TRY(volpot_green_recall(call, green->memory, VOLPOT_GREEN_LINEAR_LAYER,
+                                       volpot_green_make_fine_layer, green, &layer));
+    layers->layer = (const volpot_layer *)layer;
+    layers->loaded =
+        volpot_kernel_is_laplace(green->kernel) ? VOLPOT_VALUE | VOLPOT_GRADIENT : VOLPOT_VALUE;
+    VOLPOT_TRY(volpot_green_new_memory(call, &term->term.object.pool, &layers->memory));
+    return green->kernel->load(call, layers->layer, &layers->densities, layers->loaded,
+                               &layers->sum);
 }
 
 static volpot_status volpot_green_term_fill(volpot_call *call, volpot_load load, double *miss,
@@ -180,38 +235,13 @@ static volpot_status volpot_green_load(volpot_call *call, const volpot_method *m
     return VOLPOT_OK;
 }
 
-volpot_status
-volpot_green_recall(volpot_call *call, const volpot_green *green, int slot, size_t size,
-                    volpot_status (*fill)(volpot_call *call, const void *context, void *memo),
-                    const void *context, const void **memo)
-{
-    volpot_green_memory *memory = green->memory;
-    VOLPOT_HELD void *made = NULL;
-    volpot_call lasting = *call;
-    void *kept = __atomic_load_n(memory->memos + slot, __ATOMIC_ACQUIRE);
-
-    if (!kept) {
-        lasting.options.allocator = memory->allocator;
-        lasting.options.allocator_user = memory->allocator_user;
-        lasting.simd = green->simd;
-        VOLPOT_ALLOCATE(made, volpot_object_create(&lasting, size, NULL));
-        VOLPOT_TRY(fill(&lasting, context, made));
-        if (__atomic_compare_exchange_n(memory->memos + slot, &kept, made, false, __ATOMIC_ACQ_REL,
-                                        __ATOMIC_ACQUIRE)) {
-            volpot_retain(made);
-            kept = made;
-        }
-    }
-    *memo = kept;
-    return VOLPOT_OK;
-}
+/* ---- The method ---- */
 
 static void volpot_green_finish(void *self)
 {
     const volpot_green *green = (const volpot_green *)self;
 
-    for (int slot = 0; green->memory && slot < VOLPOT_GREEN_MEMOS; slot++)
-        volpot_release(green->memory->memos[slot]);
+    volpot_green_forget(green->memory);
     volpot_release(green->layer);
     volpot_release(green->kernel);
     volpot_release(green->mesh);
@@ -235,14 +265,12 @@ volpot_status volpot_green_create(volpot_call *call, const volpot_method_input *
     volpot_retain(green->basis_owner);
     volpot_retain(green->kernel);
     green->wavenumber = hypot(green->kernel->kappa[0], green->kernel->kappa[1]);
-    green->simd = call->simd;
+
     green->tol = input->tol;
     /* The sums' errors seldom come within a tenth of their tolerance, so this leaves room for edge
      * densities twenty times larger than the potential. */
     green->layer_tol = VOLPOT_SHARE_SUMS / 2 * input->tol;
-    VOLPOT_NEW(call, &green->method.object.pool, green->memory, 1);
-    green->memory->allocator = call->options.allocator;
-    green->memory->allocator_user = call->options.allocator_user;
+    VOLPOT_TRY(volpot_green_new_memory(call, &green->method.object.pool, &green->memory));
     VOLPOT_TRY(volpot_green_tables(call, green));
     VOLPOT_TRY(volpot_green_make_layer(call, green, green->layer_tol, &green->layer));
     volpot_retain(green);

@@ -76,14 +76,14 @@ static double volpot_green_add_rows(const volpot_green_fill *fill,
     const volpot_green_term *term = fill->term;
     const int32_t edge = term->green->mesh->elements[element->index].edge[k];
     const volpot_green_rule *rule = volpot_green_rule_of(term->green, fill->nodes[edge]);
-    const size_t n = (size_t)rule->gauss.count, terms = term->densities.terms[edge];
+    const size_t n = (size_t)rule->gauss.count, terms = term->layers.densities.terms[edge];
     volpot_green_side side;
     double size = 0;
 
     volpot_green_trace_side(term->green->mesh, element->index, &element->axes, k, &rule->gauss,
                             &side);
     for (int c = 0; c < term->term.components; c++) {
-        const double *mu = term->densities.mu + volpot_green_series(term, c, edge);
+        const double *mu = term->layers.densities.mu + volpot_green_series(term, c, edge);
         double *values = sides + c * modes->padded + modes->rows;
 
         memcpy(values, fill->samples + c * fill->total + fill->first[edge], n * sizeof *values);

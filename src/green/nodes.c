@@ -19,10 +19,11 @@ static bool volpot_green_is_skipped(const volpot_green_fill *fill, size_t e)
 /* The terms of an edge's densities that exceed `least`. They are traces of solutions like v. */
 static int volpot_green_large_terms(const volpot_green_term *term, int32_t edge, double least)
 {
-    for (int k = term->densities.terms[edge] - 1; k >= 0; k--)
+    for (int k = term->layers.densities.terms[edge] - 1; k >= 0; k--)
         for (int c = 0; c < term->term.components; c++) {
             const size_t at = volpot_green_series(term, c, edge) + (size_t)k;
-            if (fabs(term->densities.mu[at]) * (k + 1) + fabs(term->densities.sigma[at]) >
+            if (fabs(term->layers.densities.mu[at]) * (k + 1) +
+                    fabs(term->layers.densities.sigma[at]) >
                 least * (k + 1))
                 return k + 1;
         }
@@ -68,7 +69,7 @@ static bool volpot_green_visit(void *context, int32_t e)
         const volpot_arc arc = volpot_mesh_arc(mesh, mesh->elements[e].edge[k]);
         double box[4];
 
-        if (!search->term->densities.terms[mesh->elements[e].edge[k]]) continue;
+        if (!search->term->layers.densities.terms[mesh->elements[e].edge[k]]) continue;
         volpot_arc_box(&arc, box);
         search->found = box[0] <= search->box[2] && box[2] >= search->box[0] &&
                         box[1] <= search->box[3] && box[3] >= search->box[1];
@@ -86,7 +87,7 @@ static bool volpot_green_is_out_of_range(const volpot_green_term *term, int32_t 
 
     if (!(range < 8 * volpot_element_size(mesh, e))) return false;
     for (int k = 0; k < 3; k++)
-        if (term->densities.terms[mesh->elements[e].edge[k]]) return false;
+        if (term->layers.densities.terms[mesh->elements[e].edge[k]]) return false;
     volpot_element_box(mesh, e, search.box);
     for (int i = 0; i < 4; i++) search.box[i] += i < 2 ? -range : range;
     volpot_quadtree_visit(mesh->tree, search.box, volpot_green_visit, &search);
@@ -315,14 +316,14 @@ typedef struct volpot_green_choices {
     uint8_t *nodes;
 } volpot_green_choices;
 
-static volpot_status volpot_green_probe(volpot_call *call, const void *context, void *memo)
+static volpot_status volpot_green_probe(volpot_call *call, const void *context, void **made)
 {
     VOLPOT_SCRATCH(scratch);
     const volpot_green *green = (const volpot_green *)context;
     const size_t elements = (size_t)green->mesh->element_count, count = (size_t)green->basis->count;
     const volpot_budget budget = {green->tol, false, false, green->wavenumber > 0};
     const volpot_nodal nothing = {NULL, NULL, NULL, NULL, 0};
-    volpot_green_choices *choices = (volpot_green_choices *)memo;
+    volpot_green_choices *choices;
     VOLPOT_HELD volpot_term *term = NULL;
     volpot_green_nodes_job job;
     double *values;
@@ -342,6 +343,8 @@ static volpot_status volpot_green_probe(volpot_call *call, const void *context, 
     job.fill.gradient_allowed = INFINITY;
     job.fill.local = true;
     VOLPOT_TRY(volpot_green_rounds(call, &scratch, &job, NULL));
+    VOLPOT_NEW_OBJECT(call, choices, NULL);
+    *made = choices;
     VOLPOT_NEW_RAW(call, &choices->object.pool, choices->nodes, elements);
     memcpy(choices->nodes, job.used, elements);
     return VOLPOT_OK;
@@ -385,9 +388,8 @@ volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term,
     if (own->linear && !(nodal->bound > 0)) {
         const void *choices;
 
-        VOLPOT_TRY(volpot_green_recall(call, green, VOLPOT_GREEN_LINEAR_NODES,
-                                       sizeof(volpot_green_choices), volpot_green_probe, green,
-                                       &choices));
+        VOLPOT_TRY(volpot_green_recall(call, green->memory, VOLPOT_GREEN_LINEAR_NODES,
+                                       volpot_green_probe, green, &choices));
         job.fixed = ((const volpot_green_choices *)choices)->nodes;
         job.fill.allowed = job.fill.gradient_allowed = INFINITY;
     }

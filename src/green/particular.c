@@ -14,8 +14,10 @@
 /* Columns in one: the matrix is block triangular, and each band skips the rows that are zero. */
 #define VOLPOT_GREEN_BAND 48
 /* Values of |kappa| H, by experiment over shapes and densities. From the first on, the series that
- * ends is tried, and from the second on it is always the better. */
+ * ends is tried. From the second on it loses under half a digit, and serves all linear loads. From
+ * the third on it is always the better. */
 #define VOLPOT_GREEN_MAY_END 4
+#define VOLPOT_GREEN_MOSTLY_ENDS 10
 #define VOLPOT_GREEN_MUST_END 30
 #define VOLPOT_GREEN_PIVOT_RATE 0.6
 /* The share of what may be cut from p that cutting P's highest degrees may add to it. */
@@ -136,14 +138,16 @@ static void volpot_green_solve(const volpot_green_equation *equation, int pivot,
 
 /* Returns the better of the two solutions that it may make. */
 static volpot_green_solution *volpot_green_choose(const volpot_green_equation *equation,
-                                                  volpot_green_solution tries[2])
+                                                  bool linear, volpot_green_solution tries[2])
 {
     const double square = hypot(equation->square[0], equation->square[1]), turns = sqrt(square);
     double size = 0;
 
-    if (turns >= VOLPOT_GREEN_MAY_END) {
+    const bool may_end = turns >= (linear ? VOLPOT_GREEN_MOSTLY_ENDS : VOLPOT_GREEN_MAY_END);
+
+    if (may_end) {
         volpot_green_solve(equation, VOLPOT_MAX_ORDER + 1, tries + 1);
-        if (turns >= VOLPOT_GREEN_MUST_END) return tries + 1;
+        if (linear || turns >= VOLPOT_GREEN_MUST_END) return tries + 1;
         for (int c = 0; c < equation->components; c++)
             for (int j = 0; j <= equation->degree; j++)
                 for (int i = 0; i + j <= equation->degree; i++)
@@ -152,7 +156,7 @@ static volpot_green_solution *volpot_green_choose(const volpot_green_equation *e
         if (tries[1].size <= 2 * size / square) return tries + 1;
     }
     volpot_green_solve(equation, (int)(VOLPOT_GREEN_PIVOT_RATE * turns), tries);
-    return tries + (turns >= VOLPOT_GREEN_MAY_END && tries[1].error < tries[0].error);
+    return tries + (may_end && tries[1].error < tries[0].error);
 }
 
 /* Packs P into `terms`, less the highest degrees, whose Laplacians are within what p may lose. */
@@ -161,7 +165,8 @@ static volpot_green_polynomial volpot_green_pack(const volpot_green_equation *eq
                                                  double allowed, double *terms)
 {
     volpot_green_polynomial polynomial = {
-        terms, 0, 0, (int8_t)equation->degree, (int8_t)(solution->pivot ? 0 : 2), solution->size};
+        terms,          0, 0, (int8_t)equation->degree, (int8_t)(solution->pivot ? 0 : 2),
+        solution->size, 0};
     const double square = hypot(equation->square[0], equation->square[1]);
     double left = VOLPOT_GREEN_CUT_SHARE * allowed * equation->height_squared;
     int degree = solution->degree;
@@ -266,11 +271,17 @@ static void volpot_green_particular_task(void *context, size_t first, size_t las
                                                work, p, job->miss + e);
         job->term->polynomials[e].degree = -1;
         if (equation.degree < 0) continue;
-        const volpot_green_solution *solution = volpot_green_choose(&equation, tries);
+        const volpot_green_solution *solution =
+            volpot_green_choose(&equation, job->load->linear, tries);
 
         job->term->polynomials[e] = volpot_green_pack(&equation, solution, job->load->allowed[e],
                                                       job->terms + i * job->terms_each);
         job->loss[e] += solution->error;
+        /* What is cut is spread over a few degrees, which add up at a vertex. There a polynomial of
+         * degree n can be (n + 1)^1.5 times its root mean square. */
+        job->term->polynomials[e].doubt =
+            (2 * job->load->allowed[e] + (job->load->linear ? 0 : job->miss[e])) *
+            pow(green->basis->order + 1, 1.5);
     }
 }
 

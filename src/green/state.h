@@ -26,19 +26,22 @@ typedef struct volpot_green_rule {
     double *legendre, *slopes; /* P_k and P_k' at the nodes, for k below VOLPOT_PANEL_MAX_TERMS */
 } volpot_green_rule;
 
-/* What a method comes to keep once it is used again: see volpot_green_recall. */
+/* What a method comes to keep once it is used again, and a term once its gradient is wanted: see
+ * volpot_green_recall. */
 enum {
     VOLPOT_GREEN_FITS,
     VOLPOT_GREEN_LINEAR_FITS,
     VOLPOT_GREEN_LINEAR_LAYER,
     VOLPOT_GREEN_LINEAR_NODES,
+    VOLPOT_GREEN_SLOPES,
     VOLPOT_GREEN_MEMOS
 };
 
 typedef struct volpot_green_memory {
     void *memos[VOLPOT_GREEN_MEMOS]; /* objects, each set once and atomically */
     bool loaded;
-    volpot_allocator allocator; /* the method's own, which outlives them */
+    int simd; /* this and the allocator are those of the call that made their owner */
+    volpot_allocator allocator;
     void *allocator_user;
 } volpot_green_memory;
 
@@ -49,7 +52,7 @@ typedef struct volpot_green {
     const void *basis_owner;
     const volpot_kernel *kernel;
     double wavenumber; /* |kappa| */
-    int simd;          /* of the call that made it */
+
     double tol, layer_tol;
     volpot_layer *layer; /* one panel for each edge */
     double *monomials;   /* row k is Koornwinder polynomial k in powers of s and t */
@@ -76,6 +79,7 @@ typedef struct volpot_green_polynomial {
     int8_t degree;     /* -1 if P is 0 */
     int8_t width, low; /* low is 0 or 2 */
     double size;       /* a bound on the sum of its terms' sizes, which rounding acts on */
+    double doubt;      /* a bound on how far p may be from the density */
 } volpot_green_polynomial;
 
 static inline int volpot_green_row_degree(const volpot_green_polynomial *polynomial, int j)
@@ -86,7 +90,12 @@ static inline int volpot_green_row_degree(const volpot_green_polynomial *polynom
 /* The layers on the edges, as a term of their own. */
 typedef struct volpot_green_layers {
     volpot_term term; /* not an object */
+    const volpot_layer *layer;
+    volpot_densities
+        densities; /* mu is P and sigma its flux: the left element's less the right's */
     volpot_layer_sum *sum;
+    int loaded; /* what that sum serves */
+    volpot_green_memory *memory;
 } volpot_green_layers;
 
 /* One density's potential. */
@@ -96,8 +105,6 @@ typedef struct volpot_green_term {
     double bound, gradient_bound;
     bool linear;
     volpot_green_polynomial *polynomials;
-    volpot_densities
-        densities; /* mu is P and sigma its flux: the left element's less the right's */
     volpot_green_layers layers;
 } volpot_green_term;
 
@@ -105,7 +112,7 @@ typedef struct volpot_green_term {
 static inline size_t volpot_green_series(const volpot_green_term *term, int plane, int32_t edge)
 {
     return ((size_t)plane * (size_t)term->green->mesh->edge_count + (size_t)edge) *
-           term->densities.stride;
+           term->layers.densities.stride;
 }
 
 /* Whether the density may jump across an edge, as between regions and on the boundary. */
@@ -168,11 +175,12 @@ static inline void volpot_green_coordinates(const volpot_green_axes *axes, doubl
 
 /* ---- green.c ---- */
 
-/* Sets *memo to the object in a slot of the method's memory. If there is none yet, it is a new one
- * of `size` bytes, which `fill` completes. Thread-safe: of two made at once, one is dropped. */
+/* Sets *memo to the object in a slot of a memory. If there is none yet, `make` makes
+ * it, and may set its last argument even if it fails. Thread-safe: of two made at once, one is
+ * dropped. */
 VOLPOT_PRIVATE volpot_status
-volpot_green_recall(volpot_call *call, const volpot_green *green, int slot, size_t size,
-                    volpot_status (*fill)(volpot_call *call, const void *context, void *memo),
+volpot_green_recall(volpot_call *call, volpot_green_memory *memory, int slot,
+                    volpot_status (*make)(volpot_call *call, const void *context, void **made),
                     const void *context, const void **memo);
 
 /* ---- tables.c. A density p has its s^i t^j at VOLPOT_TERMS(i + j - 1) + j. ---- */
