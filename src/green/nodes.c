@@ -45,7 +45,12 @@ static uint8_t volpot_green_first_wish(const volpot_green_fill *fill, int32_t e)
         fmin(fill->allowed, fill->gradient_allowed * volpot_green_height(&axes) / 100);
     int count = 0;
 
-    if (fill->local) return volpot_green_round_nodes(green->basis->order + 4);
+    /* With no density to go by, v may vary as fast as any that the order resolves, and as the
+     * kernel, for which 24 nodes serve up to kappa h = 8. */
+    if (fill->local)
+        return volpot_green_round_nodes(
+            VOLPOT_MAX(green->basis->order + 4,
+                       (int)fmin(24, 16 + 1.5 * green->wavenumber * volpot_green_length(&axes))));
     for (int k = 0; k < 3; k++) {
         const int terms =
             volpot_green_large_terms(fill->term, green->mesh->elements[e].edge[k], least);
