@@ -56,15 +56,15 @@ static int potential(lua_State *L, beginning begin)
     return vplua_finish_field(&call, handle, field, status);
 }
 
-/* The library reads a zero `incident` or `far_flux` as not given, so could not refuse it. */
-static void check_far_options(const vplua_call *call, const volpot_problem *problem)
+/* The library refuses `incident` and `far_flux` where they have no place, unless they are zero,
+ * which it reads as not given. */
+static void check_far_options(const vplua_call *call, const volpot_field *field)
 {
-    bool unbounded = call->traits.outside || !problem->domain;
+    volpot_field_stats stats = VOLPOT_INIT(volpot_field_stats);
 
-    for (const volpot_condition *c = problem->conditions; c; c = c->next)
-        unbounded = unbounded || c->kind == VOLPOT_OPEN;
+    volpot_field_get_stats(field, &stats);
     if (call->traits.screened) vplua_refuse_far_options(call, " that have no screening");
-    if (!unbounded) vplua_refuse_far_options(call, ": use vp.outside, or an open curve");
+    if (!stats.unbounded) vplua_refuse_far_options(call, ": use vp.outside, or an open curve");
 }
 
 /* The second argument is the equation or, for Poisson's, its density. */
@@ -82,10 +82,11 @@ static int solve(lua_State *L, beginning begin, bool poisson)
     else
         vplua_read_equation(&call, 2, &problem);
     problem.conditions = vplua_read_conditions(&call, 3);
-    check_far_options(&call, &problem);
     handle = vplua_begin_field(&call);
     status = volpot_solve(&problem, &call.options, &field, &call.error);
-    return vplua_finish_field(&call, handle, field, status);
+    vplua_finish_field(&call, handle, field, status);
+    check_far_options(&call, field);
+    return 1;
 }
 
 static int module_potential(lua_State *L) { return potential(L, begin_in_place); }

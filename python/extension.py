@@ -36,7 +36,7 @@ builder.set_source(
     include_dirs=["."],
     # Empty, so that the module exports none of the library's names.
     define_macros=[("VOLPOT_API", "")],
-    libraries=["openblas", "m"],
+    libraries=["m"],
     extra_compile_args=["-std=c11", "-O2", "-g0", "-fvisibility=hidden", *threads],
     extra_link_args=threads,
 )

@@ -160,8 +160,8 @@ def _condition(call: Call, entry: Mapping[str, Any], name: str | None) -> Any:
     return struct
 
 
-def read_conditions(call: Call, boundary: Boundary) -> list[Any]:
-    """Chained. A curve may be named "open" or "robin", since its entry is a dict."""
+def read_conditions(call: Call, boundary: Boundary) -> Any:
+    """A curve may be named "open" or "robin", since its entry is a dict."""
     entries: Mapping[str, Any]
     entries = boundary if isinstance(boundary, Mapping) else {"dirichlet": boundary}
     rest = {key: value for key, value in entries.items() if not isinstance(value, Mapping)}
@@ -174,5 +174,4 @@ def read_conditions(call: Call, boundary: Boundary) -> list[Any]:
     structs = [_condition(call, entries[name], name) for name in entries if name not in rest]
     if not structs or any(value is not None and value is not False for value in rest.values()):
         structs.append(_condition(call, rest, None))
-    _chain(structs)
-    return structs
+    return _chain(structs)

@@ -45,11 +45,10 @@ def _make_field(call: Call, where: "Domain | Mesh | Plan", function: Any, *argum
     return Field(call.make("field", function, *arguments), domain, call.bequest("progress"))
 
 
-def _check_far_options(call: Call, domain: Domain, conditions: list[Any]) -> None:
-    """The library reads a zero `incident` or `far_flux` as not given, so could not refuse it."""
+def _check_far_options(call: Call, field: Field) -> Field:
+    """The library checks `incident` and `far_flux` unless they are zero, which is its default."""
     for name in call.given.keys() & {"incident", "far_flux"}:
-        is_open = any(condition.kind == lib.VOLPOT_OPEN for condition in conditions)
-        if call.settings.get("screening") or not (is_open or domain.stats()["outside"]):
+        if call.settings.get("screening") or not field._raw_stats().unbounded:
             raise ArgumentError(f"{name} is for unbounded boundary problems with no screening")
         if (
             name == "incident"
@@ -57,16 +56,16 @@ def _check_far_options(call: Call, domain: Domain, conditions: list[Any]) -> Non
             and not any(call.options.incident)
         ):
             raise ArgumentError("incident is (0, 0), but a plane wave needs a direction")
+    return field
 
 
 def _solve(call: Call, where: "Domain | Mesh | Plan", boundary: Boundary, **members: Any) -> Field:
-    problem, conditions = call.struct("problem"), read_conditions(call, boundary)
-    _check_far_options(call, _domain_of(where), conditions)
-    problem.conditions = conditions[0]
+    problem = call.struct("problem")
+    problem.conditions = read_conditions(call, boundary)
     setattr(problem, type(where).__name__.lower(), call.keep(where._pointer))
     for name, value in members.items():
         setattr(problem, name, value)
-    return _make_field(call, where, lib.volpot_solve, problem)
+    return _check_far_options(call, _make_field(call, where, lib.volpot_solve, problem))
 
 
 def potential(where: Where, f: Density, **options: Unpack[PlanOptions]) -> Field:

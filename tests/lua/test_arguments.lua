@@ -61,7 +61,7 @@ check.test("kernels and unbounded problems", function()
     ["a number or {re, im}"] = { wavenumber = { 1 } },
     ["incident must be {dx, dy}"] = { incident = 1 },
     ["needs a direction"] = { wavenumber = 1, incident = { 0, 0 } },
-    ["incident is for unbounded"] = { incident = { 1, 0 } },
+    ["incident is for an unbounded"] = { incident = { 1, 0 } },
     ["far_flux is for unbounded"] = { far_flux = 0 },
   } do
     check.refused(part, vp.poisson, disc, 0, 0, options)
