@@ -141,6 +141,19 @@ check.test("a complex field's parts", function()
   check.equal(seen[check.read(path)], "real")
 end)
 
+check.test("an unbounded solution is shown beyond its curves", function()
+  local disk, path = vp.domain { vp.circle(0, 0, 1) }, check.scratch "open.png"
+  local options = { incident = { 1, 0 }, tol = 1e-3 }
+  local function picture(field, outside)
+    field:plot(path, { size = 100, outside = outside })
+    return check.read(path)
+  end
+  local open = vp.solve(disk, { a = 2 }, { open = true }, options)
+  assert(picture(open) == picture(open, true) and picture(open) ~= picture(open, false))
+  local round = vp.poisson(vp.outside(disk), 0, 0, options)
+  assert(#picture(round, false) > 0.9 * #picture(round))
+end)
+
 check.test("a PDF file", function()
   u:plot(check.scratch "u.pdf", TINY)
   local text = check.read(check.scratch "u.pdf")

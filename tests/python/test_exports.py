@@ -202,7 +202,7 @@ def test_each_face_of_a_crack_keeps_its_own_value():
     grid = meshio.read("u.vtu")
     cells = grid.cells[0].data
     x, y = grid.points[cells, 0], grid.points[cells, 1]
-    z = x + 1j * np.copysign(y, np.where(np.abs(y) < 1e-14, y.mean(axis=1, keepdims=True), y))
+    z = x + 1j * np.where(np.abs(y) < 1e-14, 1e-100 * y.mean(axis=1, keepdims=True), y)
     # At a tip the solution is steep enough for the inset to show.
     close(grid.point_data["u"][cells], (np.sqrt(z - 1) * np.sqrt(z + 1)).imag, 1e-4)
 
