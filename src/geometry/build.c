@@ -195,7 +195,7 @@ static bool volpot_build_tame(const volpot_overlay *overlay, const uint8_t *befo
 
         for (size_t i = chord->arcs[0]; i < chord->arcs[1]; i++) met |= overlay->sources[i].met;
         for (int k = 0; met && k < 2; k++) {
-            const int old = before ? before[chord->points[k]] : VOLPOT_SPLINE_FREE;
+            const int old = before ? before[chord->points[k]] : (int)VOLPOT_SPLINE_FREE;
 
             if (old == VOLPOT_SPLINE_SHARP) continue;
             after[chord->points[k]] = (uint8_t)(old + 1);

@@ -91,26 +91,38 @@ volpot_status volpot_ellipse_draw(volpot_sketch *sketch, const volpot_piece *pie
     return VOLPOT_OK;
 }
 
+/* The point of a circle after a turn from a, where the angle is `from`. It is found by the chord,
+ * since the centre may be far away. */
+static void volpot_circle_point(const double a[2], double radius, double from, double turn,
+                                double z[2])
+{
+    const double chord = 2 * radius * sin(turn / 2);
+
+    z[0] = a[0] - chord * sin(from + turn / 2);
+    z[1] = a[1] + chord * cos(from + turn / 2);
+}
+
 volpot_status volpot_circle_draw(volpot_sketch *sketch, const double a[2], const double b[2],
                                  double radius, double from, double sweep)
 {
     const int count = (int)ceil(fabs(sweep) / VOLPOT_CIRCLE_WIDEST);
     const double half = sweep / (2 * count);
     const bool closed = a[0] == b[0] && a[1] == b[1];
-    double bend[2 * VOLPOT_MAX_BEND];
+    double bend[2 * VOLPOT_MAX_BEND], end[2];
     volpot_arc arc = {{0, 0}, {a[0], a[1]}, 0, bend};
 
     volpot_circle_unit_bend(sketch, half);
+    volpot_circle_point(a, radius, from, sweep, end);
     arc.terms = sketch->unit_terms;
     for (int i = 1; i <= count; i++) {
         const double middle = from + (2 * i - 1) * half;
         const double c = radius * cos(middle), s = radius * sin(middle);
-        /* By the chord from a, since the centre may be far away. */
-        const double chord = 2 * radius * sin(i * half);
 
         memcpy(arc.a, arc.b, sizeof arc.a);
-        arc.b[0] = i == count ? b[0] : a[0] - chord * sin(from + i * half);
-        arc.b[1] = i == count ? b[1] : a[1] + chord * cos(from + i * half);
+        volpot_circle_point(a, radius, from, 2 * i * half, arc.b);
+        /* Shares out any miss at b evenly, which keeps the joints smooth. */
+        for (int axis = 0; axis < 2; axis++)
+            arc.b[axis] = i == count ? b[axis] : arc.b[axis] + (b[axis] - end[axis]) * i / count;
         for (int j = 0; j < arc.terms; j++) {
             bend[2 * j] = c * sketch->unit_bend[0][j] - s * sketch->unit_bend[1][j];
             bend[2 * j + 1] = s * sketch->unit_bend[0][j] + c * sketch->unit_bend[1][j];

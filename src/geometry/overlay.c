@@ -132,7 +132,10 @@ static volpot_status volpot_overlay_keep_tangents(volpot_sketch *sketch, double 
     arc->bend = bend;
     VOLPOT_TRY(volpot_sketch_keep_bend(sketch, arc));
     (void)volpot_sketch_is_gentle(arc, &lean);
-    return lean <= VOLPOT_OVERLAY_LEAN ? VOLPOT_OK : volpot_overlay_refuse_snap(sketch, arc);
+    if (lean <= VOLPOT_OVERLAY_LEAN) return VOLPOT_OK;
+    /* Without `snap` the arc is no larger than the gap that it closes, and its chord will do. */
+    arc->terms = 0;
+    return sketch->snap > 0 ? volpot_overlay_refuse_snap(sketch, arc) : VOLPOT_OK;
 }
 
 /* Appends an edge, with its ends moved to its vertices, unless those are one. */
@@ -154,7 +157,7 @@ static volpot_status volpot_overlay_add_edge(volpot_overlay *overlay, volpot_ove
         largest = VOLPOT_MAX(largest, fabs(wanted - *end));
         *end = wanted;
     }
-    if (sketch->snap > 0 && largest > volpot_sketch_shortest(sketch)) {
+    if (largest > volpot_sketch_shortest(sketch)) {
         edge.moved = true;
         if (edge.arc.terms) VOLPOT_TRY(volpot_overlay_keep_tangents(sketch, shifts, &edge.arc));
     }
