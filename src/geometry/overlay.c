@@ -28,6 +28,7 @@ typedef struct volpot_overlay_work {
     double tolerance, shortest; /* within which edges touch, and vertices join */
     volpot_overlay_cut *cuts;
     size_t cut_count, cut_capacity, pairs;
+    size_t changes; /* in this round: the ends that were found near an edge */
     /* Tree k is over the edges that were new in round k, from first[k]. */
     volpot_quadtree *trees[VOLPOT_OVERLAY_ROUNDS];
     size_t first[VOLPOT_OVERLAY_ROUNDS + 1];
@@ -225,8 +226,8 @@ static bool volpot_overlay_note_meeting(volpot_overlay *overlay, const volpot_ov
     return found;
 }
 
-/* Cuts q at each end of p that is near it. `snap` moves a vertex onto a straight side, once,
- * rather than put a kink in the side. */
+/* Joins each end of p to an end of q that it is near, or else cuts q there. `snap` moves a vertex
+ * onto a straight side, once, rather than put a kink in the side. */
 static volpot_status volpot_overlay_cut_at_ends(volpot_overlay_work *work,
                                                 const volpot_overlay_edge *p,
                                                 const volpot_overlay_edge *q)
@@ -234,15 +235,22 @@ static volpot_status volpot_overlay_cut_at_ends(volpot_overlay_work *work,
     for (int k = 0; k < 2; k++) {
         volpot_overlay_vertex *vertex = work->overlay->vertices + p->vertex[k];
         const double *z = k ? p->arc.b : p->arc.a;
-        double t;
+        const double gaps[2] = {volpot_plane_distance(z, q->arc.a),
+                                volpot_plane_distance(z, q->arc.b)};
+        const int nearer = gaps[1] < gaps[0];
+        double t = 0;
 
         if (p->vertex[k] == q->vertex[0] || p->vertex[k] == q->vertex[1] ||
-            !volpot_contact_holds(&q->arc, z, work->tolerance, &t))
+            (gaps[nearer] > work->tolerance &&
+             !volpot_contact_holds(&q->arc, z, work->tolerance, &t)))
             continue;
+        work->changes++;
+        if (gaps[nearer] <= work->shortest) {
+            (void)volpot_sets_unite(work->overlay->parent, p->vertex[k], q->vertex[nearer]);
+            continue;
+        }
         VOLPOT_TRY(volpot_overlay_add_cut(work, q, p->vertex[k], t));
-        if (work->tolerance == work->overlay->sketch->snap && !q->arc.terms && !vertex->settled &&
-            fmin(volpot_plane_distance(z, q->arc.a), volpot_plane_distance(z, q->arc.b)) >
-                work->shortest) {
+        if (work->tolerance == work->overlay->sketch->snap && !q->arc.terms && !vertex->settled) {
             volpot_arc_eval(&q->arc, t, vertex->point, NULL, NULL);
             vertex->settled = true;
         }
@@ -326,7 +334,7 @@ static volpot_status volpot_overlay_compare(volpot_overlay_work *work, volpot_ov
 {
     const double chords[2][2] = {{p->arc.b[0] - p->arc.a[0], p->arc.b[1] - p->arc.a[1]},
                                  {q->arc.b[0] - q->arc.a[0], q->arc.b[1] - q->arc.a[1]}};
-    const size_t before = work->cut_count;
+    const size_t before = work->changes;
 
     if (++work->pairs % VOLPOT_OVERLAY_BATCH == 0)
         VOLPOT_TRY(volpot_progress(work->overlay->sketch->call, "crossings",
@@ -334,7 +342,7 @@ static volpot_status volpot_overlay_compare(volpot_overlay_work *work, volpot_ov
     if (volpot_overlay_are_apart(work, p, q, chords)) return VOLPOT_OK;
     VOLPOT_TRY(volpot_overlay_cut_at_ends(work, p, q));
     VOLPOT_TRY(volpot_overlay_cut_at_ends(work, q, p));
-    if (work->cut_count > before) {
+    if (work->changes > before) {
         (void)volpot_overlay_note_meeting(work->overlay, p, q);
         return VOLPOT_OK;
     }
@@ -377,7 +385,7 @@ static volpot_status volpot_overlay_search(volpot_overlay_work *work, size_t fir
 {
     const volpot_overlay *overlay = work->overlay;
 
-    work->cut_count = 0;
+    work->cut_count = work->changes = 0;
     for (work->edge = (int32_t)first; work->edge < (int32_t)overlay->edge_count; work->edge++) {
         const volpot_overlay_edge *edge = overlay->edges + work->edge;
         double box[4];
@@ -407,9 +415,10 @@ static void volpot_overlay_join_cuts(volpot_overlay_work *work)
 {
     volpot_overlay *overlay = work->overlay;
 
-    for (const volpot_overlay_cut *cut = work->cuts; cut < work->cuts + work->cut_count; cut++) {
+    for (size_t i = 0; i < work->cut_count; i++) {
+        const volpot_overlay_cut *cut = work->cuts + i;
         const int32_t *ends = overlay->edges[cut->edge].vertex;
-        const bool first = cut == work->cuts || cut[-1].edge != cut->edge;
+        const bool first = i == 0 || cut[-1].edge != cut->edge;
         const int32_t others[3] = {ends[0], ends[1], first ? ends[0] : cut[-1].vertex};
 
         for (int k = 0; k < 3; k++)
@@ -486,7 +495,7 @@ static volpot_status volpot_overlay_settle(volpot_overlay_work *work, double tol
         if (work->first[work->tree_count] < work->overlay->edge_count)
             VOLPOT_TRY(volpot_overlay_index(work));
         VOLPOT_TRY(volpot_overlay_search(work, first));
-        if (work->cut_count) VOLPOT_TRY(volpot_overlay_apply_cuts(work));
+        if (work->cut_count || work->changes) VOLPOT_TRY(volpot_overlay_apply_cuts(work));
     }
     return VOLPOT_OK;
 }
@@ -499,6 +508,7 @@ volpot_status volpot_overlay_split(volpot_overlay *overlay)
 
     memset(&work, 0, sizeof work);
     work.overlay = overlay;
+    VOLPOT_RESERVE(overlay->sketch->call, overlay->sketch->pool, work.cuts, work.cut_capacity, 1);
     VOLPOT_TRY(volpot_overlay_add_sources(overlay));
     /* What `snap` takes for a tangency may still cross by less than it. */
     if (snap > touching) VOLPOT_TRY(volpot_overlay_settle(&work, snap));
