@@ -1,19 +1,15 @@
-/* Orientation and in-circle tests: floating point where an error bound settles the sign, and exact
- * sums of doubles where not. The bounds and the sums are from J. R. Shewchuk, "Adaptive precision
+/* The orientation test: floating point where an error bound settles the sign, and exact
+ * sums of doubles where not. The bound and the sums are from J. R. Shewchuk, "Adaptive precision
  * floating-point arithmetic and fast robust geometric predicates", 1997.
  *
- * A fused multiply-add only removes a rounding, so the bounds hold under any contraction. The exact
+ * A fused multiply-add only removes a rounding, so the bound holds under any contraction. The exact
  * stage has one product, which is kept from fusing. Products are taken not to underflow. */
 #include "geometry/predicates.h"
 
-/* Shewchuk's bounds are 3 and 10 half-epsilons, and terms of second order. */
+/* Shewchuk's bound is 3 half-epsilons, and terms of second order. */
 #define VOLPOT_ORIENT_BOUND (2 * DBL_EPSILON)
-#define VOLPOT_INCIRCLE_BOUND (6 * DBL_EPSILON)
-
-/* A difference has 2 terms, so a sum of two products has 16, and the in-circle determinant three
- * times 2 * 16 * 16. */
+/* A difference has 2 terms, so a sum of two products has 16. */
 #define VOLPOT_EXACT_MINOR 16
-#define VOLPOT_EXACT_DETERMINANT 1536
 
 /* A number held as a sum of nonzero doubles that ascend in size and share no bit position. */
 typedef struct volpot_exact {
@@ -87,47 +83,5 @@ double volpot_orient(const double a[2], const double b[2], const double c[2])
 
     if (fabs(determinant) < VOLPOT_ORIENT_BOUND * (fabs(left) + fabs(right)))
         return volpot_orient_exactly(a, b, c);
-    return determinant;
-}
-
-static double volpot_incircle_exactly(const double *const corners[3], const double d[2])
-{
-    double storage[6][2], terms[VOLPOT_EXACT_DETERMINANT];
-    volpot_exact x[3], y[3], sum = {0, terms};
-
-    for (int i = 0; i < 3; i++) {
-        x[i] = volpot_exact_difference(corners[i][0], d[0], storage[i]);
-        y[i] = volpot_exact_difference(corners[i][1], d[1], storage[3 + i]);
-    }
-    for (int i = 0; i < 3; i++) {
-        const int j = (i + 1) % 3, k = (i + 2) % 3;
-        double lift_terms[VOLPOT_EXACT_MINOR], minor_terms[VOLPOT_EXACT_MINOR];
-        volpot_exact lift = {0, lift_terms}, cofactor = {0, minor_terms};
-
-        volpot_exact_add_product(&lift, 1, x[i], x[i]);
-        volpot_exact_add_product(&lift, 1, y[i], y[i]);
-        volpot_exact_add_product(&cofactor, 1, x[j], y[k]);
-        volpot_exact_add_product(&cofactor, -1, x[k], y[j]);
-        volpot_exact_add_product(&sum, 1, lift, cofactor);
-    }
-    return volpot_exact_round(sum);
-}
-
-double volpot_incircle(const double a[2], const double b[2], const double c[2], const double d[2])
-{
-    const double *const corners[3] = {a, b, c};
-    const double x[3] = {a[0] - d[0], b[0] - d[0], c[0] - d[0]};
-    const double y[3] = {a[1] - d[1], b[1] - d[1], c[1] - d[1]};
-    double determinant = 0, size = 0;
-
-    for (int i = 0; i < 3; i++) {
-        const int j = i == 2 ? 0 : i + 1, k = i == 0 ? 2 : i - 1;
-        const double lift = x[i] * x[i] + y[i] * y[i], left = x[j] * y[k], right = x[k] * y[j];
-
-        determinant += lift * (left - right);
-        size += lift * (fabs(left) + fabs(right));
-    }
-    if (fabs(determinant) < VOLPOT_INCIRCLE_BOUND * size)
-        return volpot_incircle_exactly(corners, d);
     return determinant;
 }

@@ -1,4 +1,4 @@
-/* Geometric tests whose sign is exact. */
+/* A geometric test whose sign is exact. */
 #ifndef VOLPOT_GEOMETRY_PREDICATES_H
 #define VOLPOT_GEOMETRY_PREDICATES_H
 
@@ -6,8 +6,5 @@
 
 /* About twice the area of a, b, c: positive if they run counter-clockwise. */
 VOLPOT_PRIVATE double volpot_orient(const double a[2], const double b[2], const double c[2]);
-/* Positive if d is inside the circle through the counter-clockwise a, b, c. */
-VOLPOT_PRIVATE double volpot_incircle(const double a[2], const double b[2], const double c[2],
-                                      const double d[2]);
 
 #endif

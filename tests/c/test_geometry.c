@@ -59,22 +59,6 @@ static void test_orientation_is_exact(void)
         }
 }
 
-/* A rectangle's corners lie on one circle, whatever their rounding. */
-static void test_incircle_is_exact(void)
-{
-    for (int trial = 0; trial < 2000; trial++) {
-        const double left = uniform(-1, 0) * pow(10, uniform(-9, 0)), right = uniform(0.1, 3);
-        const double low = uniform(-2, -0.1), high = uniform(0, 1) * pow(10, uniform(-9, 0));
-        const double a[2] = {left, low}, b[2] = {right, low}, c[2] = {right, high};
-        const double on[2] = {left, high}, in[2] = {nextafter(left, 1), high};
-        const double out[2] = {left, nextafter(high, 2)};
-
-        CHECK(volpot_incircle(a, b, c, on) == 0);
-        CHECK(volpot_incircle(a, b, c, in) > 0);
-        CHECK(volpot_incircle(a, b, c, out) < 0);
-    }
-}
-
 static void test_parabola_has_its_closed_forms(void)
 {
     const double bend[2] = {0, -0.25}, below[2] = {0, -3};
@@ -272,7 +256,6 @@ int main(void)
 {
     RUN(test_frames_convert_exactly);
     RUN(test_orientation_is_exact);
-    RUN(test_incircle_is_exact);
     RUN(test_parabola_has_its_closed_forms);
     RUN(test_parts_follow_the_whole);
     RUN(test_nearest_beats_every_sample);
