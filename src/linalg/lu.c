@@ -115,22 +115,23 @@ void volpot_lu_solve(int simd, volpot_dense lu, const int32_t *pivots, volpot_de
 }
 
 /* x[i] -= the sum of A(i, j) x[j] for j from `from` to `to` - 1. */
-static inline void volpot_lu_subtract(volpot_dense a, volpot_dense x, size_t i, size_t from,
-                                      size_t to)
+static inline void volpot_lu_subtract(volpot_dense a, double *x, size_t i, size_t from, size_t to)
 {
-    const double *re = a.re + i * a.stride, *im = a.im ? a.im + i * a.stride : NULL;
+    const double *re = a.re + i * a.stride;
     double sum[2] = {0, 0};
 
-    if (!im) {
-        for (size_t j = from; j < to; j++) sum[0] += re[j] * x.re[j];
+    if (!a.im) {
+        for (size_t j = from; j < to; j++) sum[0] += re[j] * x[j];
     } else {
+        const double *im = a.im + i * a.stride;
+
         for (size_t j = from; j < to; j++) {
-            sum[0] += re[j] * x.re[j] - im[j] * x.im[j];
-            sum[1] += re[j] * x.im[j] + im[j] * x.re[j];
+            sum[0] += re[j] * x[j] - im[j] * x[a.rows + j];
+            sum[1] += re[j] * x[a.rows + j] + im[j] * x[j];
         }
-        x.im[i] -= sum[1];
+        x[a.rows + i] -= sum[1];
     }
-    x.re[i] -= sum[0];
+    x[i] -= sum[0];
 }
 
 void volpot_lu_solve_vector(int simd, volpot_dense lu, const int32_t *pivots, double *b)
@@ -139,8 +140,8 @@ void volpot_lu_solve_vector(int simd, volpot_dense lu, const int32_t *pivots, do
     const volpot_dense x = volpot_dense_vector(b, n, volpot_dense_components(lu));
 
     for (size_t i = 0; i < n; i++) {
-        volpot_lu_swap(1, x.re + i, x.re + pivots[i]);
-        if (x.im) volpot_lu_swap(1, x.im + i, x.im + pivots[i]);
+        volpot_lu_swap(1, b + i, b + pivots[i]);
+        if (lu.im) volpot_lu_swap(1, b + n + i, b + n + pivots[i]);
     }
     for (size_t first = 0; first < n; first += VOLPOT_LU_NARROW) {
         const size_t count = VOLPOT_MIN(n - first, VOLPOT_LU_NARROW);
@@ -148,7 +149,7 @@ void volpot_lu_solve_vector(int simd, volpot_dense lu, const int32_t *pivots, do
         volpot_dense_apply(
             simd, -1, VOLPOT_DENSE_PLAIN, volpot_dense_part(lu, first, 0, count, first),
             volpot_dense_part(x, 0, 0, 1, first), volpot_dense_part(x, 0, first, 1, count));
-        for (size_t i = first + 1; i < first + count; i++) volpot_lu_subtract(lu, x, i, first, i);
+        for (size_t i = first + 1; i < first + count; i++) volpot_lu_subtract(lu, b, i, first, i);
     }
     for (size_t last = n, count; last > 0; last -= count) {
         count = VOLPOT_MIN(last, VOLPOT_LU_NARROW);
@@ -157,7 +158,7 @@ void volpot_lu_solve_vector(int simd, volpot_dense lu, const int32_t *pivots, do
                            volpot_dense_part(x, 0, last, 1, n - last),
                            volpot_dense_part(x, 0, last - count, 1, count));
         for (size_t i = last; i-- > last - count;) {
-            volpot_lu_subtract(lu, x, i, i + 1, last);
+            volpot_lu_subtract(lu, b, i, i + 1, last);
             volpot_lu_divide(lu, i, volpot_dense_part(x, 0, i, 1, 1));
         }
     }

@@ -1,0 +1,83 @@
+/* The volume integral equation. docs/equations.md has the method.
+ *
+ * L is split into a background Laplacian - kappa^2, with one kappa for all regions, and the rest,
+ * Q u = b . grad u + (c + kappa^2) u. If U(density) solves the background's boundary problem, then
+ * u = U(density) solves the job's when
+ *
+ *     density + Q U(density) = f,
+ *
+ * which is of the second kind. It is collocated at the nodes. */
+#ifndef VOLPOT_SOLVE_VOLUME_EQUATION_H
+#define VOLPOT_SOLVE_VOLUME_EQUATION_H
+
+#include "solve/volume_fem.h"
+
+/* Parts of VOLPOT_SHARE_VOLUME: the residual at the nodes, and what the nodes miss. */
+#define VOLPOT_VIE_SHARE_RESIDUAL (VOLPOT_SHARE_VOLUME / 4)
+#define VOLPOT_VIE_SHARE_TAILS (VOLPOT_SHARE_VOLUME - VOLPOT_VIE_SHARE_RESIDUAL)
+/* The rounding of one solve with the background, over M, as measured near eigenvalues. */
+#define VOLPOT_VIE_ROUNDING (4 * DBL_EPSILON)
+
+/* All that depends on the operator alone. It never changes once made, and plans keep it. */
+typedef struct volpot_vie_operator {
+    volpot_object object;
+    const volpot_fem *fem;   /* both are held */
+    const volpot_plan *plan; /* of the background's kernel, on the samples' mesh */
+    volpot_complex shift;    /* -kappa^2 */
+    /* From the finite elements' mode v of least eigenvalue, with norm 1: the largest |v|^2 over
+     * that eigenvalue, which is its part of Green's function; and 1 + |L^-1 Q v| / |v|, by which
+     * the equation magnifies an error of U. */
+    double green, magnification;
+} volpot_vie_operator;
+
+/* Sizes of an error, or of what it may be. */
+typedef struct volpot_vie_error {
+    double value, gradient;
+} volpot_vie_error;
+
+/* A solve on one mesh. It starts zeroed but for `job`. */
+typedef struct volpot_vie {
+    volpot_job *job;
+    volpot_pool pool;
+    const volpot_vie_operator *op; /* these four are held */
+    const volpot_zones *zones;
+    const volpot_system *system;
+    volpot_solution *solution; /* U(density) */
+    volpot_boundary_problem problem;
+
+    const volpot_vie_samples *samples;
+    double *f, *density, *residual; /* at the nodes */
+    double *u, *gradient;           /* of the last solve with the background */
+    bool *cornered;                 /* elements in which the gradient is not promised */
+
+    double scale, largest, steepest; /* S, M, and the gradient's largest size */
+    volpot_vie_error bound, algebraic;
+    double growth; /* of GMRES's inverse: how much worse L is conditioned than its elements */
+    volpot_field_stats stats;
+} volpot_vie;
+
+/* Chooses the background and gives it to the job's regions. Sets vie->op, from the job's plan if
+ * that has kept it, and poses the background's problem. */
+VOLPOT_PRIVATE volpot_status volpot_vie_prepare(volpot_call *call, volpot_vie *vie,
+                                                const volpot_vie_samples *samples);
+/* Iterates until the residual's error is within its share or stops falling, and sets all the rest.
+ */
+VOLPOT_PRIVATE volpot_status volpot_vie_iterate(volpot_call *call, volpot_vie *vie);
+
+/* How much an error of U, or of the coefficients, is magnified. */
+static inline double volpot_vie_condition(const volpot_vie *vie)
+{
+    return vie->op->magnification * vie->growth;
+}
+
+/* The errors from a density of root mean square `size` on an element, if it is orthogonal to the
+ * polynomials of an order. It oscillates with a wavelength near h / order, and acts only nearby. */
+static inline volpot_vie_error volpot_vie_local_error(const volpot_mesh *mesh, int32_t element,
+                                                      int order, double size)
+{
+    const double charge = size * volpot_element_area(mesh, element) / order;
+    const volpot_vie_error error = {charge / order, charge / volpot_element_size(mesh, element)};
+    return error;
+}
+
+#endif
