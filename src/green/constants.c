@@ -44,7 +44,6 @@ static void volpot_green_flood(volpot_green_constants *job, int32_t root)
             for (size_t c = 0; c < (size_t)fill->term->term.components; c++) {
                 double *constants = job->constants + c * (size_t)mesh->element_count, step = 0;
 
-                /* What two singular parts' series leave out is opposite at the two ends. */
                 for (int end = 0; end < 2; end++)
                     step += volpot_green_vertex_value(fill, c, here, edge->vertex[end]) -
                             volpot_green_vertex_value(fill, c, there, edge->vertex[end]);
@@ -57,16 +56,20 @@ static void volpot_green_lift_task(void *context, size_t first, size_t last, int
 {
     const volpot_green_constants *job = (const volpot_green_constants *)context;
     const volpot_green_term *term = job->fill->term;
+    const volpot_green_targets *targets = &job->fill->targets;
     const size_t count = (size_t)term->green->basis->count,
                  elements = (size_t)term->green->mesh->element_count;
 
     (void)worker;
     for (size_t c = 0; c < (size_t)term->term.components; c++)
-        for (size_t e = first; e < last; e++) {
-            if (!job->part[e]) continue;
-            const double constant = job->constants[c * elements + e] +
+        for (size_t target = first; target < last; target++) {
+            const int32_t e = targets->parent[target];
+
+            if (e < 0 || !job->part[e]) continue;
+            const double constant = job->constants[c * elements + (size_t)e] +
                                     job->offsets[c * job->parts + (size_t)job->part[e] - 1];
-            double *u = job->fill->nodal->u + (c * elements + e) * count;
+            double *u =
+                job->fill->nodal->u + (c * (size_t)targets->mesh->element_count + target) * count;
 
             for (size_t i = 0; i < count; i++) u[i] += constant;
         }
@@ -91,7 +94,8 @@ volpot_status volpot_green_add_constants(volpot_call *call, const volpot_green_f
     const volpot_green *green = fill->term->green;
     const size_t elements = (size_t)green->mesh->element_count,
                  components = (size_t)fill->term->term.components;
-    const size_t node = volpot_green_middle_node(green);
+    const size_t node = volpot_green_middle_node(green),
+                 targets = (size_t)fill->targets.mesh->element_count;
     volpot_green_constants job = {fill, NULL, NULL, NULL, NULL, 0};
     int32_t *roots;
     double *xy;
@@ -108,17 +112,17 @@ volpot_status volpot_green_add_constants(volpot_call *call, const volpot_green_f
     VOLPOT_NEW_RAW(call, &scratch, xy, (2 + components) * job.parts);
     job.offsets = xy + 2 * job.parts;
     for (size_t i = 0; i < job.parts; i++)
-        volpot_element_map(green->mesh, roots[i], 1, green->basis->rule.nodes + 2 * node,
-                           xy + 2 * i, NULL);
+        volpot_element_map(fill->targets.mesh, fill->targets.first[roots[i]], 1,
+                           green->basis->rule.nodes + 2 * node, xy + 2 * i, NULL);
     VOLPOT_TRY(volpot_green_sum_at(call, fill, job.parts, xy, job.offsets, stats));
     for (size_t c = 0; c < components; c++)
         for (size_t i = 0; i < job.parts; i++) {
             double *offset = job.offsets + c * job.parts + i;
 
             volpot_green_add_particular(fill->term, roots[i], (int)c, xy + 2 * i, offset, NULL);
-            *offset -=
-                fill->nodal
-                    ->u[(c * elements + (size_t)roots[i]) * (size_t)green->basis->count + node];
+            *offset -= fill->nodal->u[(c * targets + (size_t)fill->targets.first[roots[i]]) *
+                                          (size_t)green->basis->count +
+                                      node];
         }
-    return volpot_parallel(call, NULL, elements, 128, volpot_green_lift_task, &job);
+    return volpot_parallel(call, NULL, targets, 128, volpot_green_lift_task, &job);
 }

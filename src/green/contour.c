@@ -12,6 +12,10 @@
  * and each further power of z makes them this much smaller. */
 #define VOLPOT_GREEN_SINGULAR_TAIL 1e-5
 #define VOLPOT_GREEN_SINGULAR_FALL 0.05
+/* Where that tail is this many times what is allowed, the next corner is likely to be felt too, and
+ * the first round takes more nodes. Both are by measurement on jagged outlines. */
+#define VOLPOT_GREEN_STRONG_CORNER 1000
+#define VOLPOT_GREEN_CORNER_NODES 28
 
 /* A corner's singularity as one element sees it, from its first vertex. */
 typedef struct volpot_green_singular {
@@ -291,10 +295,20 @@ static double volpot_green_contour_element(const volpot_green_fill *fill,
 static volpot_status volpot_green_contour_begin(volpot_call *call, volpot_pool *pool,
                                                 volpot_green_fill *fill)
 {
+    const volpot_mesh *mesh = fill->term->green->mesh;
+
     VOLPOT_NEW_RAW(call, pool, fill->vertex_values,
-                   3 * (size_t)fill->term->green->mesh->element_count *
-                       (size_t)fill->term->term.components);
-    return fill->term->linear ? VOLPOT_OK : volpot_green_find_corners(call, pool, fill);
+                   3 * (size_t)mesh->element_count * (size_t)fill->term->term.components);
+    if (fill->term->linear) return VOLPOT_OK;
+    VOLPOT_TRY(volpot_green_find_corners(call, pool, fill));
+    for (int32_t e = 0; e < mesh->element_count; e++)
+        for (int k = 0; k < 3 && fill->wanted[e] && fill->wanted[e] < VOLPOT_GREEN_CORNER_NODES;
+             k++)
+            if (volpot_green_corner_terms(fill, mesh->elements[e].vertex[k], 0,
+                                          volpot_element_size(mesh, e),
+                                          VOLPOT_GREEN_STRONG_CORNER * fill->allowed))
+                fill->wanted[e] = VOLPOT_GREEN_CORNER_NODES;
+    return VOLPOT_OK;
 }
 
 volpot_green_filler volpot_green_contour_filler(void)

@@ -19,9 +19,24 @@ typedef struct volpot_green_corner {
     int count;
 } volpot_green_corner;
 
+enum { VOLPOT_GREEN_SKIPPED = -1, VOLPOT_GREEN_ASTRIDE = -2 };
+
+/* The elements whose nodes are wanted, which are the method's own or parts of them. */
+typedef struct volpot_green_targets {
+    const volpot_mesh *mesh;
+    int32_t *parent;       /* of each: the method's element that holds it, or one of the above */
+    int32_t *first, *next; /* lists of each parent's parts, which end in -1 */
+} volpot_green_targets;
+
+VOLPOT_PRIVATE volpot_status volpot_green_find_targets(volpot_call *call, volpot_pool *pool,
+                                                       const volpot_mesh *own,
+                                                       const volpot_nodal *nodal,
+                                                       volpot_green_targets *targets);
+
 typedef struct volpot_green_fill {
     const volpot_green_term *term;
     const volpot_nodal *nodal;
+    volpot_green_targets targets;
     int simd;
     /* The errors that one element's v and its gradient may have. With `local`, the first is per
      * unit of the potential that a density of 1 on that element alone would have. */
@@ -48,9 +63,9 @@ typedef struct volpot_green_fill {
     volpot_green_corner *corners;
 } volpot_green_fill;
 
-/* One element's nodes and then its vertices, and the sums there in each plane. */
+/* One target's nodes and then its parent's vertices, and the sums there in each plane. */
 typedef struct volpot_green_element {
-    int32_t index;
+    int32_t index, target; /* the first is the parent */
     volpot_green_axes axes;
     int count, padded;
     const double *s, *t;

@@ -21,18 +21,18 @@ typedef struct volpot_green_powers {
     double columns[VOLPOT_MAX_ORDER + 1][VOLPOT_GREEN_POINTS];
 } volpot_green_powers;
 
-void volpot_green_curved_nodes(const volpot_green *green, int32_t element, double *s, double *t,
-                               double *jacobians)
+void volpot_green_map_nodes(const volpot_green *green, const volpot_green_axes *axes,
+                            const volpot_mesh *mesh, int32_t element, double *s, double *t,
+                            double *jacobians)
 {
-    const volpot_green_axes axes = volpot_green_axes_of(green->mesh, element);
     const size_t count = (size_t)green->basis->count;
     double xy[2 * VOLPOT_GREEN_TERMS];
 
-    volpot_element_map(green->mesh, element, count, green->basis->rule.nodes, xy, jacobians);
+    volpot_element_map(mesh, element, count, green->basis->rule.nodes, xy, jacobians);
     memcpy(s, green->node_s, sizeof green->node_s);
     memcpy(t, green->node_t, sizeof green->node_t);
     for (size_t i = 0; i < count; i++)
-        volpot_green_coordinates(&axes, xy[2 * i] - axes.vertex[0], xy[2 * i + 1] - axes.vertex[1],
+        volpot_green_coordinates(axes, xy[2 * i] - axes->vertex[0], xy[2 * i + 1] - axes->vertex[1],
                                  &s[i], &t[i]);
 }
 
@@ -40,10 +40,11 @@ static void volpot_green_powers_begin(const volpot_green *green, int32_t element
                                       volpot_green_powers *powers)
 {
     const volpot_triangle_rule *rule = &green->basis->rule;
+    const volpot_green_axes axes = volpot_green_axes_of(green->mesh, element);
     double *weights = powers->weights, area = 0;
 
     memset(weights, 0, sizeof powers->weights);
-    volpot_green_curved_nodes(green, element, powers->s, powers->t, weights);
+    volpot_green_map_nodes(green, &axes, green->mesh, element, powers->s, powers->t, weights);
     for (int i = 0; i < rule->count; i++) area += weights[i] = fabs(weights[i]) * rule->weights[i];
     for (int i = 0; i < rule->count; i++) weights[i] = sqrt(weights[i] / area);
     memcpy(powers->columns[0], weights, sizeof powers->weights);

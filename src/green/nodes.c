@@ -9,11 +9,6 @@
 /* Even where P is simple, v has the singularities of corners a few elements away. */
 #define VOLPOT_GREEN_LEAST_NODES 16
 
-static bool volpot_green_is_skipped(const volpot_green_fill *fill, size_t e)
-{
-    return fill->nodal->skip && fill->nodal->skip[e];
-}
-
 /* ---- What is wanted ---- */
 
 /* The terms of an edge's densities that exceed `least`. They are traces of solutions like v. */
@@ -106,7 +101,8 @@ typedef struct volpot_green_nodes_job {
     bool *no_layers;      /* elements whose nodes the layers need not be summed at */
     uint8_t *used;        /* the nodes with which each element was filled, or 0 */
     double *work;
-    double *xy; /* of the samples */
+    double *xy;    /* of the samples */
+    bool *done[3]; /* targets that do not lack the layers, the harmonic term, and the whole term */
 } volpot_green_nodes_job;
 
 static void volpot_green_wish_task(void *context, size_t first, size_t last, int worker)
@@ -117,7 +113,7 @@ static void volpot_green_wish_task(void *context, size_t first, size_t last, int
 
     (void)worker;
     for (size_t e = first; e < last; e++) {
-        bool direct = volpot_green_is_skipped(fill, e);
+        bool direct = fill->targets.first[e] < 0;
 
         job->no_layers[e] =
             direct || (!fill->local && volpot_green_is_out_of_range(fill->term, (int32_t)e));
@@ -173,22 +169,26 @@ static volpot_status volpot_green_sample(volpot_call *call, volpot_pool *pool,
     return VOLPOT_OK;
 }
 
-/* Starts an element's sums at P. `places` has room for a curved one's coordinates. */
-static void volpot_green_begin_element(const volpot_green_fill *fill, int32_t e,
+/* Starts a target's sums at P. `places` has room for its coordinates. */
+static void volpot_green_begin_element(const volpot_green_fill *fill, int32_t target,
                                        double places[2][VOLPOT_GREEN_POINTS],
                                        volpot_green_element *element)
 {
     const volpot_green *green = fill->term->green;
-    const bool curved = green->mesh->elements[e].curved;
+    const int32_t e = fill->targets.parent[target];
+    const bool mapped = fill->targets.mesh != green->mesh || green->mesh->elements[e].curved;
 
     element->index = e;
+    element->target = target;
     element->axes = volpot_green_axes_of(green->mesh, e);
     element->count = green->basis->count;
     element->padded =
         (element->count + 2 + VOLPOT_GREEN_GROUP) / VOLPOT_GREEN_GROUP * VOLPOT_GREEN_GROUP;
-    if (curved) volpot_green_curved_nodes(green, e, places[0], places[1], NULL);
-    element->s = curved ? places[0] : green->node_s;
-    element->t = curved ? places[1] : green->node_t;
+    if (mapped)
+        volpot_green_map_nodes(green, &element->axes, fill->targets.mesh, target, places[0],
+                               places[1], NULL);
+    element->s = mapped ? places[0] : green->node_s;
+    element->t = mapped ? places[1] : green->node_t;
     element->allowed = fill->allowed;
     element->gradient_allowed = fill->gradient_allowed;
     if (fill->local)
@@ -206,10 +206,10 @@ static void volpot_green_begin_element(const volpot_green_fill *fill, int32_t e,
 static void volpot_green_store(const volpot_green_fill *fill, const volpot_green_element *element)
 {
     const size_t count = (size_t)element->count,
-                 elements = (size_t)fill->term->green->mesh->element_count;
+                 elements = (size_t)fill->targets.mesh->element_count;
 
     for (int c = 0; c < fill->term->term.components && fill->nodal->u; c++) {
-        const size_t at = (c * elements + (size_t)element->index) * count;
+        const size_t at = (c * elements + (size_t)element->target) * count;
 
         memcpy(fill->nodal->u + at, element->sums[c][0], count * sizeof(double));
         for (size_t i = 0; i < count && fill->nodal->gradient; i++) {
@@ -228,17 +228,18 @@ static void volpot_green_fill_task(void *context, size_t first, size_t last, int
 
     for (size_t e = first; e < last; e++) {
         const int nodes = fill->wanted[e];
+        double excess = 0;
 
         if (!nodes) continue;
-        volpot_green_begin_element(fill, (int32_t)e, places, &element);
-        const double excess =
-            job->filler.element(fill, &element, job->work + (size_t)worker * job->filler.work);
-
-        fill->filled[e] = excess <= 1;
-        if (fill->filled[e]) {
-            job->used[e] = (uint8_t)nodes;
-            volpot_green_store(fill, &element);
+        for (int32_t target = fill->targets.first[e]; target >= 0 && excess <= 1;
+             target = fill->targets.next[target]) {
+            volpot_green_begin_element(fill, target, places, &element);
+            excess =
+                job->filler.element(fill, &element, job->work + (size_t)worker * job->filler.work);
+            if (excess <= 1) volpot_green_store(fill, &element);
         }
+        fill->filled[e] = excess <= 1;
+        job->used[e] = fill->filled[e] ? (uint8_t)nodes : 0;
         /* With no singularity within about a third of an edge, each node divides the error by 3. */
         const bool hopeful =
             !job->fixed && excess > 1 && excess < pow(3, VOLPOT_PANEL_MAX_NODES - nodes);
@@ -306,6 +307,8 @@ static volpot_status volpot_green_rounds(volpot_call *call, volpot_pool *pool,
     VOLPOT_NEW(call, pool, fill->filled, elements);
     VOLPOT_NEW(call, pool, job->used, elements);
     VOLPOT_NEW_RAW(call, pool, job->no_layers, elements);
+    VOLPOT_TRY(volpot_green_find_targets(call, pool, fill->term->green->mesh, fill->nodal,
+                                         &fill->targets));
     VOLPOT_TRY(volpot_parallel(call, NULL, elements, 256, volpot_green_wish_task, job));
     VOLPOT_TRY(job->filler.begin(call, pool, fill));
     VOLPOT_TRY(volpot_green_round(call, job, stats));
@@ -327,7 +330,7 @@ static volpot_status volpot_green_probe(volpot_call *call, const void *context, 
     const volpot_green *green = (const volpot_green *)context;
     const size_t elements = (size_t)green->mesh->element_count, count = (size_t)green->basis->count;
     const volpot_budget budget = {green->tol, false, false, green->wavenumber > 0};
-    const volpot_nodal nothing = {NULL, NULL, NULL, NULL, 0};
+    const volpot_nodal nothing = {NULL, NULL, NULL, NULL, 0, NULL};
     volpot_green_choices *choices;
     VOLPOT_HELD volpot_term *term = NULL;
     volpot_green_nodes_job job;
@@ -366,12 +369,43 @@ static void volpot_green_rest_task(void *context, size_t first, size_t last, int
 
     (void)worker;
     for (size_t e = first; e < last; e++) {
-        fill->filled[e] = fill->filled[e] || volpot_green_is_skipped(fill, e);
-        job->no_layers[e] = job->no_layers[e] || fill->filled[e];
-        if (fill->filled[e]) continue;
-        volpot_green_begin_element(fill, (int32_t)e, places, &element);
+        const int32_t parent = fill->targets.parent[e];
+
+        job->done[1][e] = parent == VOLPOT_GREEN_SKIPPED || (parent >= 0 && fill->filled[parent]);
+        job->done[0][e] = job->done[1][e] || parent < 0 || job->no_layers[parent];
+        job->done[2][e] = parent != VOLPOT_GREEN_ASTRIDE;
+        if (job->done[1][e]) continue;
+        if (parent >= 0) {
+            volpot_green_begin_element(fill, (int32_t)e, places, &element);
+        } else {
+            memset(element.sums, 0, sizeof element.sums);
+            element.target = (int32_t)e;
+            element.count = fill->term->green->basis->count;
+        }
         volpot_green_store(fill, &element);
     }
+}
+
+/* Sums directly at the targets that were not filled. */
+static volpot_status volpot_green_sum_rest(volpot_call *call, volpot_green_nodes_job *job,
+                                           volpot_field_stats *stats)
+{
+    VOLPOT_SCRATCH(scratch);
+    const volpot_green_term *term = job->fill.term;
+    const volpot_mesh *mesh = job->fill.targets.mesh;
+    const volpot_term *lacking[3] = {&term->layers.term, job->fill.nodal->harmonic, &term->term};
+    volpot_nodal rest = *job->fill.nodal;
+
+    for (int i = 0; i < 3; i++)
+        VOLPOT_NEW_RAW(call, &scratch, job->done[i], (size_t)mesh->element_count);
+    VOLPOT_TRY(
+        volpot_parallel(call, NULL, (size_t)mesh->element_count, 64, volpot_green_rest_task, job));
+    for (int i = 0; i < 3; i++) {
+        rest.skip = job->done[i];
+        VOLPOT_TRY(
+            volpot_term_add_at_nodes(call, lacking[i], mesh, term->green->basis, &rest, stats));
+    }
+    return VOLPOT_OK;
 }
 
 volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term,
@@ -381,7 +415,7 @@ volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term,
     const volpot_green_term *own = (const volpot_green_term *)term;
     const volpot_green *green = own->green;
     const double share = VOLPOT_SHARE_NODES / VOLPOT_GREEN_UNDERSTATEMENT;
-    volpot_nodal rest = *nodal;
+
     volpot_green_nodes_job job;
 
     VOLPOT_ASSERT(!nodal->harmonic || nodal->harmonic->components == term->components);
@@ -400,11 +434,5 @@ volpot_status volpot_green_at_nodes(volpot_call *call, const volpot_term *term,
     }
     VOLPOT_TRY(volpot_green_rounds(call, &scratch, &job, stats));
     if (job.filler.end) VOLPOT_TRY(job.filler.end(call, &job.fill, stats));
-    VOLPOT_TRY(volpot_parallel(call, NULL, (size_t)green->mesh->element_count, 64,
-                               volpot_green_rest_task, &job));
-    rest.skip = job.no_layers;
-    VOLPOT_TRY(
-        volpot_term_add_at_nodes(call, &own->layers.term, green->mesh, green->basis, &rest, stats));
-    rest.skip = job.fill.filled;
-    return volpot_term_add_at_nodes(call, nodal->harmonic, green->mesh, green->basis, &rest, stats);
+    return volpot_green_sum_rest(call, &job, stats);
 }

@@ -201,10 +201,11 @@ VOLPOT_PRIVATE void volpot_green_add_particular(const volpot_green_term *term, i
 
 /* ---- fit.c ---- */
 
-/* Sets the coordinates of a curved element's nodes and then of its vertices, padded with zeros to
- * VOLPOT_GREEN_POINTS, and the map's Jacobians unless NULL. */
-VOLPOT_PRIVATE void volpot_green_curved_nodes(const volpot_green *green, int32_t element, double *s,
-                                              double *t, double *jacobians);
+/* Sets the nodes of any mesh's element in some axes, and then the axes' vertices, padded with zeros
+ * to VOLPOT_GREEN_POINTS. Sets the map's Jacobians unless NULL. */
+VOLPOT_PRIVATE void volpot_green_map_nodes(const volpot_green *green, const volpot_green_axes *axes,
+                                           const volpot_mesh *mesh, int32_t element, double *s,
+                                           double *t, double *jacobians);
 
 /* Factorisations for curved elements' fits. */
 typedef struct volpot_green_fits volpot_green_fits;

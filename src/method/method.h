@@ -21,6 +21,9 @@ typedef struct volpot_nodal {
     const bool *skip;     /* elements whose values are left as they are; may be NULL */
     double *u, *gradient; /* the gradient may be NULL */
     double bound;         /* of the sum with `harmonic`; 0 for the load's own */
+    /* A refinement of that mesh, for which `skip` and the outputs then are; or NULL. The harmonic
+     * term may be asked for any point of a coarse element that holds one which is not skipped. */
+    const volpot_mesh *mesh;
 } volpot_nodal;
 
 struct volpot_term {
@@ -47,7 +50,8 @@ VOLPOT_PRIVATE volpot_status volpot_term_at_elements(volpot_call *call, const vo
                                                      bool add, double *u,
                                                      volpot_field_stats *stats);
 
-/* The same for adding a term to nodal values and gradients. It leaves `harmonic` out. */
+/* The same for adding a term to nodal values and gradients. It reads neither `harmonic` nor `mesh`.
+ */
 VOLPOT_PRIVATE volpot_status volpot_term_add_at_nodes(volpot_call *call, const volpot_term *term,
                                                       const volpot_mesh *mesh,
                                                       const volpot_basis *basis,

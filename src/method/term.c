@@ -78,7 +78,7 @@ volpot_status volpot_term_at_elements(volpot_call *call, const volpot_term *term
                                       const bool *done, bool add, double *u,
                                       volpot_field_stats *stats)
 {
-    const volpot_nodal nodal = {NULL, done, u, NULL, 0};
+    const volpot_nodal nodal = {NULL, done, u, NULL, 0, NULL};
     return term ? volpot_term_batches(call, term, mesh, basis, &nodal, add, stats) : VOLPOT_OK;
 }
 

@@ -36,6 +36,15 @@ static void clear(void)
     mesh = NULL;
 }
 
+static void place_nodes(const volpot_mesh *where)
+{
+    n = (size_t)where->element_count * (size_t)basis.count;
+    if (n > MOST) abort();
+    for (int32_t e = 0; e < where->element_count; e++)
+        volpot_element_map(where, e, (size_t)basis.count, basis.rule.nodes,
+                           xy + 2 * (size_t)e * (size_t)basis.count, NULL);
+}
+
 /* A disc, or an L with a thin arm. Both have a diagonal from 1 to 2, so the frame only moves them.
  */
 static volpot_status prepare(bool round, double h, int order, const double kappa[2],
@@ -60,11 +69,7 @@ static volpot_status prepare(bool round, double h, int order, const double kappa
     VOLPOT_TRY(status);
     VOLPOT_TRY(volpot_basis_create(&call, &pool, order, &basis));
     VOLPOT_TRY(volpot_kernel_create(&call, kappa, &kernel));
-    n = (size_t)mesh->element_count * (size_t)basis.count;
-    if (n > MOST) abort();
-    for (int32_t e = 0; e < mesh->element_count; e++)
-        volpot_element_map(mesh, e, (size_t)basis.count, basis.rule.nodes,
-                           xy + 2 * (size_t)e * (size_t)basis.count, NULL);
+    place_nodes(mesh);
     const volpot_method_input input = {mesh, &basis, NULL, tol, kernel};
     return volpot_green_create(&call, &input, &method);
 }
@@ -147,7 +152,7 @@ static void check_nodes(const volpot_term *term, const volpot_nodal *nodal)
 static void nodes_agree_with_points(void)
 {
     for (int trial = 0; trial < 2 * KAPPAS && !test_failed; trial++) {
-        const volpot_nodal nodal = {NULL, NULL, u, trial % 4 < 2 ? gradient : NULL, 0};
+        const volpot_nodal nodal = {NULL, NULL, u, trial % 4 < 2 ? gradient : NULL, 0, NULL};
 
         CHECK_OK(prepare(trial % 2, 0.24, 20, kappas[trial / 2], trial % 3 ? 1e-12 : 1e-7));
         sample(wave);
@@ -179,7 +184,7 @@ static double complex image_of_bump(double x, double y)
 static void a_bump_is_the_potential_of_its_image(void)
 {
     for (int i = 0; i < KAPPAS && !test_failed; i++) {
-        const volpot_nodal nodal = {NULL, NULL, u, NULL, 0};
+        const volpot_nodal nodal = {NULL, NULL, u, NULL, 0, NULL};
         VOLPOT_HELD volpot_term *term = NULL;
 
         CHECK_OK(prepare(true, 0.24, 12, kappas[i], 1e-13));
@@ -219,7 +224,7 @@ static void a_harmonic_term_joins_where_nothing_is_skipped(void)
 {
     static bool skip[MOST];
     const volpot_term harmonic = {.components = 2, .at_points = plane_wave};
-    const volpot_nodal nodal = {&harmonic, skip, u, gradient, 0};
+    const volpot_nodal nodal = {&harmonic, skip, u, gradient, 0, NULL};
 
     for (int i = 0; i < KAPPAS && !test_failed; i++) {
         VOLPOT_HELD volpot_term *term = NULL;
@@ -236,9 +241,34 @@ static void a_harmonic_term_joins_where_nothing_is_skipped(void)
     }
 }
 
+/* A refinement, and then a mesh whose elements lie astride the method's. */
+static void the_nodes_of_other_meshes_agree_too(void)
+{
+    static bool marked[MOST];
+
+    for (int trial = 0; trial < 4 && !test_failed; trial++) {
+        const volpot_options options = {.size = sizeof options, .h = 0.2};
+        VOLPOT_HELD volpot_term *term = NULL;
+        VOLPOT_HELD volpot_mesh *fine = NULL;
+        int32_t *same;
+
+        CHECK_OK(prepare(trial % 2, 0.3, 12, kappas[trial / 2 * 5], 1e-11));
+        sample(wave);
+        CHECK_OK(load(false, &term));
+        for (int32_t e = 0; e < mesh->element_count; e++) marked[e] = e % 3;
+        CHECK_OK(trial < 3 ? volpot_mesh_refine(&call, mesh, marked, &pool, &same, &fine)
+                           : volpot_mesh_create(mesh->domain, &options, &fine, &last_error));
+        place_nodes(fine);
+        const volpot_nodal nodal = {NULL, marked, u, gradient, 0, fine};
+
+        for (int32_t e = 0; e < fine->element_count; e++) marked[e] = e % 5 == 0;
+        check_nodes(term, &nodal);
+    }
+}
+
 static volpot_status apply(bool linear, double *result)
 {
-    const volpot_nodal nodal = {NULL, NULL, result, NULL, 0};
+    const volpot_nodal nodal = {NULL, NULL, result, NULL, 0, NULL};
     VOLPOT_HELD volpot_term *term = NULL;
 
     VOLPOT_TRY(load(linear, &term));
@@ -309,6 +339,7 @@ int main(void)
     RUN(a_bump_is_the_potential_of_its_image);
     RUN(nodes_agree_with_points);
     RUN(a_harmonic_term_joins_where_nothing_is_skipped);
+    RUN(the_nodes_of_other_meshes_agree_too);
     RUN(a_linear_load_is_additive);
     RUN(neither_threads_nor_earlier_loads_change_the_bits);
     RUN(least_squares_leave_a_small_residual);
