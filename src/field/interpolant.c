@@ -5,6 +5,10 @@
  * own vertex, and a boundary layer can lie wholly outside the nodes. */
 #include "field/table.h"
 
+/* Below this order, a series' fall from its large first terms says nothing of how it goes on, so
+ * its tail must have ended. */
+#define VOLPOT_PREDICTING_ORDER 8
+
 /* Marks the vertices where u can be singular: on the boundary, on a named curve, or between
  * regions. On a crack, where it has two values, the mark is 2. */
 static void volpot_interpolant_suspects(const volpot_mesh *mesh, bool cracks, uint8_t *suspect)
@@ -86,6 +90,7 @@ volpot_status volpot_interpolant_create(volpot_call *call, const volpot_table *t
     const volpot_basis *basis = &table->nodes->basis;
     const size_t elements = (size_t)table->mesh->element_count;
     const double bound = solution ? solution->bound : 0, start = volpot_clock();
+    const double most = basis->order >= VOLPOT_PREDICTING_ORDER ? bound : 0;
     VOLPOT_SCRATCH(scratch);
     volpot_interpolant *made;
     double *allowed, *miss;
@@ -104,7 +109,7 @@ volpot_status volpot_interpolant_create(volpot_call *call, const volpot_table *t
         VOLPOT_TRY(volpot_expansion_create(call, &made->object.pool, basis, elements, values,
                                            allowed, miss, &made->series[c]));
         for (size_t e = 0; e < elements; e++)
-            if (miss[e] * VOLPOT_TAIL_REACH > bound ||
+            if (miss[e] * VOLPOT_TAIL_REACH > most ||
                 isnan(volpot_peak((size_t)basis->count, values + e * (size_t)basis->count)))
                 made->trusted[e] = false;
     }

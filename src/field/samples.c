@@ -8,6 +8,9 @@
  */
 #define VOLPOT_WITNESS_RATIO 1.5
 
+/* The highest degree of a rule with no more points than order 20 has nodes. */
+#define VOLPOT_CHECK_DEGREE 34
+
 typedef struct volpot_sampler {
     const volpot_weighted_source *density;
     volpot_samples *samples;
@@ -340,6 +343,48 @@ volpot_status volpot_samples_tails(volpot_call *call, volpot_samples *samples, b
 
         if (other > miss[e]) samples->falls[e] = samples->falls[elements + e];
         if (misses) samples->miss[e] = hypot(miss[e], other);
+    }
+    return VOLPOT_OK;
+}
+
+volpot_status volpot_samples_check(volpot_call *call, const volpot_weighted_source *density,
+                                   volpot_samples *samples)
+{
+    const volpot_mesh *mesh = samples->mesh;
+    const size_t elements = (size_t)mesh->element_count;
+    volpot_sampler sampler = {density, samples, NULL, NULL, NULL, NULL};
+    double weights[VOLPOT_TERMS(VOLPOT_MAX_ORDER)], *values;
+    VOLPOT_SCRATCH(scratch);
+    volpot_basis second; /* only a rule, whose order no field's table has */
+
+    memset(&second, 0, sizeof second);
+    second.rule = volpot_xiao_gimbutas(
+        VOLPOT_MIN(samples->nodes->basis.rule.degree + 10, VOLPOT_CHECK_DEGREE));
+    second.count = second.rule.count;
+    VOLPOT_ASSERT(second.count <= VOLPOT_TERMS(VOLPOT_MAX_ORDER));
+    VOLPOT_NEW_RAW(call, &scratch, sampler.fresh, elements);
+    for (size_t e = 0; e < elements; e++) {
+        const volpot_density *plane =
+            volpot_source_on(density->source, mesh->elements[e].label)->plane;
+        sampler.fresh[e] = samples->elements[e].probed && !plane[0].values && !plane[1].values;
+    }
+    VOLPOT_NEW_RAW(call, &scratch, values,
+                   (size_t)samples->components * volpot_node_count(mesh, &second));
+    VOLPOT_TRY(
+        volpot_source_sample(call, density->source, mesh, &second, sampler.fresh, values, NULL));
+    for (size_t e = 0; e < elements; e++) {
+        volpot_sample *sample = &samples->elements[e];
+
+        if (!sampler.fresh[e]) continue;
+        volpot_element_weights(mesh, (int32_t)e, &second, weights);
+        for (size_t c = 0; c < (size_t)samples->components; c++)
+            sample->surplus[c] =
+                volpot_sampler_factor(&sampler, e) *
+                    volpot_weighted_sum((size_t)second.count, weights,
+                                        values + (c * elements + e) * (size_t)second.count) -
+                sample->total[c];
+        sample->checked = isfinite(sample->surplus[0] + sample->surplus[1]);
+        if (!sample->checked) sample->surplus[0] = sample->surplus[1] = 0;
     }
     return VOLPOT_OK;
 }

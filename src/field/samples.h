@@ -16,6 +16,8 @@ typedef struct volpot_sample {
     /* What a field's finer elements show that the polynomial lacks: its integral, and the largest
      * gradient that it could make. */
     double unseen, unseen_slope;
+    double surplus[2]; /* a second rule's integral of f, less `total`; if `checked` */
+    bool checked;
 } volpot_sample;
 
 typedef struct volpot_samples {
@@ -50,6 +52,10 @@ VOLPOT_PRIVATE volpot_status volpot_samples_take(volpot_call *call,
 /* Sets `falls` from the series' tails and, if `misses`, sets `miss` too. */
 VOLPOT_PRIVATE volpot_status volpot_samples_tails(volpot_call *call, volpot_samples *samples,
                                                   bool misses);
+/* Sets each `surplus`, where the density can be asked for between the nodes. */
+VOLPOT_PRIVATE volpot_status volpot_samples_check(volpot_call *call,
+                                                  const volpot_weighted_source *density,
+                                                  volpot_samples *samples);
 VOLPOT_PRIVATE void volpot_samples_free(volpot_samples *samples);
 
 #endif

@@ -10,11 +10,9 @@
  * residue bounds the sum too. */
 #include "field/survey.h"
 
-#include "kernel/budget.h"
+#include "field/plan.h"
 #include "numerics/sum.h"
 
-/* A miss at a cone or a kink cancels less than the model has it: by up to 3.4, as measured. */
-#define VOLPOT_ROUGH_MARGIN 3
 /* The guess at M looks at this many elements. */
 #define VOLPOT_GUESSES 6
 
@@ -72,8 +70,9 @@ void volpot_survey_totals(const volpot_samples *samples, const double kappa[2],
     survey->logarithm = VOLPOT_PI * volpot_survey_scale(survey, 1, INFINITY);
 }
 
-/* The size of the potential on one element, if each element were a point charge. */
-static double volpot_survey_charges(const volpot_survey *survey, int32_t target,
+/* The size of the potential on one element, if each were a point charge of its total or, if
+ * `surplus`, of that. */
+static double volpot_survey_charges(const volpot_survey *survey, int32_t target, bool surplus,
                                     const double shift[2])
 {
     const volpot_samples *samples = survey->samples;
@@ -93,7 +92,9 @@ static double volpot_survey_charges(const volpot_survey *survey, int32_t target,
         }
         /* With a kappa, it is right where k r is small, and falls away beyond. */
         kernel = (k > 0 ? -log1p(1 / (k * k * square)) : log(square)) / (4 * VOLPOT_PI);
-        for (int c = 0; c < 2; c++) sum[c] += kernel * samples->elements[e].total[c];
+        for (int c = 0; c < 2; c++)
+            sum[c] +=
+                kernel * (surplus ? samples->elements[e].surplus : samples->elements[e].total)[c];
     }
     return hypot(sum[0], sum[1]);
 }
@@ -113,7 +114,7 @@ double volpot_survey_guess(const volpot_survey *survey, const double shift[2])
             coherent += hypot(elements[e].total[0], elements[e].total[1]) / survey->mass;
             if (elements[e].peak > elements[best].peak) best = e;
         }
-        largest = fmax(largest, volpot_survey_charges(survey, (int32_t)best, shift));
+        largest = fmax(largest, volpot_survey_charges(survey, (int32_t)best, false, shift));
     }
     /* Where f cancels within elements, their charges overstate it. */
     largest *= coherent * coherent / 2;
@@ -196,50 +197,132 @@ void volpot_survey_errors(volpot_survey *survey)
     const bool bessel = volpot_survey_k(survey) > 0;
     double sum = 0, largest = 0;
 
-    survey->gradient_error = 0;
+    survey->gradient_error = survey->loss = 0;
     for (int32_t e = 0; e < samples->mesh->element_count; e++) {
-        const double residue = volpot_survey_residue(samples, e), loss = samples->loss[e];
+        const double residue = volpot_survey_residue(samples, e);
 
-        sum += volpot_survey_value_error(survey, e, residue, true) + loss;
-        if (bessel)
-            largest = fmax(largest, volpot_survey_value_error(survey, e, residue, false) + loss);
+        sum += volpot_survey_value_error(survey, e, residue, true);
+        if (bessel) largest = fmax(largest, volpot_survey_value_error(survey, e, residue, false));
+        survey->loss += samples->loss[e];
         survey->gradient_error =
             fmax(survey->gradient_error, volpot_survey_gradient_error(survey, e));
     }
     survey->summed = !bessel || sum <= largest;
-    survey->value_error = survey->summed ? sum : largest;
+    survey->value_error = (survey->summed ? sum : largest) + survey->loss;
+}
+
+/* ---- The likely error ----
+ *
+ * The errors above hold if every residue has one sign. A smooth density's are far smaller, and the
+ * potential's error is then of two kinds: a ripple on each element, and the field of the errors in
+ * the elements' integrals. The constants are measured, on orders 1 to 20. */
+
+/* A miss m, of wavenumber about n / h, ripples the potential by m A / n^2. An edge's probe measures
+ * it better than a tail does, once it is scaled down for the growth of a series toward the edge. */
+static double volpot_survey_ripple(const volpot_survey *survey, int32_t e)
+{
+    const volpot_sample *sample = &survey->samples->elements[e];
+    const int order = survey->samples->nodes->basis.order;
+    const double k = volpot_survey_k(survey), miss = volpot_survey_miss(survey->samples, e);
+    const double size =
+        sample->probed ? fmax(sample->edge_gap / (1 + order / 10.0), miss / 8) : miss;
+    const double ripple = size * sample->area / ((order + 1) * (order + 1));
+
+    return k > 0 ? fmin(ripple, volpot_vertex_reach(order) * miss / k / k) : ripple;
+}
+
+/* The part of an element's residue that may be of one sign, and that no second rule has measured. A
+ * gap at a probe is of that kind unless the tail, or `typical`, explains it. */
+static double volpot_survey_unmeasured(const volpot_samples *samples, int32_t e, double typical)
+{
+    const volpot_sample *sample = &samples->elements[e];
+    const volpot_basis *basis = &samples->nodes->basis;
+    const double n = basis->order, residue = volpot_survey_residue(samples, e);
+    const double explained = fmax(volpot_vertex_reach(basis->order) * samples->miss[e], typical);
+
+    if (sample->unseen > 0 || sample->edge_gap > explained || sample->vertex_gap > 8 * explained)
+        return residue;
+    if (sample->checked) return 0;
+    /* The nodes integrate exactly up to their rule's degree. Until there, the series is taken to
+     * fall only as the power of the degree that fits its tail. */
+    if (n < 4) return residue;
+    return residue * pow((n + 1) / (basis->rule.degree + 1),
+                         log(samples->falls[e].slowest) / log((n - 2.5) / (n - 0.5)));
 }
 
 double volpot_survey_likely_error(const volpot_survey *survey)
 {
-    return VOLPOT_ROUGH_MARGIN * survey->value_error;
+    const volpot_samples *samples = survey->samples;
+    const int32_t count = samples->mesh->element_count;
+    double ripple = 0, unmeasured = 0, scatter = 0, coherent = 0, shift[2] = {0, 0}, typical = 0;
+
+    /* Below order 4 a tail is one degree, which vanishes here and there by chance. */
+    for (int32_t e = 0; e < count && samples->nodes->basis.order < 4; e++)
+        typical += samples->miss[e] / count;
+    for (int32_t e = 0; e < count; e++) {
+        const volpot_sample *sample = &samples->elements[e];
+        const double surplus = hypot(sample->surplus[0], sample->surplus[1]) / sample->area;
+        const double unknown = volpot_survey_value_error(
+            survey, e, volpot_survey_unmeasured(samples, e, typical), survey->summed);
+        const double known = volpot_survey_value_error(survey, e, surplus, survey->summed);
+
+        ripple = fmax(ripple, volpot_survey_ripple(survey, e));
+        unmeasured = survey->summed ? unmeasured + unknown : fmax(unmeasured, unknown);
+        scatter = survey->summed ? hypot(scatter, known) : fmax(scatter, known);
+        for (int c = 0; c < 2 && volpot_survey_k(survey) == 0; c++)
+            shift[c] += volpot_frame_shift(&samples->mesh->frame, sample->surplus[c]);
+    }
+    for (int32_t i = 0; i < VOLPOT_GUESSES; i++)
+        coherent = fmax(coherent,
+                        volpot_survey_charges(survey, i * (count / VOLPOT_GUESSES), true, shift));
+    return fmin(ripple + scatter + VOLPOT_ROUGH_MARGIN * (unmeasured + coherent),
+                VOLPOT_ROUGH_MARGIN * survey->value_error) +
+           survey->loss;
 }
 
 /* ---- Where they come from ---- */
+
+/* The part above which elements must be split, to spare as many as fit in two thirds of a sum's
+ * budget; infinite if none need be. */
+static double volpot_survey_threshold(int32_t count, const double *parts, double budget)
+{
+    double threshold = budget, spared = 0;
+
+    for (int32_t e = 0; e < count; e++) spared += parts[e];
+    if (spared <= budget) return INFINITY;
+    while (threshold > 0 && spared > 2 * budget / 3) {
+        threshold /= 2;
+        spared = 0;
+        for (int32_t e = 0; e < count; e++) spared += parts[e] <= threshold ? parts[e] : 0;
+    }
+    return threshold;
+}
 
 void volpot_survey_needs(const volpot_survey *survey, double value_budget, double gradient_budget,
                          double *needs)
 {
     const volpot_samples *samples = survey->samples;
     const int32_t count = samples->mesh->element_count;
-    double threshold = survey->value_error > value_budget ? value_budget : (double)INFINITY;
+    /* Where the largest residue counts, it shares the budget with the sum of the losses. */
+    const double budget = survey->value_error <= value_budget
+                              ? (double)INFINITY
+                              : value_budget / (survey->summed ? 1 : 2);
+    double threshold;
 
     for (int32_t e = 0; e < count; e++)
-        needs[e] =
-            samples->loss[e] +
-            volpot_survey_value_error(survey, e, volpot_survey_residue(samples, e), survey->summed);
-    /* Of a sum, spare as many elements as fit in two thirds of the budget. */
-    for (double spared = survey->value_error;
-         survey->summed && isfinite(threshold) && threshold > 0 && spared > 2 * value_budget / 3;) {
-        threshold /= 2;
-        spared = 0;
-        for (int32_t e = 0; e < count; e++) spared += needs[e] <= threshold ? needs[e] : 0;
-    }
+        needs[e] = samples->loss[e] +
+                   volpot_survey_value_error(
+                       survey, e, survey->summed ? volpot_survey_residue(samples, e) : 0, true);
+    threshold = volpot_survey_threshold(count, needs, budget);
     /* fmax passes over the NaN of no error and no budget. */
-    for (int32_t e = 0; e < count; e++)
-        needs[e] = fmin(fmax(fmax(0, needs[e] / threshold),
-                             volpot_survey_gradient_error(survey, e) / gradient_budget),
+    for (int32_t e = 0; e < count; e++) {
+        const double own = volpot_survey_value_error(
+            survey, e, survey->summed ? 0 : volpot_survey_residue(samples, e), false);
+
+        needs[e] = fmax(fmax(0, needs[e] / threshold), own / budget);
+        needs[e] = fmin(fmax(needs[e], volpot_survey_gradient_error(survey, e) / gradient_budget),
                         DBL_MAX);
+    }
 }
 
 int32_t volpot_survey_worst(const volpot_survey *survey)

@@ -4,6 +4,9 @@
 
 #include "field/samples.h"
 
+/* A miss at a cone or a kink cancels less than the model has it: by up to 3.4, as measured. */
+#define VOLPOT_ROUGH_MARGIN 3
+
 typedef struct volpot_survey {
     const volpot_samples *samples;
     const double *kappa;
@@ -13,6 +16,7 @@ typedef struct volpot_survey {
     double steepest;             /* a lower bound on the largest size of the gradient */
     /* Set by volpot_survey_errors: */
     double value_error, gradient_error;
+    double loss; /* the method's part of value_error */
     bool summed; /* value_error is a sum over elements, and not their largest */
 } volpot_survey;
 
@@ -28,7 +32,8 @@ VOLPOT_PRIVATE void volpot_survey_allowances(const volpot_survey *survey, double
 
 /* Sets the errors, as if no miss cancelled more than a jump's does. */
 VOLPOT_PRIVATE void volpot_survey_errors(volpot_survey *survey);
-/* The value's error once the smooth misses' cancellation is counted. It needs the samples' falls.
+/* The value's error once the smooth misses' cancellation is counted. It needs the samples' falls,
+ * and uses any surplus.
  */
 VOLPOT_PRIVATE double volpot_survey_likely_error(const volpot_survey *survey);
 /* Sets how badly each element needs splitting: above 1 if it must be, for the errors to come within

@@ -482,9 +482,26 @@ static void volpot_resolver_explain(const volpot_resolver *resolver, bool values
 
     volpot_element_map(mesh, volpot_survey_worst(&resolver->survey), 1, centre, xy, NULL);
     volpot_frame_leave(&mesh->frame, 1, xy, xy);
-    volpot_fall_short(resolver->volume->shortfall,
-                      "the density is not resolved%s near (%.6g, %.6g), and %s",
-                      values_pass ? " for the gradient" : "", xy[0], xy[1], resolver->stopped);
+    volpot_fall_short(resolver->volume->shortfall, "%s is not resolved%s near (%.6g, %.6g), and %s",
+                      resolver->density.source->name, values_pass ? " for the gradient" : "", xy[0],
+                      xy[1], resolver->stopped);
+}
+
+/* Sets the estimate of what the samples miss. Refinement aims at the cautious one. A mesh that
+ * stays as it is gets the likely one, if the difference could show. */
+static volpot_status volpot_resolver_estimate(volpot_call *call, const volpot_resolver *resolver,
+                                              double *error)
+{
+    const volpot_survey *survey = &resolver->survey;
+    const bool passes = volpot_resolver_excess(resolver) <= 1;
+
+    *error = (passes ? 1 : VOLPOT_ROUGH_MARGIN) * survey->value_error;
+    if (passes || resolver->settings.refine) return VOLPOT_OK;
+    VOLPOT_TRY(volpot_samples_tails(call, resolver->samples, false));
+    if (resolver->density.source->varies)
+        VOLPOT_TRY(volpot_samples_check(call, &resolver->density, resolver->samples));
+    *error = volpot_survey_likely_error(survey);
+    return VOLPOT_OK;
 }
 
 /* Sets the totals, the estimates and the verdict. */
@@ -494,13 +511,12 @@ static volpot_status volpot_resolver_conclude(volpot_call *call, const volpot_re
     const volpot_survey *survey = &resolver->survey;
     const double floor = volpot_resolver_floor(resolver),
                  coarse = volume->term->floor * survey->scale;
-    double sampling = survey->value_error;
+    double sampling;
+    bool values_pass;
 
-    if (volpot_resolver_excess(resolver) > 1) {
-        if (!resolver->samples->falls)
-            VOLPOT_TRY(volpot_samples_tails(call, resolver->samples, false));
-        sampling = volpot_survey_likely_error(survey);
-    }
+    VOLPOT_TRY(volpot_resolver_estimate(call, resolver, &sampling));
+    values_pass = fmin(survey->value_error, VOLPOT_ROUGH_MARGIN * sampling) <=
+                  volpot_resolver_value_budget(resolver);
     volume->components = resolver->samples->components;
     volume->density = resolver->samples->values;
     volume->scale = survey->scale;
@@ -518,12 +534,11 @@ static volpot_status volpot_resolver_conclude(volpot_call *call, const volpot_re
 
     if (coarse > resolver->bound)
         volpot_fall_short(volume->shortfall, "the quadrature's options are too coarse for it");
-    if (sampling > volpot_resolver_value_budget(resolver) ||
-        survey->gradient_error > volpot_resolver_gradient_budget(resolver))
-        volpot_resolver_explain(resolver, sampling <= volpot_resolver_value_budget(resolver));
+    if (!values_pass || survey->gradient_error > volpot_resolver_gradient_budget(resolver))
+        volpot_resolver_explain(resolver, values_pass);
     if (volpot_resolver_any_sparse(resolver))
-        volpot_fall_short(volume->shortfall, "the density's samples are over d/100 apart, and %s",
-                          resolver->stopped);
+        volpot_fall_short(volume->shortfall, "%s's samples are over d/100 apart, and %s",
+                          resolver->density.source->name, resolver->stopped);
     return VOLPOT_OK;
 }
 
