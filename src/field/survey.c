@@ -258,7 +258,7 @@ double volpot_survey_likely_error(const volpot_survey *survey)
 
     /* Below order 4 a tail is one degree, which vanishes here and there by chance. */
     for (int32_t e = 0; e < count && samples->nodes->basis.order < 4; e++)
-        typical += samples->miss[e] / count;
+        typical = fmax(typical, samples->miss[e]);
     for (int32_t e = 0; e < count; e++) {
         const volpot_sample *sample = &samples->elements[e];
         const double surplus = hypot(sample->surplus[0], sample->surplus[1]) / sample->area;

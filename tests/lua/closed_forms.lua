@@ -62,4 +62,38 @@ function forms.bump(x0, y0, width)
   }
 end
 
+-- exp(-x) I_n(x) and exp(x) K_n(x), by the trapezoid rule on their integrals over t.
+local function scaled_i(n, x)
+  local last = x > 100 and 12 / math.sqrt(x) or pi
+  local sum = 0
+  for k = 0.5, 200 do
+    local t = k * last / 200
+    sum = sum + exp(-2 * x * sin(t / 2) ^ 2) * cos(n * t)
+  end
+  return sum * last / 200 / pi
+end
+
+local function scaled_k(n, x)
+  local step, sum = math.min(0.1, 0.3 / math.sqrt(x)), 0
+  for k = 0.5, 400 do
+    local t = k * step
+    local half = t < 0.01 and t / 2 * (1 + t * t / 24 * (1 + t * t / 80)) or (exp(t / 2) - exp(-t / 2)) / 2
+    sum = sum + exp(-2 * x * half * half) * (exp(n * t) + exp(-n * t)) / 2
+  end
+  return sum * step
+end
+
+-- f = 1 on the unit disk under a screening, with its integral and its flux. `at` is for r <= 1.
+function forms.screened_disk(kappa)
+  local k1, i1 = scaled_k(1, kappa), scaled_i(1, kappa)
+  return {
+    integral = -pi / kappa ^ 2 * (1 - 2 * k1 * i1),
+    flux = 2 * pi * k1 * i1,
+    at = function(x, y)
+      local r = math.sqrt(x * x + y * y)
+      return (kappa * k1 * scaled_i(0, kappa * r) * exp(kappa * (r - 1)) - 1) / kappa ^ 2
+    end,
+  }
+end
+
 return forms

@@ -152,10 +152,42 @@ check.test("the error falls with h at the interpolation's rate or faster", funct
 end)
 
 check.test("densities of any size", function()
-  for _, size in ipairs { 1e-250, 1e250 } do
+  for _, size in ipairs { 1e-300, 1e-220, 1e-70, 1e70, 1e300 } do
     local form = forms.disk_mode(7, 3)
     local u = vp.potential(disk(), function(x, y) return size * form.f(x, y) end)
     check.close(u(0.7, 0.1) / size, form.at(0.7, 0.1), 1e-10 * form.scale)
+    check.close(u:grad(0.7, 0.1) / size, select(2, form.at(0.7, 0.1)), 1e-10)
+    assert(u:stats().converged)
+  end
+end)
+
+check.test("tol counts digits of a potential far below its density's scale", function()
+  -- The Laplacian of a wave packet, which is its own potential.
+  local k, s = 60, 0.16 ^ 2
+  local function g(x, y) return sin(k * x) * math.exp(-(x * x + y * y) / s) end
+  local function f(x, y)
+    local r2 = (x * x + y * y) / s
+    return (4 / s * (r2 - 1) - k * k) * g(x, y) - 4 * k * x / s * cos(k * x) * math.exp(-r2)
+  end
+  for _, tol in ipairs { 1e-3, 1e-6, 1e-9 } do
+    local u = vp.potential(disk(), f, { tol = tol, strict = true })
+    check.close(u:error(g), 0, tol)
+    assert(u:stats().error_estimate < tol)
+  end
+end)
+
+check.test("weights integrate the polynomials of their order on curved elements", function()
+  for order = 1, 8 do
+    local plan = vp.plan(vp.domain { vp.ellipse(0.5, 0, 2, 1) }, { order = order, h = 1 })
+    local xs, ys = plan:nodes()
+    local area, first, second = 0, 0, 0
+    for i, weight in ipairs(plan:weights()) do
+      assert(weight > 0)
+      area, first, second = area + weight, first + weight * xs[i], second + weight * ys[i] ^ 2
+    end
+    check.close(area, 2 * pi, 1e-13)
+    check.close(first, pi, 1e-13)
+    if order > 1 then check.close(second, pi / 2, 1e-13) end
   end
 end)
 

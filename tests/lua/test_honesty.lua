@@ -86,11 +86,16 @@ check.test("rough nodal data", function()
   local mesh = vp.mesh(square(), { h = 1 })
   local green = vp.plan(mesh, { tol = 1e-12, order = 20, method = "green" })
   local quadrature = vp.plan(mesh, { tol = 1e-12, order = 20, method = "quadrature" })
-  local f = {}
-  for i = 1, #green:weights() do f[i] = check.uniform(-1, 1) end
-  local u, want = green:potential(f), quadrature:potential(f):values()
+  local rough, smooth = {}, {}
+  for i, x in ipairs((green:nodes())) do
+    smooth[i] = 1 + x
+    rough[i] = smooth[i] + 1e-6 * check.uniform(-1, 1)
+  end
+  local u, want, clean = green:potential(rough), quadrature:potential(rough):values(), green:potential(smooth)
+  local estimate = u:stats().error_estimate
   check.equal(u:stats().converged, false)
-  for i, value in ipairs(u:values()) do check.close(value, want[i], u:stats().error_estimate) end
+  assert(estimate < 1e-3 * math.abs(clean(0.5, 0)), "so large an estimate would excuse any values")
+  for i, value in ipairs(u:values()) do check.close(value, want[i], estimate) end
 end)
 
 check.test("a polynomial that is exact but makes the particular solution large", function()
@@ -99,6 +104,67 @@ check.test("a polynomial that is exact but makes the particular solution large",
   local u = vp.potential(mesh, f, { tol = 1e-13, order = 20 })
   local want = vp.potential(mesh, f, { tol = 1e-14 })
   honest(u, u:error(function(x, y) return want(x, y) end), 1.7 * 0.6 / math.pi)
+end)
+
+check.test("a jump that meets the edges only at their ends", function()
+  -- The middle edges are chords of the circle, and the nodes above them all lie outside it.
+  local radius, points = 300, {}
+  for i, x in ipairs { -0.5, 0, 0.5 } do
+    points[i], points[i + 3], points[i + 6] = { x, -0.5 }, { x, math.sqrt(radius ^ 2 - x * x) - radius }, { x, 0.5 }
+  end
+  local triangles = {}
+  for _, a in ipairs { 1, 2, 4, 5 } do
+    table.move({ { a, a + 1, a + 4 }, { a, a + 4, a + 3 } }, 1, 2, #triangles + 1, triangles)
+  end
+  local plan = vp.plan(vp.mesh_from { points = points, triangles = triangles }, { quiet = true })
+  local u = plan:potential(function(x, y) return x * x + (y + radius) ^ 2 < radius ^ 2 and 1 or 0 end)
+  local area = 0.5 - 1 / (24 * radius)
+  check.equal(u:stats().converged, false)
+  assert(math.abs(u:flux() - area) > 1e-5)
+  check.close(u:flux(), area, 2 * math.pi * 3 * u:stats().error_estimate)
+end)
+
+check.test("on a smooth density the estimate is within 100 times of the error", function()
+  for _, case in ipairs { { square(), forms.bump(0.1, 0, 0.15) }, { disk(), forms.disk_mode(24, 6) } } do
+    for _, setting in ipairs { { 1, 0.1 }, { 2, 0.1 }, { 3, 0.2 }, { 4, 0.1 }, { 6, 0.15 }, { 8, 0.3 }, { 12, 0.5 } } do
+      local u = vp.potential(case[1], case[2].f, { order = setting[1], h = setting[2], tol = 1e-14, quiet = true })
+      local ratio = u:stats().error_estimate / u:error(case[2].at)
+      assert(ratio > 1 and ratio < 100, ("order %d: %g times"):format(setting[1], ratio))
+    end
+  end
+end)
+
+check.test("an interpolant of low order is not trusted for its large first terms", function()
+  local u = vp.potential(disk(), forms.disk_mode(4.5, 1).f, { h = 0.07, order = 4, tol = 1e-14, quiet = true })
+  check.close(u(0, 0), 0, u:stats().error_estimate)
+end)
+
+check.test("a field's narrow feature is found, or its loss is reported", function()
+  local bump = forms.bump(0.3, 0.2, 1e-3)
+  local function size(x, y) return 3e-3 + math.sqrt((x - 0.3) ^ 2 + (y - 0.2) ^ 2) / 2 end
+  local peak = vp.potential(disk(), bump.f, { size = size, tol = 1e-12 })
+  check.close(vp.potential(disk(), peak, { tol = 1e-4, strict = true }):flux() / (math.pi * 1e-6), 1, 1e-3)
+  local coarse = vp.plan(disk(), { tol = 1e-4, h = 0.5, quiet = true }):potential(peak)
+  check.equal(coarse:stats().converged, false)
+  check.close(coarse(3, 0.2), 1e-6 / 2 * math.log(2.7), coarse:stats().error_estimate)
+end)
+
+check.test("refinement stops when it cannot win, and only then", function()
+  for _, f in ipairs {
+    function(x) return math.max(x + 1, 1e-30) ^ -0.7 end,
+    function() return 1 + 1e-6 * math.random() end,
+  } do
+    local stats = vp.potential(square(), f, { tol = 1e-11, order = 6, quiet = true }):stats()
+    check.contains(stats.warning, "stopped paying")
+    assert(stats.nodes < 2e6)
+  end
+  local strip = vp.domain { vp.polygon(forms.rectangle(0, 0, 1, 0.01).corners) }
+  for _, f in ipairs {
+    function(x) return math.sin(4000 * x) end,
+    function(_, y) return math.exp(-((y - 0.0043) / 2e-4) ^ 2) end,
+  } do
+    assert(vp.potential(strip, f, { tol = 1e-4 }):stats().converged)
+  end
 end)
 
 check.finish()
