@@ -12,8 +12,10 @@
 /* The work is given up at this many cells, plus so many for each first one. */
 #define VOLPOT_CUBATURE_SPARE 20000
 #define VOLPOT_CUBATURE_EACH 100
-/* Or when the cells have grown by this factor and the error has not halved. */
-#define VOLPOT_CUBATURE_STALL 32
+/* It is given up sooner, past a tenth of that, if the error falls only as a low power of the number
+ * of cells: that is a jump along a line, or noise. A wave that is not yet resolved is told from a
+ * jump by needing nearly all cells halved. */
+#define VOLPOT_CUBATURE_SOONER 10
 /* A cell's nodes must be some units in the last place from its sides. */
 #define VOLPOT_CUBATURE_SMALLEST 1e-12
 
@@ -26,8 +28,8 @@ typedef struct volpot_summand {
 } volpot_summand;
 
 typedef struct volpot_summands {
-    const volpot_cover *cover;
-    volpot_cubature *cubature;
+    const volpot_tiling *tiling;
+    const volpot_cubature *cubature;
     volpot_pool pool;
     size_t count, capacity;
     volpot_summand *all;
@@ -43,18 +45,18 @@ static void volpot_summands_free(volpot_summands *summands) { volpot_pool_free(&
 static void volpot_summands_place(void *context, size_t first, size_t last, int worker)
 {
     const volpot_summands *job = (const volpot_summands *)context;
-    const size_t each = volpot_cover_points(job->cover);
+    const size_t each = volpot_tiling_points(job->tiling);
 
     (void)worker;
     for (size_t i = first; i < last; i++)
-        volpot_cell_nodes(job->cover, &job->batch[i].cell, job->xy + 2 * each * i,
+        volpot_cell_nodes(job->tiling, &job->batch[i].cell, job->xy + 2 * each * i,
                           job->measures + each * i,
                           job->normals ? job->normals + 2 * each * i : NULL);
 }
 
 /* Gauss's rule is exact for twelve more degrees than the series has, of which six are counted on.
  */
-static void volpot_summand_judge(const volpot_cover *cover, const volpot_cell_tail *tail,
+static void volpot_summand_judge(const volpot_tiling *tiling, const volpot_cell_tail *tail,
                                  double noise, volpot_summand *summand)
 {
     double errors[2] = {0, 0};
@@ -67,7 +69,7 @@ static void volpot_summand_judge(const volpot_cover *cover, const volpot_cell_ta
     summand->axes = 0;
     for (int axis = 0; axis < 2; axis++)
         if (32 * errors[axis] > summand->error &&
-            volpot_cell_length(cover, &summand->cell, axis) > VOLPOT_CUBATURE_SMALLEST)
+            volpot_cell_length(tiling, &summand->cell, axis) > VOLPOT_CUBATURE_SMALLEST)
             summand->axes |= 1 << axis;
 }
 
@@ -75,7 +77,7 @@ static void volpot_summands_weigh(void *context, size_t first, size_t last, int 
 {
     const volpot_summands *job = (const volpot_summands *)context;
     const volpot_cubature *cubature = job->cubature;
-    const size_t each = volpot_cover_points(job->cover);
+    const size_t each = volpot_tiling_points(job->tiling);
     const double *weights = volpot_gauss(VOLPOT_CELL_NODES).weights;
 
     (void)worker;
@@ -87,7 +89,7 @@ static void volpot_summands_weigh(void *context, size_t first, size_t last, int 
 
         if (cubature->components > 1) planes[1] = planes[0] + job->points;
         for (size_t k = 0; k < each; k++) {
-            const double across = job->cover->mesh ? weights[k / VOLPOT_CELL_NODES] / 2 : 1;
+            const double across = job->tiling->mesh ? weights[k / VOLPOT_CELL_NODES] / 2 : 1;
             const double weight = weights[k % VOLPOT_CELL_NODES] / 2 * across * measures[k];
 
             measure += weight;
@@ -96,10 +98,10 @@ static void volpot_summands_weigh(void *context, size_t first, size_t last, int 
         }
         for (size_t c = 0; c < 2 && planes[c]; c++) {
             for (size_t k = 0; k < each; k++) planes[c][k] *= measures[k];
-            volpot_cell_analyse(job->cover, planes[c], series, &tail);
+            volpot_cell_analyse(job->tiling, planes[c], series, &tail);
             summand->integral[c] = series[0];
         }
-        volpot_summand_judge(job->cover, &tail,
+        volpot_summand_judge(job->tiling, &tail,
                              cubature->noise * measure + cubature->relative_noise * summand->size,
                              summand);
     }
@@ -109,14 +111,14 @@ static void volpot_summands_weigh(void *context, size_t first, size_t last, int 
 static volpot_status volpot_summands_evaluate(volpot_call *call, volpot_summands *job, size_t first)
 {
     const volpot_cubature *cubature = job->cubature;
-    const size_t each = volpot_cover_points(job->cover);
+    const size_t each = volpot_tiling_points(job->tiling);
     const size_t most = each * VOLPOT_MIN((size_t)VOLPOT_CELL_BATCH, job->count - first);
     VOLPOT_SCRATCH(scratch);
 
     VOLPOT_NEW_RAW(call, &scratch, job->xy, 2 * most);
     VOLPOT_NEW_RAW(call, &scratch, job->measures, most);
     VOLPOT_NEW_RAW(call, &scratch, job->values, (size_t)cubature->components * most);
-    if (!job->cover->mesh) VOLPOT_NEW_RAW(call, &scratch, job->normals, 2 * most);
+    if (!job->tiling->mesh) VOLPOT_NEW_RAW(call, &scratch, job->normals, 2 * most);
     for (size_t at = first; at < job->count; at += VOLPOT_CELL_BATCH) {
         const size_t n = VOLPOT_MIN((size_t)VOLPOT_CELL_BATCH, job->count - at);
 
@@ -174,7 +176,7 @@ static volpot_status volpot_summands_halve(volpot_call *call, volpot_summands *j
                                            double threshold)
 {
     const size_t old = job->count;
-    const int every_axis = job->cover->mesh ? 3 : 1;
+    const int every_axis = job->tiling->mesh ? 3 : 1;
     size_t kept = 0, next = old;
 
     for (size_t i = 0; i < old; i++) {
@@ -220,42 +222,61 @@ static double volpot_summands_total(const volpot_summands *job, volpot_cubature 
         if (summand->error > worst->error) worst = summand;
     }
     for (int c = 0; c < 2; c++) total->integral[c] = sums[c].value;
-    volpot_cell_nodes(job->cover, &worst->cell, xy, unused, unused + VOLPOT_CELL_POINTS);
+    volpot_cell_nodes(job->tiling, &worst->cell, xy, unused, unused + VOLPOT_CELL_POINTS);
     memcpy(total->worst, xy, sizeof total->worst);
     return largest;
 }
 
-volpot_status volpot_cubature_run(volpot_call *call, const volpot_cover *cover,
+/* The cells and the error after one round. */
+typedef struct volpot_cubature_mark {
+    double count, error;
+} volpot_cubature_mark;
+
+/* Whether to give up, after a round that multiplied the cells by `growth`. */
+static bool volpot_cubature_hopeless(const volpot_cubature_mark *then,
+                                     const volpot_cubature_mark *now, double allowed, double growth,
+                                     double limit)
+{
+    const double rate = log(then->error / now->error) / log(now->count / then->count);
+
+    return now->count > limit ||
+           (now->count > limit / VOLPOT_CUBATURE_SOONER && growth < 2.5 && rate < 2 &&
+            now->error * pow(limit / now->count, -rate) > allowed);
+}
+
+volpot_status volpot_cubature_run(volpot_call *call, const volpot_tiling *tiling,
                                   const volpot_cell_list *first, volpot_cubature *cubature)
 {
-    const size_t limit = VOLPOT_CUBATURE_SPARE + VOLPOT_CUBATURE_EACH * first->count;
+    const double limit = VOLPOT_CUBATURE_SPARE + VOLPOT_CUBATURE_EACH * (double)first->count;
     __attribute__((cleanup(volpot_summands_free))) volpot_summands job;
     const volpot_cubature start = *cubature;
-    double least = INFINITY; /* the error when it last halved */
-    size_t count_then = 0;
+    volpot_cubature_mark marks[2] = {{0, 0},
+                                     {0, 0}}; /* at the last two doublings, the latest first */
+    double before = 0;
 
     memset(&job, 0, sizeof job);
-    job.cover = cover;
-    job.cubature = cubature;
+    job.tiling = tiling;
+    job.cubature = &start;
     if (first->count == 0) return VOLPOT_OK;
     VOLPOT_TRY(volpot_summands_add(call, &job, first->count, first->cells));
     VOLPOT_TRY(volpot_summands_evaluate(call, &job, 0));
     for (;;) {
         volpot_cubature now = start;
         const double largest = volpot_summands_total(&job, &now);
-        const double share = (now.absolute + now.relative * now.size) / (2 * (double)job.count);
+        const double allowed = now.absolute + now.relative * now.size;
+        const volpot_cubature_mark mark = {(double)job.count, now.error};
 
         /* Rounding can spoil an extrapolation that goes deeper, so the best round is kept. */
-        if (count_then == 0 || now.error < cubature->error) *cubature = now;
-        if (count_then == 0 || now.error < least / 2) {
-            least = now.error;
-            count_then = job.count;
+        if (before == 0 || now.error < cubature->error || now.error <= allowed) *cubature = now;
+        if (mark.count >= 2 * marks[0].count) {
+            marks[1] = marks[0];
+            marks[0] = mark;
         }
-        if (volpot_cubature_converged(&now) || !(largest > share) || job.count > limit ||
-            job.count > VOLPOT_CUBATURE_STALL * count_then) {
-            if (volpot_cubature_converged(&now)) *cubature = now;
+        if (now.error <= allowed || !(2 * mark.count * largest > allowed) ||
+            volpot_cubature_hopeless(&marks[1], &mark, allowed, mark.count / before, limit))
             return VOLPOT_OK;
-        }
-        VOLPOT_TRY(volpot_summands_halve(call, &job, fmax(share, largest / 1000)));
+        before = mark.count;
+        VOLPOT_TRY(
+            volpot_summands_halve(call, &job, fmax(allowed / (2 * mark.count), largest / 1000)));
     }
 }

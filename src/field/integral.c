@@ -4,6 +4,8 @@
 #include "field/cubature.h"
 #include "numerics/sum.h"
 
+#include <stdlib.h>
+
 /* Elements whose nodes go to the caller's function together. */
 #define VOLPOT_NODAL_BATCH 64
 
@@ -38,8 +40,9 @@ static volpot_status volpot_integral_ask(volpot_call *call, const volpot_integra
     for (size_t i = 0; i < planes * n; i++)
         if (!isfinite(answers[i]))
             return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
-                               "the integrand is %g at (%.17g, %.17g): it must be finite",
-                               answers[i], user[2 * (i / planes)], user[2 * (i / planes) + 1]);
+                               "the integrand is %s at (%.17g, %.17g): it must be finite",
+                               isnan(answers[i]) ? "NaN" : "infinite", user[2 * (i / planes)],
+                               user[2 * (i / planes) + 1]);
     volpot_planes_split((int)planes, n, answers, 1, values);
     return VOLPOT_OK;
 }
@@ -91,6 +94,53 @@ static void volpot_integral_begin(const volpot_field *field, const volpot_integr
     } else {
         cubature->noise = volpot_field_error(field) / 4;
     }
+}
+
+static int volpot_integral_compare(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* Sets the noise of the caller's function: the median change that the field's own errors could make
+ * in it, at a node of some of the cells. Where it is 0 but for that, no relative error can be met.
+ */
+static volpot_status volpot_integral_noise(volpot_call *call, volpot_integration *job,
+                                           const volpot_tiling *tiling,
+                                           const volpot_cell_list *list)
+{
+    enum { N = 31 };
+    const size_t count = N * (size_t)job->term->components, each = volpot_tiling_points(tiling);
+    const double error = volpot_field_error(job->field) / 4;
+    double xy[2 * N], u[2 * N], gradient[4 * N], values[2][2 * N] = {{0}}, changes[N];
+
+    for (size_t i = 0; i < N; i++) {
+        double nodes[2 * VOLPOT_CELL_POINTS], unused[3 * VOLPOT_CELL_POINTS];
+
+        volpot_cell_nodes(tiling, &list->cells[i * list->count / N], nodes, unused, unused + each);
+        memcpy(xy + 2 * i, nodes + 2 * (each - 1), 2 * sizeof *xy);
+    }
+    VOLPOT_TRY(job->term->at_points(call, job->term, N, xy, u, gradient, NULL));
+    VOLPOT_TRY(volpot_integral_ask(call, job, N, xy, u, gradient, values[0]));
+    for (size_t i = 0; i < count; i++) {
+        u[i] += copysign(error, u[i]);
+        gradient[2 * i + i % 2] += error / volpot_field_frame(job->field)->diagonal;
+    }
+    VOLPOT_TRY(volpot_integral_ask(call, job, N, xy, u, gradient, values[1]));
+    for (size_t i = 0; i < N; i++)
+        changes[i] = hypot(values[1][i] - values[0][i], values[1][N + i] - values[0][N + i]);
+    qsort(changes, N, sizeof *changes, volpot_integral_compare);
+    job->cubature.noise = changes[N / 2];
+    return VOLPOT_OK;
+}
+
+/* Integrates over cells, in all of some area or length. */
+static volpot_status volpot_integral_over_cells(volpot_call *call, volpot_integration *job,
+                                                const volpot_tiling *tiling,
+                                                const volpot_cell_list *list, double measure)
+{
+    if (job->what.fn && list->count > 0) VOLPOT_TRY(volpot_integral_noise(call, job, tiling, list));
+    job->cubature.absolute += job->cubature.noise * measure;
+    return volpot_cubature_run(call, tiling, list, &job->cubature);
 }
 
 /* ---- Over elements ---- */
@@ -204,7 +254,8 @@ static volpot_status volpot_integral_over_elements(volpot_call *call, volpot_int
     const volpot_table *table;
     volpot_cell_list cells = {0, 0, NULL};
     VOLPOT_SCRATCH(scratch);
-    volpot_cover cover;
+    volpot_tiling tiling;
+    double area = 0;
     bool *done;
 
     VOLPOT_TRY(volpot_field_table(call, field, &table));
@@ -214,15 +265,14 @@ static volpot_status volpot_integral_over_elements(volpot_call *call, volpot_int
         done[e] = (chosen && !chosen[e]) ||
                   (name >= 0 && !volpot_names_holds(&table->mesh->region_names,
                                                     table->mesh->elements[e].label, name));
-        if (!done[e])
-            job->cubature.absolute += job->cubature.noise * volpot_element_area(table->mesh, e);
+        if (!done[e]) area += volpot_element_area(table->mesh, e);
     }
     VOLPOT_TRY(volpot_integral_by_nodes(call, job, table, interpolant->trusted, done));
-    volpot_cover_begin(table->mesh, NULL,
-                       volpot_solution_screening(field->solution, &field->settings), &cover);
+    volpot_tiling_begin(table->mesh, NULL,
+                        volpot_solution_screening(field->solution, &field->settings), &tiling);
     for (int32_t e = 0; e < table->mesh->element_count; e++)
-        if (!done[e]) VOLPOT_TRY(volpot_cover_place(call, &scratch, &cover, e, &cells));
-    return volpot_cubature_run(call, &cover, &cells, &job->cubature);
+        if (!done[e]) VOLPOT_TRY(volpot_tiling_place(call, &scratch, &tiling, e, &cells));
+    return volpot_integral_over_cells(call, job, &tiling, &cells, area);
 }
 
 volpot_status volpot_field_integrate_elements(volpot_call *call, const volpot_field *field,
@@ -292,8 +342,9 @@ static volpot_status volpot_integral_along_curves(volpot_call *call, volpot_inte
     volpot_cell_list cells = {0, 0, NULL};
     volpot_stretch *stretches = NULL;
     size_t count = 0, capacity = 0;
+    double length = 0;
     VOLPOT_SCRATCH(scratch);
-    volpot_cover cover;
+    volpot_tiling tiling;
 
     for (int32_t i = 0; i < arcs; i++) {
         const volpot_curve_arc arc = volpot_integral_arc(solution, i);
@@ -302,13 +353,13 @@ static volpot_status volpot_integral_along_curves(volpot_call *call, volpot_inte
         VOLPOT_RESERVE(call, &scratch, stretches, capacity, count + 2);
         count += volpot_integral_faces(job, &arc, stretches + count);
     }
-    volpot_cover_begin(NULL, stretches, volpot_solution_screening(solution, &job->field->settings),
-                       &cover);
+    volpot_tiling_begin(NULL, stretches, volpot_solution_screening(solution, &job->field->settings),
+                        &tiling);
     for (size_t i = 0; i < count; i++) {
-        job->cubature.absolute += job->cubature.noise * volpot_arc_length(&stretches[i].arc) / 2;
-        VOLPOT_TRY(volpot_cover_place(call, &scratch, &cover, (int32_t)i, &cells));
+        length += volpot_arc_length(&stretches[i].arc);
+        VOLPOT_TRY(volpot_tiling_place(call, &scratch, &tiling, (int32_t)i, &cells));
     }
-    return volpot_cubature_run(call, &cover, &cells, &job->cubature);
+    return volpot_integral_over_cells(call, job, &tiling, &cells, length / 2);
 }
 
 /* The solution's own flux, if it has one, or else the integral of du/dn. */

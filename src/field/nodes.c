@@ -199,34 +199,14 @@ volpot_status volpot_term_by_points(volpot_call *call, const volpot_term *term,
                                     const volpot_nodal *nodal, volpot_field_stats *stats)
 {
     const size_t count = (size_t)basis->count, elements = (size_t)mesh->element_count;
-    const size_t planes = (size_t)VOLPOT_MAX(term->components, 1),
-                 most = VOLPOT_MIN(elements, 1048576 / count);
-    VOLPOT_SCRATCH(scratch);
-    double *xy, *u = NULL, *gradient = NULL;
-    size_t *batch;
 
-    VOLPOT_NEW_RAW(call, &scratch, batch, most);
-    VOLPOT_NEW_RAW(call, &scratch, xy, 2 * most * count);
-    if (nodal->u) VOLPOT_NEW_RAW(call, &scratch, u, planes * most * count);
-    if (nodal->gradient) VOLPOT_NEW_RAW(call, &scratch, gradient, 2 * planes * most * count);
-    for (size_t e = 0; e < elements;) {
-        size_t n = 0;
-
-        for (; e < elements && n < most; e++) {
-            if (nodal->skip && nodal->skip[e]) continue;
-            volpot_element_map(mesh, (int32_t)e, count, basis->rule.nodes, xy + 2 * count * n,
-                               NULL);
-            batch[n++] = e;
-        }
-        if (n > 0) VOLPOT_TRY(term->at_points(call, term, n * count, xy, u, gradient, stats));
-        for (size_t i = 0; i < planes * n; i++) {
-            const size_t row = (i / n * elements + batch[i % n]) * count;
-            if (u) memcpy(nodal->u + row, u + i * count, count * sizeof *u);
-            if (gradient)
-                memcpy(nodal->gradient + 2 * row, gradient + 2 * i * count, 2 * count * sizeof *u);
-        }
+    for (size_t row = 0; row < (size_t)term->components * elements; row++) {
+        if (nodal->skip && nodal->skip[row % elements]) continue;
+        memset(nodal->u + row * count, 0, count * sizeof(double));
+        if (nodal->gradient)
+            memset(nodal->gradient + 2 * row * count, 0, 2 * count * sizeof(double));
     }
-    return VOLPOT_OK;
+    return volpot_term_add_at_nodes(call, term, mesh, basis, nodal, stats);
 }
 
 volpot_status volpot_term_at_nodes(volpot_call *call, const volpot_term *term,

@@ -45,7 +45,7 @@ VOLPOT_PRIVATE double volpot_element_integral(const volpot_mesh *mesh, int32_t e
 VOLPOT_PRIVATE size_t volpot_mesh_nodes(const volpot_mesh *mesh, const volpot_basis *basis,
                                         double *xy, double *weights);
 
-/* Sets a term at the nodes of any mesh, by its at_points. `u` may be NULL. */
+/* Sets a term at the nodes of any mesh, by its at_points. */
 VOLPOT_PRIVATE volpot_status volpot_term_by_points(volpot_call *call, const volpot_term *term,
                                                    const volpot_mesh *mesh,
                                                    const volpot_basis *basis,

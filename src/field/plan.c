@@ -182,7 +182,6 @@ volpot_status volpot_plan_term(volpot_call *call, const volpot_plan *plan, const
     if (peak == 0 || (peak < VOLPOT_PLAN_RANGE && peak > 1 / VOLPOT_PLAN_RANGE)) {
         volpot_term *made = NULL;
         VOLPOT_TRY(plan->method->load(call, plan->method, load, miss, &made, stats));
-        made->components = load->components; /* PENDING */
         *term = made;
         return VOLPOT_OK;
     }

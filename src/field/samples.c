@@ -35,10 +35,7 @@ static double *volpot_samples_row(const volpot_samples *samples, size_t c, size_
 
 static double volpot_sampler_factor(const volpot_sampler *sampler, size_t e)
 {
-    const volpot_weighted_source *density = sampler->density;
-    const int32_t label = sampler->samples->mesh->elements[e].label;
-
-    return density->factor * (density->weights ? density->weights[label + 1] : 1);
+    return volpot_weighted_factor(sampler->density, sampler->samples->mesh->elements[e].label);
 }
 
 /* ---- One element ---- */

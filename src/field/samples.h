@@ -41,6 +41,11 @@ typedef struct volpot_weighted_source {
     const double *weights; /* and so do these, by a region's label + 1, unless NULL */
 } volpot_weighted_source;
 
+static inline double volpot_weighted_factor(const volpot_weighted_source *density, int32_t label)
+{
+    return density->factor * (density->weights ? density->weights[label + 1] : 1);
+}
+
 /* Fills zeroed samples, all but their misses. Element e is copied from `old`, which may be NULL, if
  * same[e] is not -1 or `same` is NULL. Free them on failure too. */
 VOLPOT_PRIVATE volpot_status volpot_samples_take(volpot_call *call,

@@ -191,6 +191,21 @@ static double volpot_survey_gradient_error(const volpot_survey *survey, int32_t 
     return fmax(volpot_survey_residue(survey->samples, e) * length, sample->unseen_slope);
 }
 
+void volpot_survey_screen_losses(volpot_samples *samples, double screening)
+{
+    double sum = 0, most = 0;
+
+    /* Six elements meet at a vertex, and K0 has the integral 2 pi / kappa^2. */
+    for (int32_t e = 0; e < samples->mesh->element_count && screening > 0; e++) {
+        sum += samples->loss[e];
+        most = fmax(most,
+                    samples->loss[e] *
+                        (6 + 2 * VOLPOT_PI / (screening * screening * samples->elements[e].area)));
+    }
+    for (int32_t e = 0; e < samples->mesh->element_count && most < sum; e++)
+        samples->loss[e] *= most / sum;
+}
+
 void volpot_survey_errors(volpot_survey *survey)
 {
     const volpot_samples *samples = survey->samples;

@@ -30,6 +30,9 @@ VOLPOT_PRIVATE double volpot_survey_guess(const volpot_survey *survey, const dou
 VOLPOT_PRIVATE void volpot_survey_allowances(const volpot_survey *survey, double error,
                                              double *allowed);
 
+/* Under a screening only nearby losses add up. Scales them so that their sum is the most that does.
+ */
+VOLPOT_PRIVATE void volpot_survey_screen_losses(volpot_samples *samples, double screening);
 /* Sets the errors, as if no miss cancelled more than a jump's does. */
 VOLPOT_PRIVATE void volpot_survey_errors(volpot_survey *survey);
 /* The value's error once the smooth misses' cancellation is counted. It needs the samples' falls,

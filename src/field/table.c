@@ -104,6 +104,10 @@ static volpot_status volpot_table_compute(volpot_call *call, const volpot_table 
     memset(&nodal, 0, sizeof nodal);
     nodal.skip = skip;
     nodal.u = u;
+    if (!u)
+        VOLPOT_NEW_RAW(call, &scratch, nodal.u,
+                       (size_t)table->components *
+                           volpot_node_count(table->mesh, &table->nodes->basis));
     nodal.gradient = gradient;
     return volpot_term_by_points(call, term, table->mesh, &table->nodes->basis, &nodal, stats);
 }

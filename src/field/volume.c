@@ -6,7 +6,7 @@
 #include "field/volume.h"
 
 #include "field/meshing.h"
-#include "field/survey.h"
+#include "field/stall.h"
 
 /* The shares of a potential's bound that a volume spends. */
 #define VOLPOT_VOLUME_SHARES (VOLPOT_SHARE_SAMPLES + VOLPOT_SHARE_CUT + VOLPOT_SHARE_SUMS)
@@ -16,9 +16,6 @@
 #define VOLPOT_ADDED_BY_SPLIT 6
 /* A tail that falls by less than this is flat, as when a feature shows at only a node or two. */
 #define VOLPOT_FLAT_TAIL 0.4
-/* Whether refinement pays is judged over this growth of the mesh, and at most this many rounds. */
-#define VOLPOT_STALL_GROWTH 16
-#define VOLPOT_STALL_ROUNDS 16
 /* M is measured at a node of this many elements, and the gradient at as many boundary edges too. */
 #define VOLPOT_MEASURES 16
 /* The order for a density that is constant on each region: the least that has a tail to show it. */
@@ -29,12 +26,6 @@ typedef struct volpot_sampled_volume {
     volpot_samples samples;
 } volpot_sampled_volume;
 
-/* One round of refinement. */
-typedef struct volpot_round {
-    double elements, peak;
-    double excess; /* the errors over their budgets */
-} volpot_round;
-
 typedef struct volpot_resolver {
     const volpot_volume_request *request;
     volpot_settings settings;
@@ -44,9 +35,9 @@ typedef struct volpot_resolver {
     volpot_survey survey;
     double largest, steepest; /* lower bounds that were measured, or else 0 */
     double bound, gradient_bound;
-    double sums_tol;                          /* that the method was made for */
-    const char *stopped;                      /* why no more can be split; NULL while some can */
-    volpot_round rounds[VOLPOT_STALL_ROUNDS]; /* the latest first */
+    double sums_tol;     /* that the method was made for */
+    const char *stopped; /* why no more can be split; NULL while some can */
+    volpot_history history;
 } volpot_resolver;
 
 static void volpot_volume_finish(void *self)
@@ -237,6 +228,7 @@ static volpot_status volpot_resolver_load(volpot_call *call, volpot_resolver *re
     volume->bound = bound;
     volume->stats.sources = plan->method->sources;
     resolver->sums_tol = plan->settings.tol;
+    volpot_survey_screen_losses(samples, volume->kernel->kappa[0]);
     volpot_survey_errors(&resolver->survey);
     return VOLPOT_OK;
 }
@@ -323,41 +315,6 @@ static bool volpot_resolver_done(const volpot_resolver *resolver)
     return volpot_resolver_excess(resolver) <= 1 && !volpot_resolver_any_sparse(resolver);
 }
 
-/* Records a round, and says whether refinement has stopped paying.
- *
- * A wave or a thin ridge gains nothing until it is resolved, and must not be given up. So there are
- * two cases: f is unbounded, as its peak keeps growing, and at the rate so far max_nodes would come
- * first; or the errors hardly fall, and what is missed is a faint noise on f. */
-static bool volpot_resolver_stalls(volpot_resolver *resolver)
-{
-    const volpot_samples *samples = resolver->samples;
-    const volpot_round now = {(double)samples->mesh->element_count, resolver->survey.peak,
-                              volpot_resolver_excess(resolver)};
-    const double room = resolver->settings.max_nodes / samples->nodes->basis.count / now.elements;
-    volpot_round *rounds = resolver->rounds;
-    const int32_t worst = volpot_survey_worst(&resolver->survey);
-    double most = 0, rate;
-    int then = 0;
-
-    /* Until the samples are dense enough, features are still being found. */
-    if (volpot_resolver_any_sparse(resolver)) {
-        memset(resolver->rounds, 0, sizeof resolver->rounds);
-        return false;
-    }
-    memmove(rounds + 1, rounds, (VOLPOT_STALL_ROUNDS - 1) * sizeof *rounds);
-    rounds[0] = now;
-    do {
-        if (++then == VOLPOT_STALL_ROUNDS || rounds[then].elements == 0) return false;
-        most = fmax(most, rounds[then].excess);
-    } while (VOLPOT_STALL_GROWTH * rounds[then].elements > now.elements);
-    if (now.excess <= 1) return false;
-    rate = log(most / now.excess) / log(now.elements / rounds[then].elements);
-    if (now.peak > 1.1 * rounds[1].peak && rounds[1].peak > 1.1 * rounds[2].peak &&
-        now.peak > 2 * rounds[then].peak)
-        return now.excess * pow(room, -rate) > 1;
-    return rate < 0.25 && samples->miss[worst] < 1e-4 * samples->elements[worst].peak;
-}
-
 /* Marks the neediest elements that max_nodes has room for. Returns why there are none, or NULL. */
 static const char *volpot_resolver_choose(const volpot_resolver *resolver, double *needs,
                                           bool *marked)
@@ -407,9 +364,10 @@ static volpot_status volpot_resolver_mark(volpot_call *call, void *context, cons
         if (volpot_resolver_done(resolver)) return VOLPOT_OK;
     }
     VOLPOT_NEW_RAW(call, &scratch, needs, (size_t)mesh->element_count);
-    resolver->stopped = volpot_resolver_stalls(resolver)
-                            ? "refinement has stopped paying"
-                            : volpot_resolver_choose(resolver, needs, marked);
+    VOLPOT_TRY(volpot_history_add(call, &resolver->history, &resolver->density, &resolver->survey,
+                                  volpot_resolver_excess(resolver), resolver->settings.max_nodes));
+    resolver->stopped = resolver->history.stalled ? "refinement has stopped paying"
+                                                  : volpot_resolver_choose(resolver, needs, marked);
     return VOLPOT_OK;
 }
 

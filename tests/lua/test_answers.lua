@@ -42,17 +42,29 @@ end)
 check.test("an integral that cannot be had says so", function()
   local u = vp.potential(square, 1, { tol = 1e-12, strict = true })
   check.refused("too singular", u.integral, u, { of = function(x, y) return 1 / (x * x + y * y) end })
-  check.refused("rough", u.integral, u, { of = function() return math.random() end })
+  check.refused("rough", u.integral, u, { of = function(x, y) return sin(1e9 * x * y) end })
+  check.refused("rough", u.integral, u, { of = function(x, y) return x + 2 * y > 1.1 and 1 or 0 end })
+end)
+
+check.test("an integrand that is zero but for the field's error, and one that oscillates", function()
+  local u, calls = vp.potential(disk, 1, TIGHT), 0
+  local function torque(x, y, _, ux, uy)
+    calls = calls + 1
+    return x * uy - y * ux
+  end
+  check.close(u:integral { of = torque }, 0, 1e-11)
+  assert(calls < 1e5)
+  local wave = vp.potential(square, 1, TIGHT):integral { of = function(x, y) return cos(300 * x) * cos(40 * y) end }
+  check.close(wave, sin(300) * sin(40) / 12000, 1e-10)
 end)
 
 check.test("energies at a re-entrant corner and at a crack's tip", function()
   -- On a sector of angle pi / a, r^a sin(a theta) has the energy pi / 2.
-  local three_quarters = vp.domain { vp.arc(0, 0, 1, 0, 1.5 * pi), vp.line({ 0, -1 }, { 0, 0 }), vp.line({ 0, 0 }, { 1, 0 }) }
-  local slit = vp.domain { vp.circle(0, 0, 1), vp.line({ 0, 0 }, { 1, 0 }, { two_sided = true }) }
+  local three_quarters = vp.domain { vp.arc(0, 0, 1, 0, 1.5 * pi), vp.line(0, -1, 0, 0), vp.line(0, 0, 1, 0) }
+  local slit = vp.domain { vp.circle(0, 0, 1), vp.line(0, 0, 1, 0, { two_sided = true }) }
   for a, domain in pairs { [2 / 3] = three_quarters, [1 / 2] = slit } do
     local function g(x, y) return (x * x + y * y) ^ (a / 2) * math.abs(sin(a * (atan(-y, -x) + pi))) end
-    local function wall(x, y) return x * x + y * y > 0.999 and math.abs(y) > 1e-15 and g(x, y) or x < -0.5 and g(x, y) or 0 end
-    local phi = vp.poisson(domain, 0, wall, { tol = 1e-10, strict = true })
+    local phi = vp.poisson(domain, 0, g, { tol = 1e-10, strict = true })
     check.close(phi:integral { of = energy }, pi / 2, 1e-7)
     local values, slopes = phi:extremes(), phi:extremes { gradient = true }
     check.close(values.min, 0, 1e-10)
