@@ -9,51 +9,51 @@
 #define VOLPOT_CELL_LAYER 100
 #define VOLPOT_CELL_GRADING 16
 
-void volpot_tiling_begin(const volpot_mesh *mesh, const volpot_stretch *stretches, double screening,
-                         volpot_tiling *tiling)
+void volpot_atlas_begin(const volpot_mesh *mesh, const volpot_stretch *stretches, double screening,
+                        volpot_atlas *atlas)
 {
-    tiling->mesh = mesh;
-    tiling->stretches = stretches;
-    tiling->screening = screening;
-    volpot_legendre_matrices(VOLPOT_CELL_NODES, tiling->analysis, NULL);
+    atlas->mesh = mesh;
+    atlas->stretches = stretches;
+    atlas->screening = screening;
+    volpot_legendre_matrices(VOLPOT_CELL_NODES, atlas->analysis, NULL);
 }
 
-double volpot_cell_length(const volpot_tiling *tiling, const volpot_cell *cell, int axis)
+double volpot_cell_length(const volpot_atlas *atlas, const volpot_cell *cell, int axis)
 {
     const double *a, *b;
 
-    if (tiling->mesh) {
-        const int32_t *vertex = tiling->mesh->elements[cell->place].vertex;
-        a = volpot_mesh_point(tiling->mesh, vertex[cell->vertex]);
-        b = volpot_mesh_point(tiling->mesh, vertex[(cell->vertex + 1 + axis) % 3]);
+    if (atlas->mesh) {
+        const int32_t *vertex = atlas->mesh->elements[cell->place].vertex;
+        a = volpot_mesh_point(atlas->mesh, vertex[cell->vertex]);
+        b = volpot_mesh_point(atlas->mesh, vertex[(cell->vertex + 1 + axis) % 3]);
     } else {
         if (axis == 1) return 0;
-        a = tiling->stretches[cell->place].arc.a;
-        b = tiling->stretches[cell->place].arc.b;
+        a = atlas->stretches[cell->place].arc.a;
+        b = atlas->stretches[cell->place].arc.b;
     }
     return hypot(b[0] - a[0], b[1] - a[1]) / 2 * (cell->high[axis] - cell->low[axis]);
 }
 
 /* Where the cell that starts at `low` ends, if the first is `first` long. */
-static double volpot_tiling_step(double low, double first)
+static double volpot_atlas_step(double low, double first)
 {
     const double high = low > 0 ? VOLPOT_CELL_GRADING * low : first;
     return high < 0.5 ? high : 1;
 }
 
-volpot_status volpot_tiling_place(volpot_call *call, volpot_pool *pool, const volpot_tiling *tiling,
-                                  int32_t place, volpot_cell_list *list)
+volpot_status volpot_atlas_place(volpot_call *call, volpot_pool *pool, const volpot_atlas *atlas,
+                                 int32_t place, volpot_cell_list *list)
 {
-    for (int32_t vertex = 0; vertex < (tiling->mesh ? 3 : 2); vertex++) {
+    for (int32_t vertex = 0; vertex < (atlas->mesh ? 3 : 2); vertex++) {
         volpot_cell cell = {place, vertex, {0, 0}, {1, 1}};
         double first[2];
 
         for (int axis = 0; axis < 2; axis++)
             first[axis] = VOLPOT_CELL_LAYER /
-                          fmax(1, tiling->screening * volpot_cell_length(tiling, &cell, axis));
+                          fmax(1, atlas->screening * volpot_cell_length(atlas, &cell, axis));
         while (cell.low[1] < 1) {
             for (int axis = 0; axis < 2; axis++)
-                cell.high[axis] = volpot_tiling_step(cell.low[axis], first[axis]);
+                cell.high[axis] = volpot_atlas_step(cell.low[axis], first[axis]);
             VOLPOT_RESERVE(call, pool, list->cells, list->capacity, list->count + 1);
             list->cells[list->count++] = cell;
             cell.low[0] = cell.high[0] < 1 ? cell.high[0] : 0;
@@ -104,13 +104,13 @@ static double volpot_cell_reference(const volpot_cell *cell, const double local[
     return 0.25 - (s + t) / 12;
 }
 
-void volpot_cell_point(const volpot_tiling *tiling, const volpot_cell *cell, const double local[2],
+void volpot_cell_point(const volpot_atlas *atlas, const volpot_cell *cell, const double local[2],
                        double xy[2])
 {
     double reference[2];
 
     volpot_cell_reference(cell, local, reference);
-    volpot_element_map(tiling->mesh, cell->place, 1, reference, xy, NULL);
+    volpot_element_map(atlas->mesh, cell->place, 1, reference, xy, NULL);
 }
 
 static void volpot_cell_curve_nodes(const volpot_stretch *stretch, const volpot_cell *cell,
@@ -131,15 +131,15 @@ static void volpot_cell_curve_nodes(const volpot_stretch *stretch, const volpot_
     }
 }
 
-void volpot_cell_nodes(const volpot_tiling *tiling, const volpot_cell *cell, double *xy,
+void volpot_cell_nodes(const volpot_atlas *atlas, const volpot_cell *cell, double *xy,
                        double *measures, double *normals)
 {
     const volpot_rule gauss = volpot_gauss(VOLPOT_CELL_NODES);
     const double box = (cell->high[0] - cell->low[0]) * (cell->high[1] - cell->low[1]);
     double reference[2 * VOLPOT_CELL_POINTS], bilinear[VOLPOT_CELL_POINTS];
 
-    if (!tiling->mesh) {
-        volpot_cell_curve_nodes(&tiling->stretches[cell->place], cell, xy, measures, normals);
+    if (!atlas->mesh) {
+        volpot_cell_curve_nodes(&atlas->stretches[cell->place], cell, xy, measures, normals);
         return;
     }
     for (size_t i = 0; i < VOLPOT_CELL_POINTS; i++) {
@@ -147,14 +147,14 @@ void volpot_cell_nodes(const volpot_tiling *tiling, const volpot_cell *cell, dou
                                  gauss.nodes[i / VOLPOT_CELL_NODES]};
         bilinear[i] = volpot_cell_reference(cell, local, reference + 2 * i);
     }
-    volpot_element_map(tiling->mesh, cell->place, VOLPOT_CELL_POINTS, reference, xy, measures);
+    volpot_element_map(atlas->mesh, cell->place, VOLPOT_CELL_POINTS, reference, xy, measures);
     for (size_t i = 0; i < VOLPOT_CELL_POINTS; i++) measures[i] *= box * bilinear[i];
 }
 
 /* ---- Series ---- */
 
 /* Analyses each of some rows, and writes its series as a column. */
-static void volpot_cell_transform(const volpot_tiling *tiling, size_t rows, const double *from,
+static void volpot_cell_transform(const volpot_atlas *atlas, size_t rows, const double *from,
                                   double *to)
 {
     for (size_t row = 0; row < rows; row++) {
@@ -163,20 +163,19 @@ static void volpot_cell_transform(const volpot_tiling *tiling, size_t rows, cons
         for (size_t i = 0; i < VOLPOT_CELL_NODES; i++)
             for (size_t k = 0; k < VOLPOT_CELL_NODES; k++)
                 sums[k] +=
-                    from[row * VOLPOT_CELL_NODES + i] * tiling->analysis[i * VOLPOT_CELL_NODES + k];
+                    from[row * VOLPOT_CELL_NODES + i] * atlas->analysis[i * VOLPOT_CELL_NODES + k];
         for (size_t k = 0; k < VOLPOT_CELL_NODES; k++) to[k * rows + row] = sums[k];
     }
 }
 
-void volpot_cell_analyse(const volpot_tiling *tiling, const double *values, double *series,
+void volpot_cell_analyse(const volpot_atlas *atlas, const double *values, double *series,
                          volpot_cell_tail *tail)
 {
-    const size_t count = volpot_tiling_points(tiling);
+    const size_t count = volpot_atlas_points(atlas);
     double turned[VOLPOT_CELL_POINTS], squares[2][VOLPOT_CELL_NODES / 2] = {{0}}, unit = DBL_MIN;
 
-    volpot_cell_transform(tiling, count / VOLPOT_CELL_NODES, values,
-                          tiling->mesh ? turned : series);
-    if (tiling->mesh) volpot_cell_transform(tiling, VOLPOT_CELL_NODES, turned, series);
+    volpot_cell_transform(atlas, count / VOLPOT_CELL_NODES, values, atlas->mesh ? turned : series);
+    if (atlas->mesh) volpot_cell_transform(atlas, VOLPOT_CELL_NODES, turned, series);
     for (size_t i = 0; i < count; i++) unit = VOLPOT_MAX(unit, fabs(series[i]));
     for (size_t i = 0; i < count; i++) {
         const size_t j = i % VOLPOT_CELL_NODES, k = i / VOLPOT_CELL_NODES;

@@ -27,12 +27,12 @@ typedef struct volpot_stretch {
 } volpot_stretch;
 
 /* What the cells lie on, and their rule. */
-typedef struct volpot_tiling {
+typedef struct volpot_atlas {
     const volpot_mesh *mesh;         /* for areas, or else */
     const volpot_stretch *stretches; /* for curves */
     double screening;                /* the rate of decay of the thinnest boundary layer, or 0 */
     double analysis[VOLPOT_CELL_POINTS]; /* as from volpot_legendre_matrices */
-} volpot_tiling;
+} volpot_atlas;
 
 typedef struct volpot_cell {
     int32_t place;  /* the element or the stretch */
@@ -50,35 +50,35 @@ typedef struct volpot_cell_tail {
     double last[2], earlier[2];
 } volpot_cell_tail;
 
-VOLPOT_PRIVATE void volpot_tiling_begin(const volpot_mesh *mesh, const volpot_stretch *stretches,
-                                        double screening, volpot_tiling *tiling);
+VOLPOT_PRIVATE void volpot_atlas_begin(const volpot_mesh *mesh, const volpot_stretch *stretches,
+                                       double screening, volpot_atlas *atlas);
 
-static inline size_t volpot_tiling_points(const volpot_tiling *tiling)
+static inline size_t volpot_atlas_points(const volpot_atlas *atlas)
 {
-    return tiling->mesh ? VOLPOT_CELL_POINTS : VOLPOT_CELL_NODES;
+    return atlas->mesh ? VOLPOT_CELL_POINTS : VOLPOT_CELL_NODES;
 }
 
 /* Appends the cells of an element or a stretch, graded so that their nodes see any layer. */
-VOLPOT_PRIVATE volpot_status volpot_tiling_place(volpot_call *call, volpot_pool *pool,
-                                                 const volpot_tiling *tiling, int32_t place,
-                                                 volpot_cell_list *list);
+VOLPOT_PRIVATE volpot_status volpot_atlas_place(volpot_call *call, volpot_pool *pool,
+                                                const volpot_atlas *atlas, int32_t place,
+                                                volpot_cell_list *list);
 /* Sets the parts of a cell that is halved along the axes whose bits are set, the one at its low
  * corner first, and returns their number. */
 VOLPOT_PRIVATE size_t volpot_cell_split(const volpot_cell *cell, int axes, volpot_cell parts[4]);
 /* About how long a cell is along an axis, in the frame. */
-VOLPOT_PRIVATE double volpot_cell_length(const volpot_tiling *tiling, const volpot_cell *cell,
+VOLPOT_PRIVATE double volpot_cell_length(const volpot_atlas *atlas, const volpot_cell *cell,
                                          int axis);
 
 /* Sets the point of a cell on a mesh whose own coordinates, from -1 to 1, are `local`. */
-VOLPOT_PRIVATE void volpot_cell_point(const volpot_tiling *tiling, const volpot_cell *cell,
+VOLPOT_PRIVATE void volpot_cell_point(const volpot_atlas *atlas, const volpot_cell *cell,
                                       const double local[2], double xy[2]);
 /* Sets a cell's nodes, with s running fastest; the area or length that the cell would have if it
  * were everywhere as it is at each; and for a curve the normals out of its face. */
-VOLPOT_PRIVATE void volpot_cell_nodes(const volpot_tiling *tiling, const volpot_cell *cell,
+VOLPOT_PRIVATE void volpot_cell_nodes(const volpot_atlas *atlas, const volpot_cell *cell,
                                       double *xy, double *measures, double *normals);
 /* Sets the series, with s's degree running fastest, through the values at a cell's nodes. Adds its
  * tails, as root mean squares, to `tail`. */
-VOLPOT_PRIVATE void volpot_cell_analyse(const volpot_tiling *tiling, const double *values,
+VOLPOT_PRIVATE void volpot_cell_analyse(const volpot_atlas *atlas, const double *values,
                                         double *series, volpot_cell_tail *tail);
 
 #endif

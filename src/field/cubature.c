@@ -28,7 +28,7 @@ typedef struct volpot_summand {
 } volpot_summand;
 
 typedef struct volpot_summands {
-    const volpot_tiling *tiling;
+    const volpot_atlas *atlas;
     const volpot_cubature *cubature;
     volpot_pool pool;
     size_t count, capacity;
@@ -45,18 +45,18 @@ static void volpot_summands_free(volpot_summands *summands) { volpot_pool_free(&
 static void volpot_summands_place(void *context, size_t first, size_t last, int worker)
 {
     const volpot_summands *job = (const volpot_summands *)context;
-    const size_t each = volpot_tiling_points(job->tiling);
+    const size_t each = volpot_atlas_points(job->atlas);
 
     (void)worker;
     for (size_t i = first; i < last; i++)
-        volpot_cell_nodes(job->tiling, &job->batch[i].cell, job->xy + 2 * each * i,
+        volpot_cell_nodes(job->atlas, &job->batch[i].cell, job->xy + 2 * each * i,
                           job->measures + each * i,
                           job->normals ? job->normals + 2 * each * i : NULL);
 }
 
 /* Gauss's rule is exact for twelve more degrees than the series has, of which six are counted on.
  */
-static void volpot_summand_judge(const volpot_tiling *tiling, const volpot_cell_tail *tail,
+static void volpot_summand_judge(const volpot_atlas *atlas, const volpot_cell_tail *tail,
                                  double noise, volpot_summand *summand)
 {
     double errors[2] = {0, 0};
@@ -69,7 +69,7 @@ static void volpot_summand_judge(const volpot_tiling *tiling, const volpot_cell_
     summand->axes = 0;
     for (int axis = 0; axis < 2; axis++)
         if (32 * errors[axis] > summand->error &&
-            volpot_cell_length(tiling, &summand->cell, axis) > VOLPOT_CUBATURE_SMALLEST)
+            volpot_cell_length(atlas, &summand->cell, axis) > VOLPOT_CUBATURE_SMALLEST)
             summand->axes |= 1 << axis;
 }
 
@@ -77,7 +77,7 @@ static void volpot_summands_weigh(void *context, size_t first, size_t last, int 
 {
     const volpot_summands *job = (const volpot_summands *)context;
     const volpot_cubature *cubature = job->cubature;
-    const size_t each = volpot_tiling_points(job->tiling);
+    const size_t each = volpot_atlas_points(job->atlas);
     const double *weights = volpot_gauss(VOLPOT_CELL_NODES).weights;
 
     (void)worker;
@@ -89,7 +89,7 @@ static void volpot_summands_weigh(void *context, size_t first, size_t last, int 
 
         if (cubature->components > 1) planes[1] = planes[0] + job->points;
         for (size_t k = 0; k < each; k++) {
-            const double across = job->tiling->mesh ? weights[k / VOLPOT_CELL_NODES] / 2 : 1;
+            const double across = job->atlas->mesh ? weights[k / VOLPOT_CELL_NODES] / 2 : 1;
             const double weight = weights[k % VOLPOT_CELL_NODES] / 2 * across * measures[k];
 
             measure += weight;
@@ -98,10 +98,10 @@ static void volpot_summands_weigh(void *context, size_t first, size_t last, int 
         }
         for (size_t c = 0; c < 2 && planes[c]; c++) {
             for (size_t k = 0; k < each; k++) planes[c][k] *= measures[k];
-            volpot_cell_analyse(job->tiling, planes[c], series, &tail);
+            volpot_cell_analyse(job->atlas, planes[c], series, &tail);
             summand->integral[c] = series[0];
         }
-        volpot_summand_judge(job->tiling, &tail,
+        volpot_summand_judge(job->atlas, &tail,
                              cubature->noise * measure + cubature->relative_noise * summand->size,
                              summand);
     }
@@ -111,14 +111,14 @@ static void volpot_summands_weigh(void *context, size_t first, size_t last, int 
 static volpot_status volpot_summands_evaluate(volpot_call *call, volpot_summands *job, size_t first)
 {
     const volpot_cubature *cubature = job->cubature;
-    const size_t each = volpot_tiling_points(job->tiling);
+    const size_t each = volpot_atlas_points(job->atlas);
     const size_t most = each * VOLPOT_MIN((size_t)VOLPOT_CELL_BATCH, job->count - first);
     VOLPOT_SCRATCH(scratch);
 
     VOLPOT_NEW_RAW(call, &scratch, job->xy, 2 * most);
     VOLPOT_NEW_RAW(call, &scratch, job->measures, most);
     VOLPOT_NEW_RAW(call, &scratch, job->values, (size_t)cubature->components * most);
-    if (!job->tiling->mesh) VOLPOT_NEW_RAW(call, &scratch, job->normals, 2 * most);
+    if (!job->atlas->mesh) VOLPOT_NEW_RAW(call, &scratch, job->normals, 2 * most);
     for (size_t at = first; at < job->count; at += VOLPOT_CELL_BATCH) {
         const size_t n = VOLPOT_MIN((size_t)VOLPOT_CELL_BATCH, job->count - at);
 
@@ -176,7 +176,7 @@ static volpot_status volpot_summands_halve(volpot_call *call, volpot_summands *j
                                            double threshold)
 {
     const size_t old = job->count;
-    const int every_axis = job->tiling->mesh ? 3 : 1;
+    const int every_axis = job->atlas->mesh ? 3 : 1;
     size_t kept = 0, next = old;
 
     for (size_t i = 0; i < old; i++) {
@@ -222,7 +222,7 @@ static double volpot_summands_total(const volpot_summands *job, volpot_cubature 
         if (summand->error > worst->error) worst = summand;
     }
     for (int c = 0; c < 2; c++) total->integral[c] = sums[c].value;
-    volpot_cell_nodes(job->tiling, &worst->cell, xy, unused, unused + VOLPOT_CELL_POINTS);
+    volpot_cell_nodes(job->atlas, &worst->cell, xy, unused, unused + VOLPOT_CELL_POINTS);
     memcpy(total->worst, xy, sizeof total->worst);
     return largest;
 }
@@ -244,7 +244,7 @@ static bool volpot_cubature_hopeless(const volpot_cubature_mark *then,
             now->error * pow(limit / now->count, -rate) > allowed);
 }
 
-volpot_status volpot_cubature_run(volpot_call *call, const volpot_tiling *tiling,
+volpot_status volpot_cubature_run(volpot_call *call, const volpot_atlas *atlas,
                                   const volpot_cell_list *first, volpot_cubature *cubature)
 {
     const double limit = VOLPOT_CUBATURE_SPARE + VOLPOT_CUBATURE_EACH * (double)first->count;
@@ -255,7 +255,7 @@ volpot_status volpot_cubature_run(volpot_call *call, const volpot_tiling *tiling
     double before = 0;
 
     memset(&job, 0, sizeof job);
-    job.tiling = tiling;
+    job.atlas = atlas;
     job.cubature = &start;
     if (first->count == 0) return VOLPOT_OK;
     VOLPOT_TRY(volpot_summands_add(call, &job, first->count, first->cells));

@@ -29,7 +29,7 @@ static inline bool volpot_cubature_converged(const volpot_cubature *cubature)
 }
 
 /* Halves the cells until the error is met, or that stops paying. */
-VOLPOT_PRIVATE volpot_status volpot_cubature_run(volpot_call *call, const volpot_tiling *tiling,
+VOLPOT_PRIVATE volpot_status volpot_cubature_run(volpot_call *call, const volpot_atlas *atlas,
                                                  const volpot_cell_list *first,
                                                  volpot_cubature *cubature);
 

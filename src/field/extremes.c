@@ -25,7 +25,7 @@
 typedef struct volpot_search {
     const volpot_field *field;
     const volpot_table *table;
-    volpot_tiling tiling;
+    volpot_atlas atlas;
     bool gradient;
     double sign;      /* the greatest of this times the function is sought */
     double tolerance; /* in the frame */
@@ -88,8 +88,8 @@ static void volpot_search_place(void *context, size_t first, size_t last, int wo
 
     (void)worker;
     for (size_t i = first; i < last; i++)
-        volpot_cell_nodes(&job->search->tiling, &job->cells[i],
-                          job->xy + 2 * i * VOLPOT_CELL_POINTS, measures, NULL);
+        volpot_cell_nodes(&job->search->atlas, &job->cells[i], job->xy + 2 * i * VOLPOT_CELL_POINTS,
+                          measures, NULL);
 }
 
 static void volpot_search_prospect(void *context, size_t first, size_t last, int worker)
@@ -108,7 +108,7 @@ static void volpot_search_prospect(void *context, size_t first, size_t last, int
         volpot_planes_split((int)width, VOLPOT_CELL_POINTS,
                             job->values + width * i * VOLPOT_CELL_POINTS, 1, planes);
         for (size_t at = 0; at < width * VOLPOT_CELL_POINTS; at += VOLPOT_CELL_POINTS)
-            volpot_cell_analyse(&search->tiling, planes + at, series + at, &tail);
+            volpot_cell_analyse(&search->atlas, planes + at, series + at, &tail);
         prospect->hope = volpot_summit((int)width, search->sign, planes, series, prospect->local) +
                          VOLPOT_EXTREME_TAIL * (tail.last[0] + tail.last[1]);
         prospect->axes = 0;
@@ -116,8 +116,8 @@ static void volpot_search_prospect(void *context, size_t first, size_t last, int
             if (tail.last[axis] > fmax(search->tolerance, tail.last[1 - axis] / 16) &&
                 cell->high[axis] - cell->low[axis] >
                     VOLPOT_EXTREME_SMALLEST /
-                        fmax(1, search->tiling.screening *
-                                    volpot_element_size(search->tiling.mesh, cell->place)))
+                        fmax(1, search->atlas.screening *
+                                    volpot_element_size(search->atlas.mesh, cell->place)))
                 prospect->axes |= 1 << axis;
     }
 }
@@ -132,8 +132,8 @@ static volpot_status volpot_search_try(volpot_call *call, volpot_search *search,
     for (size_t i = 0; i < n; i++) {
         double *z = job->xy + 4 * i, inner[2], distance;
 
-        volpot_cell_point(&search->tiling, &job->cells[i], job->prospects[i].local, z);
-        volpot_cell_point(&search->tiling, &job->cells[i], middle, inner);
+        volpot_cell_point(&search->atlas, &job->cells[i], job->prospects[i].local, z);
+        volpot_cell_point(&search->atlas, &job->cells[i], middle, inner);
         distance = fmax(hypot(inner[0] - z[0], inner[1] - z[1]), DBL_MIN);
         for (int axis = 0; axis < 2; axis++)
             z[2 + axis] =
@@ -218,7 +218,7 @@ static volpot_status volpot_search_run(volpot_call *call, volpot_search *search,
     volpot_search_nodes(search, values, trusted, hopes);
     for (int32_t e = 0; e < elements; e++)
         if (hopes[e] > search->best + search->tolerance)
-            VOLPOT_TRY(volpot_tiling_place(call, &scratch, &search->tiling, e, &list));
+            VOLPOT_TRY(volpot_atlas_place(call, &scratch, &search->atlas, e, &list));
     limit = VOLPOT_EXTREME_SPARE + VOLPOT_EXTREME_EACH * list.count;
     for (size_t first = 0, n; first < list.count && first < limit; first += n) {
         n = VOLPOT_MIN((size_t)VOLPOT_CELL_BATCH, list.count - first);
@@ -275,9 +275,9 @@ static volpot_status volpot_search_both(volpot_call *call, volpot_search *search
         VOLPOT_TRY(volpot_table_gradients(call, search->table, field->solution, values));
     }
     search->tolerance = volpot_search_tolerance(search, values);
-    volpot_tiling_begin(search->table->mesh, NULL,
-                        volpot_solution_screening(field->solution, &field->settings),
-                        &search->tiling);
+    volpot_atlas_begin(search->table->mesh, NULL,
+                       volpot_solution_screening(field->solution, &field->settings),
+                       &search->atlas);
 
     VOLPOT_TRY(volpot_search_run(call, search, -1, values, interpolant->trusted));
     found->min = (0 - search->best) / unit;

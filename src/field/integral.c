@@ -105,18 +105,17 @@ static int volpot_integral_compare(const void *a, const void *b)
  * in it, at a node of some of the cells. Where it is 0 but for that, no relative error can be met.
  */
 static volpot_status volpot_integral_noise(volpot_call *call, volpot_integration *job,
-                                           const volpot_tiling *tiling,
-                                           const volpot_cell_list *list)
+                                           const volpot_atlas *atlas, const volpot_cell_list *list)
 {
     enum { N = 31 };
-    const size_t count = N * (size_t)job->term->components, each = volpot_tiling_points(tiling);
+    const size_t count = N * (size_t)job->term->components, each = volpot_atlas_points(atlas);
     const double error = volpot_field_error(job->field) / 4;
     double xy[2 * N], u[2 * N], gradient[4 * N], values[2][2 * N] = {{0}}, changes[N];
 
     for (size_t i = 0; i < N; i++) {
         double nodes[2 * VOLPOT_CELL_POINTS], unused[3 * VOLPOT_CELL_POINTS];
 
-        volpot_cell_nodes(tiling, &list->cells[i * list->count / N], nodes, unused, unused + each);
+        volpot_cell_nodes(atlas, &list->cells[i * list->count / N], nodes, unused, unused + each);
         memcpy(xy + 2 * i, nodes + 2 * (each - 1), 2 * sizeof *xy);
     }
     VOLPOT_TRY(job->term->at_points(call, job->term, N, xy, u, gradient, NULL));
@@ -135,12 +134,12 @@ static volpot_status volpot_integral_noise(volpot_call *call, volpot_integration
 
 /* Integrates over cells, in all of some area or length. */
 static volpot_status volpot_integral_over_cells(volpot_call *call, volpot_integration *job,
-                                                const volpot_tiling *tiling,
+                                                const volpot_atlas *atlas,
                                                 const volpot_cell_list *list, double measure)
 {
-    if (job->what.fn && list->count > 0) VOLPOT_TRY(volpot_integral_noise(call, job, tiling, list));
+    if (job->what.fn && list->count > 0) VOLPOT_TRY(volpot_integral_noise(call, job, atlas, list));
     job->cubature.absolute += job->cubature.noise * measure;
-    return volpot_cubature_run(call, tiling, list, &job->cubature);
+    return volpot_cubature_run(call, atlas, list, &job->cubature);
 }
 
 /* ---- Over elements ---- */
@@ -254,7 +253,7 @@ static volpot_status volpot_integral_over_elements(volpot_call *call, volpot_int
     const volpot_table *table;
     volpot_cell_list cells = {0, 0, NULL};
     VOLPOT_SCRATCH(scratch);
-    volpot_tiling tiling;
+    volpot_atlas atlas;
     double area = 0;
     bool *done;
 
@@ -268,11 +267,11 @@ static volpot_status volpot_integral_over_elements(volpot_call *call, volpot_int
         if (!done[e]) area += volpot_element_area(table->mesh, e);
     }
     VOLPOT_TRY(volpot_integral_by_nodes(call, job, table, interpolant->trusted, done));
-    volpot_tiling_begin(table->mesh, NULL,
-                        volpot_solution_screening(field->solution, &field->settings), &tiling);
+    volpot_atlas_begin(table->mesh, NULL,
+                       volpot_solution_screening(field->solution, &field->settings), &atlas);
     for (int32_t e = 0; e < table->mesh->element_count; e++)
-        if (!done[e]) VOLPOT_TRY(volpot_tiling_place(call, &scratch, &tiling, e, &cells));
-    return volpot_integral_over_cells(call, job, &tiling, &cells, area);
+        if (!done[e]) VOLPOT_TRY(volpot_atlas_place(call, &scratch, &atlas, e, &cells));
+    return volpot_integral_over_cells(call, job, &atlas, &cells, area);
 }
 
 volpot_status volpot_field_integrate_elements(volpot_call *call, const volpot_field *field,
@@ -344,7 +343,7 @@ static volpot_status volpot_integral_along_curves(volpot_call *call, volpot_inte
     size_t count = 0, capacity = 0;
     double length = 0;
     VOLPOT_SCRATCH(scratch);
-    volpot_tiling tiling;
+    volpot_atlas atlas;
 
     for (int32_t i = 0; i < arcs; i++) {
         const volpot_curve_arc arc = volpot_integral_arc(solution, i);
@@ -353,13 +352,13 @@ static volpot_status volpot_integral_along_curves(volpot_call *call, volpot_inte
         VOLPOT_RESERVE(call, &scratch, stretches, capacity, count + 2);
         count += volpot_integral_faces(job, &arc, stretches + count);
     }
-    volpot_tiling_begin(NULL, stretches, volpot_solution_screening(solution, &job->field->settings),
-                        &tiling);
+    volpot_atlas_begin(NULL, stretches, volpot_solution_screening(solution, &job->field->settings),
+                       &atlas);
     for (size_t i = 0; i < count; i++) {
         length += volpot_arc_length(&stretches[i].arc);
-        VOLPOT_TRY(volpot_tiling_place(call, &scratch, &tiling, (int32_t)i, &cells));
+        VOLPOT_TRY(volpot_atlas_place(call, &scratch, &atlas, (int32_t)i, &cells));
     }
-    return volpot_integral_over_cells(call, job, &tiling, &cells, length / 2);
+    return volpot_integral_over_cells(call, job, &atlas, &cells, length / 2);
 }
 
 /* The solution's own flux, if it has one, or else the integral of du/dn. */

@@ -16,9 +16,9 @@ typedef struct volpot_terrain {
 } volpot_terrain;
 
 /* A function's value and derivatives at a point; the second ones are by ss, st and tt. */
-typedef struct volpot_jet {
+typedef struct volpot_taylor {
     double value, first[2], second[3];
-} volpot_jet;
+} volpot_taylor;
 
 /* Sets p[order][k] to the derivatives of P_k, by P'_(k+1) = P'_(k-1) + (2k + 1) P_k. */
 static void volpot_summit_legendre(double t, double p[3][VOLPOT_CELL_NODES])
@@ -31,11 +31,11 @@ static void volpot_summit_legendre(double t, double p[3][VOLPOT_CELL_NODES])
     }
 }
 
-static volpot_jet volpot_summit_series(const double *series, double unit,
-                                       double s[3][VOLPOT_CELL_NODES],
-                                       double t[3][VOLPOT_CELL_NODES])
+static volpot_taylor volpot_summit_series(const double *series, double unit,
+                                          double s[3][VOLPOT_CELL_NODES],
+                                          double t[3][VOLPOT_CELL_NODES])
 {
-    volpot_jet jet = {0, {0, 0}, {0, 0, 0}};
+    volpot_taylor jet = {0, {0, 0}, {0, 0, 0}};
 
     for (int k = VOLPOT_CELL_NODES - 1; k >= 0; k--) {
         double row[3] = {0, 0, 0};
@@ -52,15 +52,15 @@ static volpot_jet volpot_summit_series(const double *series, double unit,
     return jet;
 }
 
-static volpot_jet volpot_summit_jet(const volpot_terrain *terrain, const double local[2])
+static volpot_taylor volpot_summit_jet(const volpot_terrain *terrain, const double local[2])
 {
     double s[3][VOLPOT_CELL_NODES], t[3][VOLPOT_CELL_NODES];
-    volpot_jet sum = {0, {0, 0}, {0, 0, 0}};
+    volpot_taylor sum = {0, {0, 0}, {0, 0, 0}};
 
     volpot_summit_legendre(local[0], s);
     volpot_summit_legendre(local[1], t);
     for (size_t c = 0; c < (size_t)terrain->width; c++) {
-        const volpot_jet p =
+        const volpot_taylor p =
             volpot_summit_series(terrain->series + c * VOLPOT_CELL_POINTS, terrain->unit, s, t);
         /* The first two derivatives of p, or of p^2, by p. */
         const double once = terrain->sign * (terrain->width > 1 ? 2 * p.value : 1);
@@ -76,7 +76,7 @@ static volpot_jet volpot_summit_jet(const volpot_terrain *terrain, const double 
 
 /* Newton's step for the coordinates that are not held against a side of the box. Along each
  * principal axis it goes uphill, and no farther than across the box. */
-static void volpot_summit_step(volpot_jet jet, const double local[2], const bool held[2],
+static void volpot_summit_step(volpot_taylor jet, const double local[2], const bool held[2],
                                double step[2])
 {
     double angle, axes[2][2];
@@ -102,12 +102,12 @@ static void volpot_summit_step(volpot_jet jet, const double local[2], const bool
 /* Moves a point uphill until it can get no higher, and returns the height there. */
 static double volpot_summit_climb(const volpot_terrain *terrain, double local[2])
 {
-    volpot_jet jet = volpot_summit_jet(terrain, local);
+    volpot_taylor jet = volpot_summit_jet(terrain, local);
 
     for (int round = 0; round < VOLPOT_SUMMIT_STEPS; round++) {
         bool held[2] = {false, false};
         double step[2], trial[2], length = 1;
-        volpot_jet next;
+        volpot_taylor next;
 
         volpot_summit_step(jet, local, held, step);
         for (int i = 0; i < 2; i++) held[i] = fabs(local[i]) == 1 && local[i] * step[i] > 0;

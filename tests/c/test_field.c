@@ -260,7 +260,7 @@ static void cubature_follows_a_layer_and_a_corner(void)
     volpot_call call = test_call();
     volpot_cell_list cells = {0, 0, NULL};
     volpot_cubature cubature;
-    volpot_tiling tiling;
+    volpot_atlas atlas;
     size_t points = 0;
 
     memset(&cubature, 0, sizeof cubature);
@@ -268,9 +268,9 @@ static void cubature_follows_a_layer_and_a_corner(void)
     cubature.context = &points;
     cubature.evaluate = hard;
     cubature.relative = 1e-8;
-    volpot_tiling_begin(mesh, NULL, 1e5, &tiling);
-    for (int32_t e = 0; e < 2; e++) CHECK_OK(volpot_tiling_place(&call, &pool, &tiling, e, &cells));
-    CHECK_OK(volpot_cubature_run(&call, &tiling, &cells, &cubature));
+    volpot_atlas_begin(mesh, NULL, 1e5, &atlas);
+    for (int32_t e = 0; e < 2; e++) CHECK_OK(volpot_atlas_place(&call, &pool, &atlas, e, &cells));
+    CHECK_OK(volpot_cubature_run(&call, &atlas, &cells, &cubature));
     CHECK(volpot_cubature_converged(&cubature) && points < 100000);
     CHECK_CLOSE(cubature.integral[0], 1, cubature.error);
     CHECK_CLOSE(cubature.integral[1], 8 - 4 * sqrt(2), cubature.error);
@@ -283,9 +283,9 @@ static void a_summit_is_the_highest_point(void)
     double values[VOLPOT_CELL_POINTS], series[VOLPOT_CELL_POINTS], local[2];
     volpot_cell_tail tail = {{0, 0}, {0, 0}};
     VOLPOT_HELD volpot_mesh *mesh = square();
-    volpot_tiling tiling;
+    volpot_atlas atlas;
 
-    volpot_tiling_begin(mesh, NULL, 0, &tiling);
+    volpot_atlas_begin(mesh, NULL, 0, &atlas);
     for (int trial = 0; trial < 200; trial++) {
         const double a = uniform(-1, 1), b = uniform(-1, 1), phase = uniform(0, 6);
         const double tilt = pow(10, uniform(-8, 0));
@@ -294,7 +294,7 @@ static void a_summit_is_the_highest_point(void)
 #define HEIGHT(s, t) (cos(a * (s) + b * (t) + phase) + tilt * sin((s)-0.7 * (t) + 2 * phase))
         for (int i = 0; i < VOLPOT_CELL_POINTS; i++)
             values[i] = HEIGHT(nodes[i % VOLPOT_CELL_NODES], nodes[i / VOLPOT_CELL_NODES]);
-        volpot_cell_analyse(&tiling, values, series, &tail);
+        volpot_cell_analyse(&atlas, values, series, &tail);
         best = volpot_summit(1, 1, values, series, local);
         CHECK_CLOSE(best, HEIGHT(local[0], local[1]), 1e-11);
         for (int j = -100; j <= 100; j++)
