@@ -6,9 +6,16 @@
 
 /* Panels in a leaf, by measurement: a multipole costs far less than a panel's rule. */
 #define VOLPOT_BESSEL_LEAF 1
+/* As targets, since one panel's nodes are too few to repay a translation. */
+#define VOLPOT_BESSEL_TARGET_LEAF 6
+/* The terms of a series are counted for a point on the rim of its cell, and a panel's density is
+ * spread within it. So this many times the tolerance is enough. */
+#define VOLPOT_BESSEL_SPREAD 8
 
 typedef struct volpot_bessel_layer {
     volpot_layer layer;
+    volpot_bessel functions; /* the kernel's, cut to the tolerance */
+    volpot_tree targets;     /* of the panels, as targets */
     volpot_subpanels subpanels;
     volpot_bessel_engine engine;
 } volpot_bessel_layer;
@@ -41,7 +48,6 @@ static volpot_status volpot_bessel_make_layer(volpot_call *call, const volpot_ke
                                               size_t count, const volpot_panel *panels, double tol,
                                               volpot_layer **layer)
 {
-    const volpot_bessel *bessel = (const volpot_bessel *)kernel;
     VOLPOT_HELD volpot_bessel_layer *made = NULL;
 
     *layer = NULL;
@@ -50,10 +56,14 @@ static volpot_status volpot_bessel_make_layer(volpot_call *call, const volpot_ke
 
     made->layer.kernel = kernel;
     volpot_retain(kernel);
-    VOLPOT_TRY(volpot_subpanels_build(call, pool, &bessel->radial, count, panels,
+    volpot_bessel_economise((const volpot_bessel *)kernel, tol, &made->functions);
+    VOLPOT_TRY(volpot_subpanels_build(call, pool, &made->functions.radial, count, panels,
                                       VOLPOT_BESSEL_LEAF, tol, &made->subpanels));
-    VOLPOT_TRY(volpot_bessel_engine_build(call, pool, bessel, &made->subpanels.sorted.tree, tol,
+    VOLPOT_TRY(volpot_bessel_engine_build(call, pool, &made->functions,
+                                          &made->subpanels.sorted.tree, VOLPOT_BESSEL_SPREAD * tol,
                                           &made->engine));
+    VOLPOT_TRY(volpot_layer_prune(call, pool, &made->subpanels.sorted.tree,
+                                  VOLPOT_BESSEL_TARGET_LEAF, &made->targets));
     volpot_retain(made);
     *layer = &made->layer;
     return VOLPOT_OK;
@@ -172,11 +182,18 @@ static volpot_status volpot_bessel_load(volpot_call *call, const volpot_layer *l
     return VOLPOT_OK;
 }
 
+/* The whole block is too near for these leaves' multipoles, but some of its targets may not be. */
 static void volpot_bessel_add_panels(const volpot_fmm_pass *pass, const uint32_t *leaves,
                                      size_t count, volpot_fmm_block *block)
 {
-    volpot_subpanels_add_direct(((const volpot_bessel_layer_pass *)pass)->loaded, pass, leaves,
-                                count, block);
+    for (size_t l = 0; l < count; l++) {
+        const volpot_tree_cell *leaf = pass->sources->cells + leaves[l];
+        const unsigned rest = ~volpot_bessel_add_where_far(pass, leaves[l], block);
+
+        for (size_t i = leaf->first; i < leaf->first + leaf->count; i++)
+            volpot_subpanels_add_direct(((const volpot_bessel_layer_pass *)pass)->loaded, pass, i,
+                                        rest, block);
+    }
 }
 
 static volpot_status volpot_bessel_sum_layer(volpot_call *call, const volpot_bessel_layer_sum *sum,
@@ -212,6 +229,7 @@ static volpot_status volpot_bessel_on_panels(volpot_call *call, const volpot_lay
 
     VOLPOT_TRY(
         volpot_fmm_targets_on(call, &scratch, &own->layer->subpanels.sorted, nodes, &targets));
+    targets.tree = own->layer->targets;
     return volpot_bessel_sum_layer(call, own, &targets, u, gradient);
 }
 

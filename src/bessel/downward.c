@@ -126,6 +126,47 @@ static void volpot_bessel_translate_far(const volpot_fmm_pass *base, const volpo
     }
 }
 
+unsigned volpot_bessel_add_where_far(const volpot_fmm_pass *pass, uint32_t cell,
+                                     volpot_fmm_block *block)
+{
+    const volpot_tree_cell *source = pass->sources->cells + cell;
+    const double scale = 1 / (source->radius * source->radius);
+    volpot_fmm_visit visit = {cell, DBL_MAX};
+    volpot_fmm_block part;
+    unsigned served = 0;
+
+    part.count = 0;
+    for (int i = 0; source->radius <= pass->widest && i < block->count; i++) {
+        const double x = (block->x[i] - source->centre[0]) + block->dx[i];
+        const double y = (block->y[i] - source->centre[1]) + block->dy[i];
+        const double square = (x * x + y * y) * scale;
+
+        if (square < 4) continue;
+        visit.square = VOLPOT_MIN(visit.square, square);
+        served |= 1U << i;
+        part.item[part.count] = (uint32_t)i;
+        part.dx[part.count] = x;
+        part.dy[part.count++] = y;
+    }
+    if (!served) return 0;
+    for (int i = 0; i < VOLPOT_FMM_BLOCK; i++) {
+        part.x[i] = source->centre[0];
+        part.y[i] = source->centre[1];
+        part.dx[i] = part.dx[VOLPOT_MIN(i, part.count - 1)];
+        part.dy[i] = part.dy[VOLPOT_MIN(i, part.count - 1)];
+    }
+    memset(part.u, 0, sizeof part.u);
+    if (pass->gradient) memset(part.gradient, 0, sizeof part.gradient);
+    pass->expansions.add_multipoles(pass, &visit, 1, &part);
+    for (int c = 0; c < pass->components; c++)
+        for (int i = 0; i < part.count; i++) {
+            block->u[c][part.item[i]] += part.u[c][i];
+            for (int axis = 0; pass->gradient && axis < 2; axis++)
+                block->gradient[c][axis][part.item[i]] += part.gradient[c][axis][i];
+        }
+    return served;
+}
+
 /* So far away, even a wave is below 1e-25 of its size at the sources. */
 static void volpot_bessel_set_remote(const volpot_fmm_pass *pass, volpot_fmm_block *block)
 {

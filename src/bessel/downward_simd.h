@@ -137,7 +137,9 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_aim)(const volpot_bessel_pass *
 {
     const volpot_bessel *bessel = pass->multipoles->engine->bessel;
     const double unit = volpot_bessel_unit(bessel, cell->radius);
-    const int count = VOLPOT_PADDED(block->count);
+    /* A real kernel works on two vectors at a time. */
+    const int count =
+        VOLPOT_LANES == VOLPOT_MAX_LANES ? VOLPOT_FMM_BLOCK : VOLPOT_PADDED(block->count);
     double squares[VOLPOT_FMM_BLOCK];
     volpot_radial_values values;
 
@@ -170,7 +172,6 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_add_multipoles)(const volpot_fmm_pa
     const int planes = engine->bessel->radial.kernel.components;
     VOLPOT_SIMD(volpot_bessel_rays) rays;
 
-    memset(&rays, 0, sizeof rays);
     for (const volpot_fmm_visit *visit = visits; visit < visits + count; visit++) {
         volpot_bessel_end end = volpot_bessel_multipole(pass->multipoles, visit->cell, pass->first);
         const double bits =

@@ -4,12 +4,14 @@
 #include "fmm/lanes.h"
 
 #define VOLPOT_EULER 0.57721566490153286
-/* The near form loses I_0(Re kappa r) to cancellation. It is used up to these Re kappa r: where an
- * error relative to G is wanted, and where one relative to 1 is enough. */
+/* The near form loses I_0(Re kappa r) to cancellation, so it keeps G's own digits only to here. */
 #define VOLPOT_BESSEL_RELATIVE_DECAY 2.0
-#define VOLPOT_BESSEL_ABSOLUTE_DECAY 4.0
 /* Past this |kappa| r the far form is the quicker. */
 #define VOLPOT_BESSEL_NEAR_MOST 8.0
+
+/* What a shortened fit may lose, as a share of tol: G itself is near 1 / (2 pi), or 10 times less.
+ */
+#define VOLPOT_BESSEL_FIT_SHARE (1.0 / 64)
 
 /* Each fit's limit, and the terms that reach rounding. Near, Chebyshev's coefficient m is about
  * 2 (limit / 4)^2m / m!^2. Far, the counts are measured on the imaginary axis, which is worst. */
@@ -138,6 +140,7 @@ static void volpot_bessel_fit_near(const volpot_bessel *bessel, volpot_complex d
     const int terms = (int)plan[1];
 
     fit->limit = plan[0];
+    fit->scale = 2 * (bessel->radial.wavenumber / plan[0]) * (bessel->radial.wavenumber / plan[0]);
     for (int i = 0; i < terms; i++) {
         const double x = fit->limit * volpot_bessel_cosine(2 * i + 1, 2 * terms);
         volpot_complex values[4];
@@ -166,6 +169,7 @@ static void volpot_bessel_fit_far(const volpot_bessel *bessel, volpot_complex di
     volpot_bessel_polynomials *part = fit->parts;
 
     fit->limit = plan[0];
+    fit->scale = 2 * plan[0];
     part->terms = (int)plan[1];
     for (int i = 0; i < part->terms; i++) {
         const double inverse = (1 + volpot_bessel_cosine(2 * i + 1, part->terms)) / (2 * plan[0]);
@@ -182,10 +186,48 @@ static void volpot_bessel_fit_far(const volpot_bessel *bessel, volpot_complex di
     volpot_bessel_interpolate(part);
 }
 
+/* Lanczos's economisation: takes out the last Chebyshev terms, while each is below what is allowed
+ * for its polynomial. The first power of T_m is 2^(m - 1). */
+static void volpot_bessel_shorten(const double allowed[4], volpot_bessel_polynomials *fit)
+{
+    for (; fit->terms > 2; fit->terms--) {
+        const int m = fit->terms - 1;
+        double share = 1;
+
+        for (int p = 0; p < 4; p++)
+            if (fabs(fit->powers[m][p]) > allowed[p] * (1 << (m - 1))) return;
+        for (int i = m; i >= 2; i -= 2) {
+            share *= -i * (i - 1.0) / (m * m - (i - 2) * (i - 2));
+            for (int p = 0; p < 4; p++) fit->powers[i - 2][p] -= share * fit->powers[m][p];
+        }
+    }
+}
+
+void volpot_bessel_economise(const volpot_bessel *bessel, double tol, volpot_bessel *copy)
+{
+    const double size = bessel->radial.wavenumber, value = VOLPOT_BESSEL_FIT_SHARE * tol;
+
+    *copy = *bessel;
+    copy->absolute_decay = volpot_radial_split_decay(tol);
+    for (int i = 0; i < VOLPOT_BESSEL_NEAR_FITS; i++) {
+        /* The slope is used with a factor r^2. */
+        const double slope = value * size * size / fmax(bessel->near_fits[i].limit, 1);
+        const double allowed[4] = {value, value, slope, slope};
+
+        for (int part = 0; part < 2; part++)
+            volpot_bessel_shorten(allowed, copy->near_fits[i].parts + part);
+    }
+    for (int i = 0; i < VOLPOT_BESSEL_FAR_FITS; i++) {
+        const double allowed[4] = {value, value * size * size, value, value * size * size};
+        volpot_bessel_shorten(allowed, copy->far_fits[i].parts);
+    }
+}
+
 static void volpot_bessel_whole(int simd, const volpot_radial_kernel *kernel, int count,
                                 const double *squares, bool absolute, volpot_radial_values *out)
 {
-    const double decay = absolute ? VOLPOT_BESSEL_ABSOLUTE_DECAY : VOLPOT_BESSEL_RELATIVE_DECAY;
+    const double decay =
+        absolute ? ((const volpot_bessel *)kernel)->absolute_decay : VOLPOT_BESSEL_RELATIVE_DECAY;
     const double damping = kernel->kernel.kappa[0], size = kernel->wavenumber;
     const double limit = damping * VOLPOT_BESSEL_NEAR_MOST > decay * size ? decay * (size / damping)
                                                                           : VOLPOT_BESSEL_NEAR_MOST;
@@ -208,6 +250,7 @@ void volpot_bessel_fit_functions(volpot_bessel *bessel)
     const volpot_complex direction = volpot_c(kappa[0] / size, kappa[1] / size);
 
     bessel->square = volpot_cmul(volpot_c(kappa[0], kappa[1]), volpot_c(kappa[0], kappa[1]));
+    bessel->absolute_decay = volpot_radial_split_decay(DBL_EPSILON);
     bessel->phase = atan2(kappa[1], kappa[0]);
     for (int i = 0; i < VOLPOT_BESSEL_NEAR_FITS; i++)
         volpot_bessel_fit_near(bessel, direction, volpot_bessel_near_plan[i],

@@ -22,6 +22,7 @@ typedef struct volpot_bessel_polynomials {
 
 typedef struct volpot_bessel_fit {
     double limit; /* the greatest x of a near fit, or the least of a far one */
+    double scale; /* its variable is this times r^2 or 1 / x, less 1 */
     /* Near: the real parts of A, B, C and D, and then their imaginary parts, which vanish if
      * kappa^2 is real. Far: only the first, with Re F0, Re F1, Im F0 and Im F1. */
     volpot_bessel_polynomials parts[2];
@@ -30,12 +31,17 @@ typedef struct volpot_bessel_fit {
 typedef struct volpot_bessel {
     volpot_radial_kernel radial;
     volpot_complex square; /* kappa^2 */
+    double absolute_decay; /* the Re kappa r to which the near form may serve if `absolute` */
     double phase;          /* arg kappa */
     volpot_bessel_fit near_fits[VOLPOT_BESSEL_NEAR_FITS], far_fits[VOLPOT_BESSEL_FAR_FITS];
 } volpot_bessel;
 
 /* Fits the functions of a kernel whose `radial` is begun, and sets its `whole` and `split`. */
 VOLPOT_PRIVATE void volpot_bessel_fit_functions(volpot_bessel *bessel);
+/* Copies a kernel's functions, without the terms that an error of tol does not need. The copy is no
+ * object, and must not outlive the kernel. */
+VOLPOT_PRIVATE void volpot_bessel_economise(const volpot_bessel *bessel, double tol,
+                                            volpot_bessel *copy);
 /* Sets j[n] = n! (2 / z)^n I_n(z) for n < count, where y = z^2 / 4. */
 VOLPOT_PRIVATE void volpot_bessel_regular(volpot_complex y, int count, volpot_complex *j);
 

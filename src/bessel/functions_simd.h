@@ -48,20 +48,20 @@ VOLPOT_VEC_INLINE VOLPOT_CVEC VOLPOT_SIMD(volpot_bessel_wave)(VOLPOT_VEC x)
                         (VOLPOT_VEC)((VOLPOT_MASK)sine ^ sign));
 }
 
-/* Sets `vectors` vectors of the first `count` polynomials. Both are constants once inlined. */
-VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_horner_tile)(const volpot_bessel_polynomials *fit,
-                                                              int count, int vectors,
-                                                              const double *s, double scale, int at,
-                                                              double (*out)[VOLPOT_ROW])
+/* Sets `vectors` vectors of the first `count` polynomials at scale s - 1. Both are constants once
+ * inlined. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_horner)(const volpot_bessel_polynomials *fit,
+                                                         int count, int vectors, const double *s,
+                                                         double scale, VOLPOT_VEC (*sums)[4])
 {
-    VOLPOT_VEC sums[4][4], x[4];
+    VOLPOT_VEC x[4];
 
     VOLPOT_UNROLL
     for (int v = 0; v < vectors; v++) {
-        x[v] = VOLPOT_VFMA(VOLPOT_VLOAD(s + at + v * VOLPOT_LANES), VOLPOT_VSPLAT(scale),
+        x[v] = VOLPOT_VFMA(VOLPOT_VLOAD(s + v * VOLPOT_LANES), VOLPOT_VSPLAT(scale),
                            VOLPOT_VSPLAT(-1));
         VOLPOT_UNROLL
-        for (int p = 0; p < count; p++) sums[p][v] = VOLPOT_VSPLAT(fit->powers[fit->terms - 1][p]);
+        for (int p = 0; p < count; p++) sums[v][p] = VOLPOT_VSPLAT(fit->powers[fit->terms - 1][p]);
     }
     for (int k = fit->terms - 2; k >= 0; k--) {
         VOLPOT_UNROLL
@@ -69,30 +69,14 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_horner_tile)(const volpot_besse
             const VOLPOT_VEC power = VOLPOT_VSPLAT(fit->powers[k][p]);
 
             VOLPOT_UNROLL
-            for (int v = 0; v < vectors; v++) sums[p][v] = VOLPOT_VFMA(sums[p][v], x[v], power);
+            for (int v = 0; v < vectors; v++) sums[v][p] = VOLPOT_VFMA(sums[v][p], x[v], power);
         }
     }
-    VOLPOT_UNROLL
-    for (int p = 0; p < count; p++) {
-        VOLPOT_UNROLL
-        for (int v = 0; v < vectors; v++) VOLPOT_VSTORE(out[p] + at + v * VOLPOT_LANES, sums[p][v]);
-    }
 }
 
-/* Evaluates the polynomials at scale s - 1: at least the first two, and all four if `all`. */
-VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_horner)(const volpot_bessel_polynomials *fit, bool all,
-                                                     int count, const double *s, double scale,
-                                                     double (*out)[VOLPOT_ROW])
-{
-    int j = 0;
-
-    for (; !all && j + 4 * VOLPOT_LANES <= count; j += 4 * VOLPOT_LANES)
-        VOLPOT_SIMD(volpot_bessel_horner_tile)(fit, 2, 4, s, scale, j, out);
-    for (; j + 2 * VOLPOT_LANES <= count; j += 2 * VOLPOT_LANES)
-        VOLPOT_SIMD(volpot_bessel_horner_tile)(fit, 4, 2, s, scale, j, out);
-    if (VOLPOT_LANES == VOLPOT_MAX_LANES && j < count)
-        VOLPOT_SIMD(volpot_bessel_horner_tile)(fit, 4, 1, s, scale, j, out);
-}
+/* A row is a whole number of tiles of this many vectors. */
+#undef VOLPOT_BESSEL_VECTORS
+#define VOLPOT_BESSEL_VECTORS (VOLPOT_LANES == VOLPOT_MAX_LANES ? 1 : 2)
 
 /* The near form without its pole, where x is at most `most`. */
 VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_near)(const volpot_bessel *bessel, int count,
@@ -100,33 +84,46 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_near)(const volpot_bessel *bessel, 
                                                    const double *logs, volpot_radial_values *out)
 {
     const volpot_bessel_fit *fit = bessel->near_fits;
-    double parts[4][VOLPOT_ROW];
+    const double phase = bessel->phase;
+    const int parts = bessel->square.im != 0 ? 2 : 1;
 
     while (fit->limit < most && fit < bessel->near_fits + VOLPOT_BESSEL_NEAR_FITS - 1) fit++;
-    const double scale = bessel->radial.wavenumber / fit->limit;
+    for (int part = 0; part < parts; part++)
+        for (int j = 0; j < count; j += VOLPOT_BESSEL_VECTORS * VOLPOT_LANES) {
+            VOLPOT_VEC sums[VOLPOT_BESSEL_VECTORS][4];
 
-    VOLPOT_SIMD(volpot_bessel_horner)(fit->parts, true, count, squares, 2 * scale * scale, parts);
-    for (int j = 0; j < count; j += VOLPOT_LANES) {
-        const VOLPOT_VEC a = VOLPOT_VLOAD(parts[0] + j), c = VOLPOT_VLOAD(parts[2] + j);
-        const VOLPOT_VEC l = VOLPOT_VLOAD(logs + j);
+            VOLPOT_SIMD(volpot_bessel_horner)(fit->parts + part, 4, VOLPOT_BESSEL_VECTORS,
+                                              squares + j, fit->scale, sums);
+            VOLPOT_UNROLL
+            for (int i = 0; i < 2 * VOLPOT_BESSEL_VECTORS; i++) {
+                const int at = j + i / 2 * VOLPOT_LANES;
+                double(*target)[VOLPOT_ROW] = i % 2 ? out->slope : out->value;
+                const VOLPOT_VEC factor = sums[i / 2][i % 2 * 2];
+                const VOLPOT_VEC sum =
+                    VOLPOT_VFMA(factor, VOLPOT_VLOAD(logs + at), sums[i / 2][i % 2 * 2 + 1]);
 
-        VOLPOT_VSTORE(out->value[0] + j, VOLPOT_VFMA(a, l, VOLPOT_VLOAD(parts[1] + j)));
-        VOLPOT_VSTORE(out->slope[0] + j, VOLPOT_VFMA(c, l, VOLPOT_VLOAD(parts[3] + j)));
-        VOLPOT_VSTORE(out->value[1] + j, a * bessel->phase);
-        VOLPOT_VSTORE(out->slope[1] + j, c * bessel->phase);
-    }
-    if (bessel->square.im == 0) return;
-    VOLPOT_SIMD(volpot_bessel_horner)(fit->parts + 1, true, count, squares, 2 * scale * scale,
-                                      parts);
-    for (int j = 0; j < count; j += VOLPOT_LANES) {
-        const VOLPOT_VEC a = VOLPOT_VLOAD(parts[0] + j), c = VOLPOT_VLOAD(parts[2] + j);
-        const VOLPOT_VEC l = VOLPOT_VLOAD(logs + j);
+                if (part) {
+                    VOLPOT_VADD_TO(target[0] + at, factor * -phase);
+                    VOLPOT_VADD_TO(target[1] + at, sum);
+                } else {
+                    VOLPOT_VSTORE(target[0] + at, sum);
+                    if (phase != 0) VOLPOT_VSTORE(target[1] + at, factor * phase);
+                }
+            }
+        }
+}
 
-        VOLPOT_VADD_TO(out->value[0] + j, a * -bessel->phase);
-        VOLPOT_VADD_TO(out->slope[0] + j, c * -bessel->phase);
-        VOLPOT_VADD_TO(out->value[1] + j, VOLPOT_VFMA(a, l, VOLPOT_VLOAD(parts[1] + j)));
-        VOLPOT_VADD_TO(out->slope[1] + j, VOLPOT_VFMA(c, l, VOLPOT_VLOAD(parts[3] + j)));
-    }
+/* Sets `vectors` vectors of the first `count` far polynomials, from `at` on. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_far_tile)(const volpot_bessel_fit *fit, int count,
+                                                           int vectors, const double *inverse,
+                                                           int at, double (*out)[VOLPOT_ROW])
+{
+    VOLPOT_VEC sums[4][4];
+
+    VOLPOT_SIMD(volpot_bessel_horner)(fit->parts, count, vectors, inverse + at, fit->scale, sums);
+    VOLPOT_UNROLL
+    for (int i = 0; i < count * vectors; i++)
+        VOLPOT_VSTORE(out[i % count] + at + i / count * VOLPOT_LANES, sums[i / count][i % count]);
 }
 
 /* The far form, where x is at least `least`. It is wrong but finite elsewhere. */
@@ -148,7 +145,12 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_far)(const volpot_bessel *bessel, i
         VOLPOT_VSTORE(r + j, distance);
         VOLPOT_VSTORE(inverse + j, x);
     }
-    VOLPOT_SIMD(volpot_bessel_horner)(fit->parts, waves, count, inverse, 2 * fit->limit, parts);
+    int done = 0;
+
+    for (; !waves && done + 4 * VOLPOT_LANES <= count; done += 4 * VOLPOT_LANES)
+        VOLPOT_SIMD(volpot_bessel_far_tile)(fit, 2, 4, inverse, done, parts);
+    for (; done < count; done += VOLPOT_BESSEL_VECTORS * VOLPOT_LANES)
+        VOLPOT_SIMD(volpot_bessel_far_tile)(fit, 4, VOLPOT_BESSEL_VECTORS, inverse, done, parts);
     for (int j = 0; j < count; j += VOLPOT_LANES) {
         const VOLPOT_VEC distance = VOLPOT_VLOAD(r + j), x = VOLPOT_VLOAD(inverse + j);
         VOLPOT_VEC scale = VOLPOT_VSQRT(x);

@@ -7,6 +7,7 @@
 struct volpot_bessel_points {
     volpot_object object;
     const volpot_kernel *kernel;
+    volpot_bessel functions; /* the kernel's, cut to the tolerance */
     volpot_tree tree;
     volpot_bessel_engine engine;
 };
@@ -41,11 +42,12 @@ volpot_status volpot_bessel_points_create(volpot_call *call, const volpot_kernel
     VOLPOT_NEW_OBJECT(call, made, volpot_bessel_finish_points);
     made->kernel = kernel;
     volpot_retain(kernel);
+    volpot_bessel_economise((const volpot_bessel *)kernel, tol, &made->functions);
     /* A leaf's sources fill one row of the kernel's values. */
     VOLPOT_TRY(volpot_tree_build(call, &made->object.pool, n, xy, NULL, VOLPOT_ROW, &made->tree));
     VOLPOT_TRY(volpot_fmm_check_sources(call, &made->tree));
-    VOLPOT_TRY(volpot_bessel_engine_build(call, &made->object.pool, (const volpot_bessel *)kernel,
-                                          &made->tree, tol, &made->engine));
+    VOLPOT_TRY(volpot_bessel_engine_build(call, &made->object.pool, &made->functions, &made->tree,
+                                          tol, &made->engine));
     volpot_retain(made);
     *points = made;
     return VOLPOT_OK;

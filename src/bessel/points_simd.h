@@ -31,7 +31,7 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_add_points)(const volpot_fmm_pass *
                                                          volpot_fmm_block *block)
 {
     const volpot_bessel_point_sum *sum = ((const volpot_bessel_point_pass *)pass)->sum;
-    const volpot_radial_kernel *kernel = (const volpot_radial_kernel *)sum->points->kernel;
+    const volpot_radial_kernel *kernel = &sum->points->functions.radial;
     const volpot_tree *tree = pass->sources;
     const int width = VOLPOT_PADDED(block->count);
     double squares[VOLPOT_ROW];

@@ -89,6 +89,11 @@ VOLPOT_PRIVATE volpot_status volpot_bessel_descend(volpot_call *call, volpot_bes
                                                    const volpot_fmm_targets *targets, double *u,
                                                    double *gradient);
 
+/* Adds a cell's multipole at those of a block's targets that are far enough, and returns their
+ * bits. */
+VOLPOT_PRIVATE unsigned volpot_bessel_add_where_far(const volpot_fmm_pass *pass, uint32_t cell,
+                                                    volpot_fmm_block *block);
+
 /* ---- Translations ---- */
 
 typedef enum volpot_bessel_move {

@@ -15,10 +15,11 @@
 /* Where a product's powers of lambda are: in its symbol or nowhere, on x_m, or on y_j. */
 enum { VOLPOT_BESSEL_PLAIN, VOLPOT_BESSEL_BEFORE, VOLPOT_BESSEL_AFTER };
 
-/* y_j += symbol[j + step m] x_m, over the indices from `low` up to `high`. */
+/* y_j += symbol[j + step m] x_m, over the indices from `low` up to `high`. For each of the symbol's
+ * two parts there is a `high`, since the imaginary part may die away sooner. */
 typedef struct volpot_bessel_product {
     const double *symbol[2];
-    int step, low, high, scaling;
+    int step, low, high[2], scaling;
 } volpot_bessel_product;
 
 typedef struct volpot_bessel_shift {
@@ -26,7 +27,7 @@ typedef struct volpot_bessel_shift {
     volpot_complex inward, outward; /* x_m and y_j are multiplied by their powers */
     volpot_complex lambda;
     int band, sequences;
-    bool is_complex;
+    bool is_complex, has_real_symbol;
     const volpot_bessel_end *from, *to;
     double symbols[3][2][VOLPOT_BESSEL_SYMBOL];
 } volpot_bessel_shift;
@@ -64,7 +65,8 @@ static void volpot_bessel_set_product(volpot_bessel_shift *shift, int product, i
     }
     own->step = step;
     own->low = low;
-    own->high = low + count;
+    own->high[0] = low + count;
+    own->high[1] = shift->has_real_symbol ? low : low + count;
     own->scaling = scaling;
 }
 
@@ -76,8 +78,9 @@ static inline void volpot_bessel_put(volpot_bessel_shift *shift, int slot, int i
 
 /* The symbol is -K_m g^m / (2 pi), by its stable upward recurrence. */
 static void volpot_bessel_plan_across(volpot_bessel_shift *shift, const volpot_complex *radial,
-                                      double distance, double unit)
+                                      double distance, double unit, double tol)
 {
+    int imaginary = 1;
     const int count = shift->from->terms + shift->to->terms - 1, upper = shift->from->terms - 1;
     const double ratio = unit / distance;
     volpot_complex before = radial[0], now = volpot_cscale(radial[1], -distance * unit / 2);
@@ -89,12 +92,15 @@ static void volpot_bessel_plan_across(volpot_bessel_shift *shift, const volpot_c
 
         volpot_bessel_put(shift, 0, m, now);
         if (m <= upper) volpot_bessel_put(shift, 1, upper - m, now);
+        /* For a real wavenumber the imaginary part is J_m, which soon vanishes beside Y_m. */
+        if (fabs(now.im) > tol * fabs(now.re)) imaginary = m + 1;
         before = now;
         now = next;
     }
     volpot_bessel_set_product(shift, 0, 0, 1, 0, count, VOLPOT_BESSEL_PLAIN);
     volpot_bessel_set_product(shift, 1, 0, -1, 0, count, VOLPOT_BESSEL_BEFORE);
     volpot_bessel_set_product(shift, 2, 1, -1, -upper, upper, VOLPOT_BESSEL_AFTER);
+    shift->products[0].high[1] = shift->products[1].high[1] = imaginary;
 }
 
 /* The symbol is I_m / g^m. Going up, its powers of lambda are where m > j; going down, where j > m.
@@ -151,12 +157,13 @@ void volpot_bessel_translate(int simd, const volpot_bessel_engine *engine, volpo
     shift.sequences = sequences;
     shift.is_complex = bessel->radial.kernel.components == 2;
     shift.lambda = volpot_bessel_lambda(bessel, unit);
+    shift.has_real_symbol = !across && shift.lambda.im == 0;
     shift.band = volpot_bessel_band(engine, start->radius, across ? finish->radius : start->radius,
                                     VOLPOT_MAX(from->terms, to->terms));
     shift.inward = volpot_cscale(volpot_c(turn.re, -turn.im), across ? -ratios[0] : ratios[0]);
     shift.outward = volpot_cscale(turn, ratios[1]);
     if (across)
-        volpot_bessel_plan_across(&shift, radial, distance, unit);
+        volpot_bessel_plan_across(&shift, radial, distance, unit, engine->tol);
     else
         volpot_bessel_plan_within(&shift, move == VOLPOT_BESSEL_UP, distance, unit);
     VOLPOT_DISPATCH(simd, volpot_bessel_apply_shift)(&shift);

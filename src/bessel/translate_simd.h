@@ -20,6 +20,35 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_powers)(volpot_complex z, int count
     }
 }
 
+/* Adds one part of the symbol times x to a tile's four pairs of sums. A real kernel has only two
+ * channels, and sums their even and odd terms apart to keep as many in flight. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_tile)(const volpot_bessel_product *product,
+                                                       int part, int channels, int j, int inputs,
+                                                       double (*x)[VOLPOT_BESSEL_ROOM],
+                                                       VOLPOT_VEC (*sums)[2])
+{
+    const int step = product->step, high = product->high[part];
+    const int first = step > 0 ? 0 : VOLPOT_MAX(0, j - high + 1);
+    const int last = VOLPOT_MIN(inputs, step > 0 ? high - j : j + 2 * VOLPOT_LANES - product->low);
+
+    if (high == product->low) return;
+    for (int m = first; m < last; m += 4 / channels) {
+        VOLPOT_UNROLL
+        for (int c = 0; c < 4; c++) {
+            const int at = m + c / channels;
+            const double *symbol = product->symbol[part] + (j + step * at);
+
+            if (at == last) break;
+            const VOLPOT_VEC term = VOLPOT_VSPLAT(x[(c % channels) ^ (2 * part)][at]);
+
+            VOLPOT_UNROLL
+            for (int v = 0; v < 2; v++)
+                sums[c][v] = VOLPOT_VFMA(part && c < 2 ? -term : term,
+                                         VOLPOT_VLOAD(symbol + v * VOLPOT_LANES), sums[c][v]);
+        }
+    }
+}
+
 /* Adds a product to y. `channels` is a constant once inlined. */
 VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_convolve)(const volpot_bessel_product *product,
                                                            int channels, int inputs,
@@ -27,37 +56,23 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_convolve)(const volpot_bessel_p
                                                            int outputs,
                                                            double (*y)[VOLPOT_BESSEL_ROOM])
 {
-    const int width = 2 * VOLPOT_LANES, step = product->step;
-
-    for (int j = 0; j < outputs; j += width) {
-        const int first = step > 0 ? 0 : VOLPOT_MAX(0, j - product->high + 1);
-        const int last =
-            VOLPOT_MIN(inputs, step > 0 ? product->high - j : j + width - product->low);
+    for (int j = 0; j < outputs; j += 2 * VOLPOT_LANES) {
         VOLPOT_VEC sums[4][2];
 
         VOLPOT_UNROLL
-        for (int i = 0; i < 2 * channels; i++) sums[i / 2][i % 2] = VOLPOT_VSPLAT(0);
-        for (int m = first; m < last; m++) {
-            VOLPOT_UNROLL
-            for (int part = 0; part < channels / 2; part++) {
-                const double *symbol = product->symbol[part] + (j + step * m);
-                const VOLPOT_VEC f[2] = {VOLPOT_VLOAD(symbol), VOLPOT_VLOAD(symbol + VOLPOT_LANES)};
-
-                VOLPOT_UNROLL
-                for (int c = 0; c < channels; c++) {
-                    const VOLPOT_VEC term = VOLPOT_VSPLAT(x[c ^ (2 * part)][m]);
-
-                    VOLPOT_UNROLL
-                    for (int v = 0; v < 2; v++)
-                        sums[c][v] = VOLPOT_VFMA(part && c < 2 ? -term : term, f[v], sums[c][v]);
-                }
-            }
-        }
+        for (int i = 0; i < 8; i++) sums[i / 2][i % 2] = VOLPOT_VSPLAT(0);
+        VOLPOT_SIMD(volpot_bessel_tile)(product, 0, channels, j, inputs, x, sums);
+        if (channels == 4)
+            VOLPOT_SIMD(volpot_bessel_tile)(product, 1, channels, j, inputs, x, sums);
         /* The Hankel product is of the conjugates. */
         VOLPOT_UNROLL
-        for (int i = 0; i < 2 * channels; i++)
+        for (int i = 0; i < 2 * channels; i++) {
+            const VOLPOT_VEC sum = channels == 4 ? sums[i / 2][i % 2]
+                                                 : sums[i / 2][i % 2] + sums[i / 2 % 2 + 2][i % 2];
+
             VOLPOT_VADD_TO(y[i / 2] + j + i % 2 * VOLPOT_LANES,
-                           sums[i / 2][i % 2] * (i & 2 ? (double)-step : 1.0));
+                           sum * (i & 2 ? (double)-product->step : 1.0));
+        }
     }
 }
 

@@ -17,6 +17,7 @@ typedef struct volpot_subpanels {
     volpot_fmm_panels sorted;
     double tol, longest, range;
     volpot_kept_subpanel *kept;
+    bool *is_whole;  /* all of a panel's subpanels are kept */
     uint32_t *first; /* each panel's own subpanel, which the others of it follow; and the count */
 } volpot_subpanels;
 
@@ -33,7 +34,8 @@ typedef struct volpot_loaded_subpanels {
     double usual;   /* the mean size of a panel's densities */
     volpot_subpanel_rule *rules;
     /* From values[start[subpanel]] on, by plane, kind and node: the densities times Gauss's
-     * weights. Those of sigma and mu' are for the subpanel's own parameter. */
+     * weights. Those of sigma and mu' are for the subpanel's own parameter. A short and straight
+     * one then has mu's Legendre series in that parameter, by plane, each as long as its rule. */
     size_t *start;
     double *values;
 } volpot_loaded_subpanels;
@@ -53,9 +55,20 @@ VOLPOT_PRIVATE void volpot_subpanels_demand(const volpot_loaded_subpanels *loade
 VOLPOT_PRIVATE void volpot_subpanels_weigh(int simd, const volpot_loaded_subpanels *loaded,
                                            size_t panel, const volpot_subpanel *subpanel,
                                            const volpot_product_rule *rule, double *values);
-/* Adds the panels of some leaves to a block's values and gradients, as the pass wants them. */
+/* Adds one panel to the values and gradients that a pass wants, at the block's targets whose bits
+ * are set in `chosen`. */
 VOLPOT_PRIVATE void volpot_subpanels_add_direct(const volpot_loaded_subpanels *loaded,
-                                                const volpot_fmm_pass *pass, const uint32_t *leaves,
-                                                size_t count, volpot_fmm_block *block);
+                                                const volpot_fmm_pass *pass, size_t panel,
+                                                unsigned chosen, volpot_fmm_block *block);
+/* Copies a tree, but with leaves of up to `leaf_size` items. It shares the items' arrays. */
+VOLPOT_PRIVATE volpot_status volpot_layer_prune(volpot_call *call, volpot_pool *pool,
+                                                const volpot_tree *tree, size_t leaf_size,
+                                                volpot_tree *pruned);
+
+static inline double *volpot_subpanels_own_mu(const volpot_loaded_subpanels *loaded, size_t index)
+{
+    return loaded->values + loaded->start[index] +
+           (size_t)loaded->rules[index].count * loaded->planes * loaded->kinds;
+}
 
 #endif

@@ -246,7 +246,12 @@ static void volpot_entries_walk(volpot_entries *entries, const volpot_subpanel *
 {
     volpot_walkers walkers;
 
-    volpot_walk_start(&entries->walk, whole, count, own, &walkers);
+    walkers.count = count;
+    for (int i = 0; i < count; i++) {
+        walkers.target[i] = (uint8_t)i;
+        walkers.own[i] = own ? own[i] : VOLPOT_WALK_OFF;
+    }
+    volpot_walk_start(&entries->walk, whole, &walkers);
     volpot_entries_start_rows(entries, whole, &walkers);
     for (int end = 0; entries->out->dipole_slope && end < 2; end++)
         volpot_entries_add_steps(entries, &walkers, end);

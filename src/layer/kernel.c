@@ -46,6 +46,7 @@ volpot_status volpot_radial_kernel_begin(volpot_call *call, const double kappa[2
     base->between_points = volpot_radial_between_points;
     base->from_panel = volpot_radial_from_panel;
     kernel->wavenumber = hypot(kappa[0], kappa[1]);
+    for (int k = 1; k < 2 * VOLPOT_ROW; k++) kernel->inverses[k] = 1.0 / k;
     for (int i = 0; i < VOLPOT_RULES; i++)
         VOLPOT_TRY(volpot_product_rule_fill(
             call, &base->object.pool, VOLPOT_LEAST_RULE + i * VOLPOT_MAX_LANES, kernel->rules + i));

@@ -13,6 +13,7 @@ typedef struct volpot_cutter {
     volpot_subpanels *subpanels;
     volpot_complex *powers; /* of all the subpanels, in turn */
     size_t count, room, power_count, power_room;
+    bool is_whole;
 } volpot_cutter;
 
 static volpot_status volpot_cutter_keep(volpot_cutter *cutter, const volpot_subpanel *subpanel)
@@ -39,7 +40,11 @@ static volpot_status volpot_cutter_cut(volpot_cutter *cutter, const volpot_subpa
     volpot_complex storage[2][VOLPOT_MAX_BEND];
     volpot_subpanel halves[2];
 
-    if (subpanel->is_short || subpanel->span <= VOLPOT_KEPT_SPAN) return VOLPOT_OK;
+    if (subpanel->is_short) return VOLPOT_OK;
+    if (subpanel->span <= VOLPOT_KEPT_SPAN) {
+        cutter->is_whole = false;
+        return VOLPOT_OK;
+    }
     for (int side = 0; side < 2; side++) {
         volpot_subpanel_halve(subpanel, side, cutter->subpanels->longest, storage[side],
                               halves + side);
@@ -55,7 +60,7 @@ volpot_status volpot_subpanels_build(volpot_call *call, volpot_pool *pool,
                                      const volpot_panel *panels, size_t leaf_size, double tol,
                                      volpot_subpanels *subpanels)
 {
-    volpot_cutter cutter = {call, pool, subpanels, NULL, 0, 0, 0, 0};
+    volpot_cutter cutter = {call, pool, subpanels, NULL, 0, 0, 0, 0, false};
 
     subpanels->kernel = kernel;
     subpanels->tol = fmin(fmax(tol, DBL_EPSILON), 1e-3);
@@ -63,6 +68,7 @@ volpot_status volpot_subpanels_build(volpot_call *call, volpot_pool *pool,
     subpanels->range = volpot_radial_range(&kernel->kernel, subpanels->tol);
     VOLPOT_TRY(volpot_fmm_sort_panels(call, pool, count, panels, leaf_size, &subpanels->sorted));
     VOLPOT_NEW_RAW(call, pool, subpanels->first, count + 1);
+    VOLPOT_NEW_RAW(call, pool, subpanels->is_whole, count);
     VOLPOT_RESERVE(call, pool, subpanels->kept, cutter.room, count);
     for (size_t i = 0; i < count; i++) {
         volpot_complex storage[VOLPOT_MAX_BEND];
@@ -74,9 +80,10 @@ volpot_status volpot_subpanels_build(volpot_call *call, volpot_pool *pool,
                                &whole);
         subpanels->first[i] = (uint32_t)cutter.count;
         VOLPOT_TRY(volpot_cutter_keep(&cutter, &whole));
-        if (2 * whole.radius * kernel->kernel.kappa[0] <= VOLPOT_KEPT_DECAYS &&
-            2 * whole.radius * kernel->wavenumber <= VOLPOT_KEPT_RADIANS)
-            VOLPOT_TRY(volpot_cutter_cut(&cutter, &whole, subpanels->first[i]));
+        cutter.is_whole = 2 * whole.radius * kernel->kernel.kappa[0] <= VOLPOT_KEPT_DECAYS &&
+                          2 * whole.radius * kernel->wavenumber <= VOLPOT_KEPT_RADIANS;
+        if (cutter.is_whole) VOLPOT_TRY(volpot_cutter_cut(&cutter, &whole, subpanels->first[i]));
+        subpanels->is_whole[i] = cutter.is_whole;
     }
     subpanels->first[count] = (uint32_t)cutter.count;
     for (size_t i = 0, taken = 0; i < cutter.count; i++) {
@@ -213,6 +220,37 @@ static void volpot_subpanels_choose_rules(void *context, size_t first, size_t la
     }
 }
 
+/* Sets `count` terms of the series of f(middle + span s), by Clenshaw's recurrence on series in s.
+ */
+static void volpot_subpanels_restrict(const volpot_radial_kernel *kernel,
+                                      const volpot_subpanel *subpanel, int terms,
+                                      const double *series, int count, double *part)
+{
+    const double *inverses = kernel->inverses;
+    double rows[2][VOLPOT_PANEL_MAX_TERMS + 2] = {{0}}; /* term i is at i + 1 */
+
+    for (int k = terms - 1; subpanel->span < 1 && k >= 0; k--) {
+        const double *next = rows[~k & 1] + 1, grow = 2 - inverses[k + 1],
+                     fade = 1 - inverses[k + 2];
+        double *row = rows[k & 1] + 1;
+
+        for (int i = 0; i < terms - k; i++) {
+            const double below = i ? i * inverses[2 * i - 1] * next[i - 1] : 0;
+            const double times_s = below + (i + 1) * inverses[2 * i + 3] * next[i + 1];
+
+            row[i] = grow * (subpanel->middle * next[i] + subpanel->span * times_s) - fade * row[i];
+        }
+        row[0] += series[k];
+    }
+    memcpy(part, subpanel->span < 1 ? rows[0] + 1 : series,
+           VOLPOT_MIN(terms, count) * sizeof *part);
+}
+
+static inline bool volpot_subpanels_has_own_mu(const volpot_subpanel *subpanel)
+{
+    return subpanel->is_short && subpanel->degree == 1;
+}
+
 static void volpot_subpanels_weigh_panels(void *context, size_t first, size_t last, int worker)
 {
     const volpot_subpanels_loading *loading = (const volpot_subpanels_loading *)context;
@@ -221,12 +259,19 @@ static void volpot_subpanels_weigh_panels(void *context, size_t first, size_t la
 
     (void)worker;
     for (size_t panel = first; panel < last; panel++)
-        for (size_t i = subpanels->first[panel]; i < subpanels->first[panel + 1]; i++)
-            if (loaded->rules[i].count)
-                volpot_subpanels_weigh(
-                    loading->simd, loaded, panel, &subpanels->kept[i].subpanel,
-                    volpot_product_rule_of(subpanels->kernel, loaded->rules[i].count),
-                    loaded->values + loaded->start[i]);
+        for (size_t i = subpanels->first[panel]; i < subpanels->first[panel + 1]; i++) {
+            const volpot_subpanel *subpanel = &subpanels->kept[i].subpanel;
+            const int count = loaded->rules[i].count;
+
+            if (!count) continue;
+            volpot_subpanels_weigh(loading->simd, loaded, panel, subpanel,
+                                   volpot_product_rule_of(subpanels->kernel, count),
+                                   loaded->values + loaded->start[i]);
+            for (int c = 0; volpot_subpanels_has_own_mu(subpanel) && c < loaded->planes; c++)
+                volpot_subpanels_restrict(subpanels->kernel, subpanel, loaded->terms[panel],
+                                          volpot_subpanels_series(loaded, panel, c, VOLPOT_MU),
+                                          count, volpot_subpanels_own_mu(loaded, i) + c * count);
+        }
 }
 
 volpot_status volpot_subpanels_load(volpot_call *call, volpot_pool *pool,
@@ -256,7 +301,8 @@ volpot_status volpot_subpanels_load(volpot_call *call, volpot_pool *pool,
     VOLPOT_TRY(volpot_parallel(call, NULL, count, 256, volpot_subpanels_choose_rules, &loading));
     for (size_t i = 0; i < kept; i++) {
         loaded->start[i] = room;
-        room += (size_t)loaded->rules[i].count * loaded->planes * loaded->kinds;
+        room += (size_t)loaded->rules[i].count * loaded->planes *
+                (loaded->kinds + volpot_subpanels_has_own_mu(&subpanels->kept[i].subpanel));
     }
     VOLPOT_NEW_RAW(call, pool, loaded->values, room);
     return volpot_parallel(call, "panels", count, 128, volpot_subpanels_weigh_panels, &loading);

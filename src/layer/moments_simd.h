@@ -25,9 +25,7 @@ VOLPOT_VEC_INLINE VOLPOT_CVEC VOLPOT_SIMD(volpot_roots_newton)(const volpot_subp
 VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_roots_find)(const volpot_subpanel *subpanel,
                                                   volpot_roots *roots)
 {
-    const double shrink = 1 / (subpanel->radius * subpanel->radius);
-    const VOLPOT_CVEC inverse =
-        VOLPOT_CSPLAT(subpanel->half.re * shrink, -subpanel->half.im * shrink);
+    const VOLPOT_CVEC inverse = VOLPOT_CSPLAT(subpanel->inverse.re, subpanel->inverse.im);
 
     for (int r = roots->count; r % VOLPOT_LANES; r++) {
         roots->end[r] = roots->end[0];
@@ -84,12 +82,12 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_roots_backward)(VOLPOT_CVEC t, VOLPOT_VEC 
     }
 }
 
-/* Sets logs[k], the moments of log(scale |s - t0|), for the vector of roots that starts at r. */
-VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_roots_moments)(volpot_stop *stop, int r, double scale,
-                                                         VOLPOT_VEC *logs)
+/* Sets the moments of the vector of roots that starts at r. `scale` is log(|kappa| |half|). */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_roots_moments)(volpot_stop *stop, int r, double scale)
 {
     volpot_roots *roots = &stop->roots;
     const int count = stop->rule.count;
+    const double *inverses = stop->walk->kernel->inverses;
     const VOLPOT_VEC end = VOLPOT_VLOAD(roots->end + r), step = VOLPOT_VLOAD(roots->step[0] + r);
     const VOLPOT_CVEC t = VOLPOT_CMAKE(end + step, VOLPOT_VLOAD(roots->step[1] + r));
     const VOLPOT_VEC right = (1.0 - end) - step, left = (-1.0 - end) - step, up = t.im * t.im;
@@ -104,7 +102,7 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_roots_moments)(volpot_stop *stop, int 
     moments[0] = before;
     moments[1] = now;
     for (int k = 1; k < count; k++) {
-        const double fade = k / (k + 1.0);
+        const double fade = 1 - inverses[k + 1];
         const VOLPOT_CVEC next =
             VOLPOT_CFMA(VOLPOT_CSCALE(t, 1 + fade), now, VOLPOT_CSCALE(before, -fade));
 
@@ -114,9 +112,14 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_roots_moments)(volpot_stop *stop, int 
     if (VOLPOT_VANY(axis > (double)stop->rule.forward))
         VOLPOT_SIMD(volpot_roots_backward)(t, axis, stop->rule.forward, count, moments);
     /* By parts. Only the antiderivative of P_0 is not zero at the ends. */
-    logs[0] = (to_right + to_left) * 0.5 - moments[1].re + 2 * scale;
-    for (int k = 1; k < count; k++)
-        logs[k] = (moments[k - 1].re - moments[k + 1].re) * (1.0 / (2 * k + 1));
+    VOLPOT_VSTORE(roots->moments.logs[0] + r,
+                  (to_right + to_left) * 0.5 - moments[1].re + 2 * scale);
+    VOLPOT_VSTORE(roots->moments.angles[0] + r, moments[0].im);
+    for (int k = 1; k < count; k++) {
+        VOLPOT_VSTORE(roots->moments.logs[k] + r,
+                      (moments[k - 1].re - moments[k + 1].re) * inverses[2 * k + 1]);
+        VOLPOT_VSTORE(roots->moments.angles[k] + r, moments[k].im);
+    }
     VOLPOT_VSTORE(roots->first[0] + r, moments[0].re);
     VOLPOT_VSTORE(roots->first[1] + r, moments[0].im);
     VOLPOT_VSTORE(roots->last[0] + r, moments[count].re);
@@ -143,8 +146,8 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_roots_project)(const volpot_product_ru
 
                 VOLPOT_UNROLL
                 for (int i = 0; i < VOLPOT_FMM_COLUMNS; i++)
-                    sums[i][odd] = VOLPOT_VFMA(VOLPOT_VSPLAT(moments[(k + odd) * VOLPOT_LANES + i]),
-                                               p, sums[i][odd]);
+                    sums[i][odd] = VOLPOT_VFMA(
+                        VOLPOT_VSPLAT(moments[(k + odd) * VOLPOT_WALK_GROUP + i]), p, sums[i][odd]);
             }
         }
         VOLPOT_UNROLL
@@ -164,12 +167,9 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_roots_integrate)(volpot_stop *stop)
         roots->end[r] = roots->axis[r] = roots->step[1][r] = 1;
         roots->step[0][r] = 0;
     }
-    for (int r = 0; r < roots->count; r += VOLPOT_LANES) {
-        VOLPOT_VEC logs[VOLPOT_ROW];
-
-        VOLPOT_SIMD(volpot_roots_moments)(stop, r, scale, logs);
-        for (int i = 0; i < VOLPOT_LANES && r + i < roots->count; i += VOLPOT_FMM_COLUMNS)
-            VOLPOT_SIMD(volpot_roots_project)(stop->nodes.rule, (const double *)logs + i,
-                                              roots->logs + r + i);
-    }
+    for (int r = 0; r < roots->count; r += VOLPOT_LANES)
+        VOLPOT_SIMD(volpot_roots_moments)(stop, r, scale);
+    for (int r = 0; !stop->is_straight && r < roots->count; r += VOLPOT_FMM_COLUMNS)
+        VOLPOT_SIMD(volpot_roots_project)(stop->nodes.rule, roots->moments.logs[0] + r,
+                                          roots->logs + r);
 }

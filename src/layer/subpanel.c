@@ -14,8 +14,9 @@
 #define VOLPOT_SUBPANEL_LOG_BITS 7
 /* The forward recurrence may magnify rounding to 2^this times the error allowed. */
 #define VOLPOT_SUBPANEL_FORWARD_BITS 2
-/* The ellipses below: the widest in which a target is near, the one that a long subpanel aims at,
- * and the first that is worth trying for interpolation. */
+/* The ellipses below: the widest in which a target may be near, the widest in which it must, the
+ * one that a long subpanel aims at, and the first that is worth trying for interpolation. */
+#define VOLPOT_WIDEST_SPLIT 9
 #define VOLPOT_WIDEST_NEAR 7
 #define VOLPOT_LONG_NEAR 6
 #define VOLPOT_FIRST_WIDE 6
@@ -43,13 +44,14 @@ static inline double volpot_subpanel_bits(double x)
 #define VOLPOT_VEC_FILE "layer/subpanel_simd.h"
 #include "base/simd.h"
 
-/* Near points are up to 1.25 lengths from a node. The two parts of the split grow as
- * exp(Re kappa r) and cancel, so a looser tol allows longer subpanels. */
 double volpot_subpanel_longest(const volpot_radial_kernel *kernel, double tol)
 {
-    const double most = 8, decays = fmax(4, 3.3 + log(tol / DBL_EPSILON) / 2);
+    /* The farthest that a near target is from a node, in lengths; and a margin for a bend. */
+    const double farthest = (1 + volpot_ellipse_axis(VOLPOT_WIDEST_NEAR)) / 2, margin = 1.1;
 
-    return 1 / fmax(kernel->wavenumber / most, kernel->kernel.kappa[0] / decays);
+    return 1 / farthest /
+           fmax(margin * kernel->wavenumber / VOLPOT_SPLIT_REACH,
+                kernel->kernel.kappa[0] / volpot_radial_split_decay(tol));
 }
 
 /* Raises sizes[m] to that of the m-th Chebyshev coefficient of w[0, end] / w[s, end], where w[,]
@@ -132,11 +134,15 @@ static void volpot_subpanel_finish(const volpot_complex *series, int degree, dou
     subpanel->ends[0] = volpot_csub(parts[0], parts[1]);
     subpanel->ends[1] = volpot_cadd(parts[0], parts[1]);
     subpanel->radius = volpot_plane_norm(parts[1].re, parts[1].im);
+    subpanel->inverse = volpot_cscale(volpot_c(parts[1].re, -parts[1].im),
+                                      1 / (subpanel->radius * subpanel->radius));
     subpanel->bulge = subpanel->margin = 0;
     subpanel->is_flat = true;
     memset(subpanel->bending, 0, sizeof subpanel->bending);
     if (degree > 1) volpot_subpanel_measure_bend(subpanel);
     subpanel->is_short = subpanel->is_flat && !(2 * subpanel->radius > longest);
+    subpanel->reach = (float)fmin(
+        (1 + volpot_ellipse_axis(VOLPOT_WIDEST_NEAR)) * longest / (2 * subpanel->radius) - 1, 100);
 }
 
 void volpot_subpanel_of_arc(const volpot_arc *arc, double longest, volpot_complex *storage,
@@ -236,7 +242,7 @@ volpot_subpanel_rule volpot_subpanel_choose_rule(const volpot_radial_kernel *ker
                                                  const volpot_subpanel *subpanel,
                                                  const volpot_demand *demand)
 {
-    volpot_subpanel_rule rule = {0, 0, 0};
+    volpot_subpanel_rule rule = {0, 0, 0, 0};
     double growth[VOLPOT_ELLIPSES], needed;
     int gauss = subpanel->is_short ? VOLPOT_WIDEST_NEAR : VOLPOT_LONG_NEAR, forward = 0;
 
@@ -251,10 +257,14 @@ volpot_subpanel_rule volpot_subpanel_choose_rule(const volpot_radial_kernel *ker
     while (gauss > 1 &&
            volpot_subpanel_gauss_nodes(kernel, subpanel, growth, gauss - 1) <= rule.count)
         gauss--;
-    while (forward < gauss && growth[forward + 1] <= DBL_MANT_DIG + VOLPOT_SUBPANEL_FORWARD_BITS)
+    /* The recurrence's error meets the densities' growth, and rho^count times their rounding. */
+    while (growth[forward + 1] <= DBL_MANT_DIG + VOLPOT_SUBPANEL_FORWARD_BITS &&
+           forward < VOLPOT_WIDEST_SPLIT &&
+           (forward < gauss || rule.count * volpot_ellipse_bits[forward + 1] <= DBL_MANT_DIG + 1))
         forward++;
     rule.gauss = (float)volpot_ellipse_axis(gauss);
     rule.forward = (float)volpot_ellipse_axis(forward);
+    rule.split = fmaxf(rule.gauss, subpanel->is_short ? fminf(rule.forward, subpanel->reach) : 0);
     return rule;
 }
 

@@ -18,11 +18,13 @@
 typedef struct volpot_subpanel {
     double middle, span;          /* the panel's t is middle + span s */
     volpot_complex ends[2], half; /* w(-1) - w(0) and w(1) - w(0); half the chord */
+    volpot_complex inverse;       /* 1 / half */
     double radius, bulge;         /* |half|; a bound on the distance from the chord */
     const volpot_complex *powers; /* the coefficients of s^2 to s^degree; not owned */
     volpot_complex tangent;       /* the coefficient of s */
     int degree;
     bool is_flat, is_short;         /* a short subpanel is flat too */
+    float reach;                    /* the axis within which the kernel may be split */
     float margin;                   /* how far the chord's t0 can be from a near point's */
     float bending[VOLPOT_ELLIPSES]; /* log2 of what the curve magnifies integrands by */
 } volpot_subpanel;
@@ -34,10 +36,11 @@ typedef struct volpot_demand {
 } volpot_demand;
 
 /* How a subpanel is integrated. Outside the semi-major axis `gauss`, the plain rule serves. Inside,
- * a short subpanel's moments come from the forward recurrence up to `forward`. */
+ * a short subpanel's moments come from the forward recurrence up to `forward`. A straight one may
+ * use them up to `split`. */
 typedef struct volpot_subpanel_rule {
     int count; /* of nodes; 0 if only its halves can be integrated */
-    float forward, gauss;
+    float forward, gauss, split;
 } volpot_subpanel_rule;
 
 /* A rule's nodes on a subpanel: w - w(0), and dw/ds. */

@@ -5,8 +5,6 @@
 #include "fmm/traverse.h"
 #include "geometry/plane.h"
 
-/* Near targets are handled this many at a time. */
-#define VOLPOT_WALK_GROUP 16
 /* Newton's method takes four or five steps on a flat subpanel. One that is this short beside the
  * distance from the end leaves an error of its square. */
 #define VOLPOT_WALK_NEWTON_STEPS 12
@@ -24,6 +22,7 @@ typedef struct volpot_roots {
     double axis[VOLPOT_WALK_GROUP];
     /* The integrals of P_k(s) / (s - t0), for k = 0 and for k = the rule's count. */
     double first[2][VOLPOT_WALK_GROUP], last[2][VOLPOT_WALK_GROUP];
+    volpot_moments moments;
     double logs[VOLPOT_WALK_GROUP][VOLPOT_ROW]; /* the effective log(|kappa| |half| |s - t0|) */
 } volpot_roots;
 
@@ -36,6 +35,9 @@ typedef struct volpot_stop {
     volpot_subpanel_nodes nodes; /* with no rule until the subpanel is entered */
     volpot_roots roots;
     volpot_row row;
+    bool is_straight; /* and served by add_straight */
+    double near_axis; /* targets within it are near */
+    volpot_abreast distant;
 } volpot_stop;
 
 #define VOLPOT_VEC_FILE "layer/moments_simd.h"
@@ -87,21 +89,19 @@ static inline volpot_complex volpot_walk_way(const volpot_walk *walk, int target
     return volpot_c(way[0], way[1]);
 }
 
-void volpot_walk_start(const volpot_walk *walk, const volpot_subpanel *whole, int count,
-                       const double *own, volpot_walkers *walkers)
+void volpot_walk_start(const volpot_walk *walk, const volpot_subpanel *whole,
+                       volpot_walkers *walkers)
 {
     const double *ends[2] = {walk->panel->arc.a, walk->panel->arc.b};
 
-    walkers->count = count;
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; i < walkers->count; i++) {
         /* A middle node is moved off the joint of the panel's halves. */
-        const double s = !own ? VOLPOT_WALK_OFF : own[i] == 0 ? DBL_EPSILON / 2 : own[i];
+        const double s = walkers->own[i] = walkers->own[i] == 0 ? DBL_EPSILON / 2 : walkers->own[i];
 
-        walkers->target[i] = (uint8_t)i;
-        walkers->own[i] = s;
         for (int end = 0; end < 2; end++)
-            walkers->from[end][i] = s == VOLPOT_WALK_OFF ? volpot_walk_way(walk, i, ends[end])
-                                                         : volpot_walk_along(whole, s, 2 * end - 1);
+            walkers->from[end][i] = s == VOLPOT_WALK_OFF
+                                        ? volpot_walk_way(walk, walkers->target[i], ends[end])
+                                        : volpot_walk_along(whole, s, 2 * end - 1);
     }
 }
 
@@ -149,7 +149,7 @@ static void volpot_walk_enter(volpot_stop *stop)
 {
     volpot_walk *walk = stop->walk;
 
-    if (stop->nodes.rule) return;
+    if (stop->nodes.rule || stop->is_straight) return;
     volpot_subpanel_place_nodes(walk->simd, stop->subpanel,
                                 volpot_product_rule_of(walk->kernel, stop->rule.count),
                                 &stop->nodes);
@@ -166,17 +166,43 @@ static void volpot_walk_serve(volpot_stop *stop, const volpot_walkers *walkers, 
     walk->add(walk, &stop->nodes, walkers->target[i], &stop->row);
 }
 
-static void volpot_walk_serve_near(volpot_stop *stop, const volpot_walkers *walkers)
+static void volpot_walk_serve_abreast(const volpot_stop *stop, volpot_abreast *targets)
+{
+    if (!targets->count) return;
+    for (int r = targets->count; r % VOLPOT_MAX_LANES; r++)
+        for (int axis = 0; axis < 2; axis++) targets->place[axis][r] = targets->place[axis][r - 1];
+    stop->walk->add_straight(stop->walk, stop->index, targets);
+    targets->count = 0;
+}
+
+static void volpot_walk_add_distant(volpot_stop *stop, const volpot_walkers *walkers, int i)
+{
+    const volpot_subpanel *subpanel = stop->subpanel;
+    volpot_abreast *distant = &stop->distant;
+
+    if (!stop->is_straight) {
+        volpot_walk_serve(stop, walkers, i, -1);
+        return;
+    }
+    const volpot_complex place =
+        volpot_cmul(volpot_walk_place(subpanel, walkers, i), subpanel->inverse);
+
+    distant->target[distant->count] = walkers->target[i];
+    distant->place[0][distant->count] = place.re;
+    distant->place[1][distant->count] = place.im;
+    if (++distant->count == VOLPOT_WALK_GROUP) volpot_walk_serve_abreast(stop, distant);
+}
+
+/* Keeps the roots that are truly near. On a curved subpanel the chord could not tell. */
+static void volpot_walk_sift(volpot_stop *stop, const volpot_walkers *walkers)
 {
     volpot_roots *roots = &stop->roots;
     int kept = 0;
 
-    if (!roots->count) return;
-    VOLPOT_DISPATCH(stop->walk->simd, volpot_roots_find)(stop->subpanel, roots);
     for (int r = 0; r < roots->count; r++) {
         volpot_walk_settle(stop, walkers, r);
-        if (!(roots->axis[r] <= stop->rule.gauss)) {
-            volpot_walk_serve(stop, walkers, roots->walker[r], -1);
+        if (stop->subpanel->degree > 1 && !(roots->axis[r] <= stop->near_axis)) {
+            volpot_walk_add_distant(stop, walkers, roots->walker[r]);
             continue;
         }
         roots->walker[kept] = roots->walker[r];
@@ -186,8 +212,26 @@ static void volpot_walk_serve_near(volpot_stop *stop, const volpot_walkers *walk
         kept++;
     }
     roots->count = kept;
-    if (kept) VOLPOT_DISPATCH(stop->walk->simd, volpot_roots_integrate)(stop);
-    for (int r = 0; r < kept; r++) volpot_walk_serve(stop, walkers, roots->walker[r], r);
+}
+
+static void volpot_walk_serve_near(volpot_stop *stop, const volpot_walkers *walkers)
+{
+    volpot_roots *roots = &stop->roots;
+    volpot_abreast abreast;
+
+    if (!roots->count) return;
+    VOLPOT_DISPATCH(stop->walk->simd, volpot_roots_find)(stop->subpanel, roots);
+    volpot_walk_sift(stop, walkers);
+    VOLPOT_DISPATCH(stop->walk->simd, volpot_roots_integrate)(stop);
+    for (int r = 0; r < roots->count; r++) {
+        if (!stop->is_straight) volpot_walk_serve(stop, walkers, roots->walker[r], r);
+        abreast.target[r] = walkers->target[roots->walker[r]];
+        abreast.place[0][r] = roots->end[r] + roots->step[0][r];
+        abreast.place[1][r] = roots->step[1][r];
+    }
+    abreast.count = roots->count;
+    abreast.moments = &roots->moments;
+    if (stop->is_straight) volpot_walk_serve_abreast(stop, &abreast);
     roots->count = 0;
 }
 
@@ -224,7 +268,8 @@ static inline double volpot_walk_axis(const volpot_walk *walk, const volpot_subp
     if (distance > walk->range && a.re * half.re + a.im * half.im > 0 &&
         b.re * half.re + b.im * half.im < 0)
         distance = fabs(a.re * half.im - a.im * half.re) / subpanel->radius;
-    return distance - subpanel->bulge > walk->range ? NAN : (to_a + to_b) / (2 * subpanel->radius);
+    return distance - subpanel->bulge > walk->range ? NAN
+                                                    : (to_a + to_b) * (0.5 / subpanel->radius);
 }
 
 /* Serves the walkers that this subpanel can, and keeps those that must go on to its halves. Not
@@ -242,7 +287,11 @@ __attribute__((noinline)) static void volpot_walk_stop(volpot_walk *walk,
     stop.index = index;
     stop.rule.count = stop.roots.count = 0;
     stop.nodes.rule = NULL;
+    stop.is_straight = walk->add_straight && index >= 0 && subpanel->degree == 1;
+    stop.distant.count = 0;
+    stop.distant.moments = NULL;
     if (has_rule) stop.rule = walk->rules[index];
+    stop.near_axis = !has_rule ? 0 : stop.is_straight ? stop.rule.split : stop.rule.gauss;
     for (int i = 0; i < walkers->count; i++) {
         const double axis =
             volpot_walk_axis(walk, subpanel, walkers->from[0][i], walkers->from[1][i]) -
@@ -251,11 +300,12 @@ __attribute__((noinline)) static void volpot_walk_stop(volpot_walk *walk,
         if (isnan(axis)) continue;
         if (!has_rule && (subpanel->is_short || axis > VOLPOT_WALK_HOPELESS)) {
             stop.rule = volpot_subpanel_choose_rule(walk->kernel, subpanel, walk->demand);
+            stop.near_axis = stop.rule.gauss;
             has_rule = true;
         }
-        if (stop.rule.count && axis > stop.rule.gauss) {
+        if (stop.rule.count && axis > stop.near_axis) {
             volpot_walk_enter(&stop);
-            volpot_walk_serve(&stop, walkers, i, -1);
+            volpot_walk_add_distant(&stop, walkers, i);
         } else if (subpanel->is_short) {
             volpot_walk_enter(&stop);
             volpot_walk_add_near(&stop, walkers, i);
@@ -267,6 +317,7 @@ __attribute__((noinline)) static void volpot_walk_stop(volpot_walk *walk,
         }
     }
     volpot_walk_serve_near(&stop, walkers);
+    volpot_walk_serve_abreast(&stop, &stop.distant);
     walkers->count = left;
 }
 

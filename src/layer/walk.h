@@ -11,6 +11,8 @@
 #include "layer/subpanel.h"
 
 #define VOLPOT_WALK_BATCH 64
+/* Those that stop at one subpanel are served this many at a time. */
+#define VOLPOT_WALK_GROUP 16
 /* Marks a target that is not one of the panel's own nodes. */
 #define VOLPOT_WALK_OFF 2.0
 
@@ -28,6 +30,21 @@ typedef struct volpot_walkers {
     volpot_complex from[2][VOLPOT_WALK_BATCH];
     double own[VOLPOT_WALK_BATCH]; /* the s of a node of the panel itself, or VOLPOT_WALK_OFF */
 } volpot_walkers;
+
+/* For a group of near targets, the integrals of P_k(s) times log(|kappa| |half| |s - t0|), and
+ * times Im 1 / (s - t0). */
+typedef struct volpot_moments {
+    double logs[VOLPOT_ROW][VOLPOT_WALK_GROUP], angles[VOLPOT_ROW][VOLPOT_WALK_GROUP];
+} volpot_moments;
+
+/* A group of targets beside a straight subpanel, all near or all distant. Their t0 are padded to
+ * whole vectors. */
+typedef struct volpot_abreast {
+    int count;
+    uint8_t target[VOLPOT_WALK_GROUP];
+    double place[2][VOLPOT_WALK_GROUP];
+    const volpot_moments *moments; /* NULL if they are distant */
+} volpot_abreast;
 
 /* A subpanel that is kept between walks. */
 typedef struct volpot_kept_subpanel {
@@ -51,11 +68,13 @@ struct volpot_walk {
                   const volpot_subpanel_nodes *nodes);
     void (*add)(volpot_walk *walk, const volpot_subpanel_nodes *nodes, int target,
                 const volpot_row *row);
+    /* Unless NULL, this takes the place of both on a straight subpanel that is kept. */
+    void (*add_straight)(volpot_walk *walk, ptrdiff_t index, const volpot_abreast *targets);
 };
 
-/* Starts `count` targets at the whole panel. own[i] is as in volpot_walkers, or `own` is NULL. */
+/* Starts the walkers, whose count, targets and `own` are set, at the whole panel. */
 VOLPOT_PRIVATE void volpot_walk_start(const volpot_walk *walk, const volpot_subpanel *whole,
-                                      int count, const double *own, volpot_walkers *walkers);
+                                      volpot_walkers *walkers);
 /* Gives each target rows for all of a subpanel that is in range. Changes the walkers. */
 VOLPOT_PRIVATE void volpot_walk_down(volpot_walk *walk, const volpot_subpanel *subpanel,
                                      ptrdiff_t index, volpot_walkers *walkers);

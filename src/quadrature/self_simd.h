@@ -225,6 +225,9 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fan_radial)(const volpot_self_job *job, VO
     VOLPOT_VEC f[VOLPOT_MAX_RADIAL], ray[2];
     double squares[VOLPOT_ROW], logs[VOLPOT_ROW];
     volpot_radial_values values;
+    const bool is_complex = group->radial->kernel.components == 2;
+    const double *value = is_complex ? values.value[1] : volpot_zero_row;
+    const double *slope = is_complex ? values.slope[1] : volpot_zero_row;
 
     VOLPOT_SIMD(volpot_fan_series)(job, fan, job->radial.count, fan->foot + offset, f);
     for (int c = 0; c < 2; c++)
@@ -265,10 +268,10 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fan_radial)(const volpot_self_job *job, VO
             const VOLPOT_VEC pole = mass * (job->radial.plain_weights[j] * job->radial.nodes[j]) *
                                     VOLPOT_VRCP(VOLPOT_VLOAD(squares + i));
             const VOLPOT_VEC pull[2] = {pole + smooth * VOLPOT_VLOAD(values.slope[0] + i),
-                                        smooth * VOLPOT_VLOAD(values.slope[1] + i)};
+                                        smooth * VOLPOT_VLOAD(slope + i)};
 
             fan->sum[0] += smooth * VOLPOT_VLOAD(values.value[0] + i);
-            fan->imaginary[0] += smooth * VOLPOT_VLOAD(values.value[1] + i);
+            fan->imaginary[0] += smooth * VOLPOT_VLOAD(value + i);
             for (int c = 0; c < 2; c++) {
                 fan->sum[1 + c] += pull[0] * way[i / VOLPOT_LANES][c];
                 fan->imaginary[1 + c] += pull[1] * way[i / VOLPOT_LANES][c];

@@ -272,7 +272,13 @@ static void sum_layer(int threads, int planes, double tol, bool with_steps)
     if (target_count)
         CHECK_OK(kernel->at_points(&call, sum, target_count, origins, offsets, u, gradient));
     else
-        CHECK_OK(kernel->on_panels(&call, sum, nodes, u, gradient));
+        CHECK_OK(kernel->on_panels(&call, sum, nodes, NULL, gradient));
+    /* Values alone take a path of their own. */
+    if (uniform(0, 1) < 0.25 && target_count && threads == 1 && with_steps) return;
+    if (target_count)
+        CHECK_OK(kernel->at_points(&call, sum, target_count, origins, offsets, u, NULL));
+    else
+        CHECK_OK(kernel->on_panels(&call, sum, nodes, u, NULL));
 }
 
 static void set_series(double *series, size_t panel, int n, const number *values)
