@@ -93,12 +93,18 @@ static bool volpot_improve_may_split(const volpot_mesher *mesher, int32_t side, 
     const volpot_delaunay_vertex *vertex = volpot_side_vertex(net, side);
     const volpot_segment *segment = &mesher->segments[vertex->segment];
     const double length = volpot_segment_length(segment);
-    const double opening = fmin(volpot_improve_opening(net, net->sides[side].origin),
-                                volpot_improve_opening(net, vertex->next));
+    double opening = VOLPOT_PI;
 
     if (segment->postponed > 0 || length < shortest) return false;
-    /* Splitting a sharp corner's side only makes a smaller copy of the corner. So it is done for
-     * detail well below the tip's own width, and not for what the tip itself causes. */
+    for (int face = 0; face < 2 && segment->vertex[face] >= 0; face++) {
+        const int32_t start = segment->vertex[face];
+
+        opening = fmin(opening, fmin(volpot_improve_opening(net, start),
+                                     volpot_improve_opening(net, net->vertices[start].next)));
+    }
+    /* Splitting a sharp corner's side, from either face, only makes a smaller copy of the corner.
+     * So it is done for detail well below the tip's own width, and not for what the tip itself
+     * causes. */
     if (opening < VOLPOT_PI / 3 && shortest > opening * length / 4) return false;
     return !volpot_improve_is_wall(
         net, side, segment->vertex[1] < 0 ? VOLPOT_MESHER_WALL : VOLPOT_IMPROVE_LAYER);
@@ -349,11 +355,32 @@ static bool volpot_improve_is_fit(const volpot_mesher *mesher, const volpot_shap
             volpot_shape_valid(shape));
 }
 
+/* A segment that faces a side's middle from its triangle's apex, and is over twice as long; or -1.
+ * Across a thin wall that is the one to split: the side's own parts would see the apex no better.
+ */
+static int32_t volpot_improve_facing(const volpot_mesher *mesher, int32_t side)
+{
+    const volpot_delaunay *net = &mesher->net;
+    const volpot_delaunay_vertex *apex = volpot_side_vertex(net, volpot_side_previous(side));
+    const double *a = volpot_side_start(net, side), *b = volpot_side_end(net, side);
+    const double middle[2] = {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2};
+
+    for (int k = 0; k < 2 && apex->segment >= 0; k++) {
+        const int32_t index = k ? net->vertices[apex->previous].segment : apex->segment;
+        const volpot_segment *segment = &mesher->segments[index];
+
+        if (volpot_mesh_dot(middle, segment->end[0].z, segment->end[1].z) < 0 &&
+            volpot_segment_length(segment) > 2 * volpot_plane_distance(a, b))
+            return index;
+    }
+    return -1;
+}
+
 /* Marks the segment that must be split for the sake of the element on a curved boundary side: the
  * longest of those that are curved, or that make a cusp. */
 static volpot_status volpot_improve_judge(volpot_mesher *mesher, int32_t side, bool *unfit)
 {
-    int32_t segments[3], chosen = -1;
+    int32_t segments[3], chosen = -1, facing;
     const volpot_shape shape = volpot_improve_shape(mesher, side, segments);
     double longest = 0, length = 0, height;
 
@@ -368,7 +395,9 @@ static volpot_status volpot_improve_judge(volpot_mesher *mesher, int32_t side, b
     }
     if (unfit[chosen] || volpot_improve_is_fit(mesher, &shape, &mesher->segments[chosen]))
         return VOLPOT_OK;
-    unfit[chosen] = true;
+    facing = volpot_improve_facing(mesher, side);
+    if (facing >= 0 && unfit[facing]) return VOLPOT_OK;
+    unfit[facing >= 0 ? facing : chosen] = true;
     height = volpot_orient(shape.vertex[0], shape.vertex[1], shape.vertex[2]) / longest;
     if (VOLPOT_MESHER_WALL * height > length) return VOLPOT_OK;
     return volpot_mesher_afford_wall(mesher, shape.vertex[0]);
