@@ -275,7 +275,8 @@ static volpot_status volpot_loops_check_whole(const volpot_input *input, const v
     return VOLPOT_OK;
 }
 
-/* Refuses two open blocks that run on as evenly as one, where closing them takes a long side. */
+/* Refuses two open blocks that run on as evenly as one, where closing them takes a long side; or
+ * the second of which ends where the first began. */
 static volpot_status volpot_loops_check_breaks(const volpot_input *input, const volpot_sheet *table)
 {
     for (size_t first = 0, middle; (middle = volpot_sheet_block_end(table, first)) < table->count;
@@ -287,9 +288,11 @@ static volpot_status volpot_loops_check_breaks(const volpot_input *input, const 
         const double closing[2] = {volpot_plane_distance(a->xy, b[-1].xy),
                                    volpot_plane_distance(b->xy, table->points[end - 1].xy)};
         const double joining = volpot_plane_distance(b[-1].xy, b->xy);
+        const bool even = joining < VOLPOT_LOOPS_APART * step &&
+                          fmax(closing[0], closing[1]) > VOLPOT_LOOPS_APART * fmax(step, joining);
 
-        if (fmin(closing[0], closing[1]) > 0 && joining < VOLPOT_LOOPS_APART * step &&
-            fmax(closing[0], closing[1]) > VOLPOT_LOOPS_APART * fmax(step, joining))
+        if (fmin(closing[0], closing[1]) > 0 &&
+            (even || volpot_sheet_same(a, table->points + end - 1)))
             return VOLPOT_INPUT_REFUSE(input, b->line,
                                        "\"%s\" may start a new loop, or may go on with the last. "
                                        "Remove the break before it, or end each loop by repeating "

@@ -68,9 +68,10 @@ static bool volpot_sheet_is_damaged(const volpot_columns *columns, bool after_po
     if (x != VOLPOT_CELL_EMPTY && after_point &&
         volpot_sheet_starts_like_number(cells->items + columns->column[0]))
         return true;
-    /* A whole number alone is a count, or an airfoil's name. */
+    /* A whole number alone is a count, or an airfoil's name, unless it stands under a header. */
     if (x == VOLPOT_CELL_NUMBER && y == VOLPOT_CELL_EMPTY)
-        return volpot_sheet_has_fraction(cells, columns->column[0]);
+        return volpot_sheet_has_fraction(cells, columns->column[0]) ||
+               (columns->header_width && cells->line > columns->header);
     if (x == VOLPOT_CELL_NUMBER || y == VOLPOT_CELL_NUMBER)
         return columns->delimiter != ' ' || (x != VOLPOT_CELL_TEXT && y != VOLPOT_CELL_TEXT) ||
                volpot_sheet_words_resemble_point(columns);

@@ -223,6 +223,8 @@ static void test_two_readings_are_refused_with_a_remedy(void)
         {"6\n0 0\n4 0\n4 2.5\n0 2.5\n", "line 1: this line counts 6 points, but 4 follow"},
         {"70.1 0.1\n74.1 0.1\n74.1 2.5\n70.1 2.5\n0 0\n", "line 5: \"0 0\" is far"},
         {"0 0\n1 0\n2 0\n3 0\n3 1\n\n3 2\n2 2\n1 2\n0 2\n0 1\n", "line 7: \"3 2\" may start"},
+        {"0 0\n4 0\n4 3\n\n2 4\n0 3\n0 0\n", "line 5: \"2 4\" may start"},
+        {"N,E\n,0\n0,4\n2.5,4\n2.5,0\n", "line 2"},
         {"x y\n2 0 0\n5 4 0\n9 0 2.5\n", "line 2: \"2 0 0\" has one cell more"},
         {"x,y\n0,0\n4,0\n4,2,5\n0,2,5\n", "line 4: \"4,2,5\" has 3 cells"},
         {"y value and x\n0 0\n0 4\n2.5 4\n", "line 1: \"y value and x\" puts y before x"},
