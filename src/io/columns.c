@@ -197,6 +197,7 @@ static volpot_status volpot_columns_try_header(volpot_columns *columns, const ch
     for (int axis = 0; axis < 2; axis++)
         if (columns->column[axis] < 0) columns->column[axis] = __builtin_ctzll(roles[axis]) + shift;
     columns->header = line;
+    columns->headed = roles[0] && roles[1];
     columns->header_width = chosen ? 0 : header.count + shift;
     columns->loops = roles[VOLPOT_HEADER_LOOP] << shift;
     return volpot_columns_find_loops(columns, (roles[VOLPOT_HEADER_ID] << shift) & ~columns->loops);

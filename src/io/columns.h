@@ -12,7 +12,8 @@ typedef struct volpot_columns {
     const char *first;  /* the first such row */
     int width;          /* its count of cells */
     const char *header; /* the line that names the columns; or NULL */
-    int header_width;   /* the columns that it accounts for, if it names x and y; else 0 */
+    int header_width;   /* the columns that it accounts for, if it chose x and y; else 0 */
+    bool headed;        /* it names x and y */
     bool named;         /* a header or the caller chose the columns */
     int column[2];      /* of x and y */
     uint64_t loops;     /* the columns whose value changes with the loop */

@@ -71,7 +71,7 @@ static bool volpot_sheet_is_damaged(const volpot_columns *columns, bool after_po
     /* A whole number alone is a count, or an airfoil's name, unless it stands under a header. */
     if (x == VOLPOT_CELL_NUMBER && y == VOLPOT_CELL_EMPTY)
         return volpot_sheet_has_fraction(cells, columns->column[0]) ||
-               (columns->header_width && cells->line > columns->header);
+               (columns->headed && cells->line > columns->header);
     if (x == VOLPOT_CELL_NUMBER || y == VOLPOT_CELL_NUMBER)
         return columns->delimiter != ' ' || (x != VOLPOT_CELL_TEXT && y != VOLPOT_CELL_TEXT) ||
                volpot_sheet_words_resemble_point(columns);
@@ -211,7 +211,7 @@ static void volpot_sheet_take_text(volpot_sheet_reader *reader)
 
     reader->next.count = volpot_sheet_stated_count(cells);
     if (!table->count) {
-        table->headed = cells->line == columns->header && columns->header_width;
+        table->headed = cells->line == columns->header && columns->headed;
         table->lone_count = reader->next.count && cells->count == 1 ? cells->line : NULL;
         table->referenced = reader->next.count && cells->count > 1 &&
                             volpot_cell_is_one_of(cells->items + 1, "numcoords");
