@@ -438,19 +438,24 @@ static volpot_status volpot_gmsh_take_marks(volpot_gmsh_builder *builder, volpot
                               &edge->label);
 }
 
-/* Warns of a file that holds only some of the partitions that it speaks of. */
-static volpot_status volpot_gmsh_warn(const volpot_gmsh *gmsh, volpot_mesh *mesh)
+/* Warns of a file that holds only some of the partitions that it speaks of. In version 2 the first
+ * need speak of no other, but Gmsh ends its name with _1. */
+static volpot_status volpot_gmsh_warn(const volpot_gmsh *gmsh, const char *path, volpot_mesh *mesh)
 {
     enum { room = 256 };
-    const size_t held = gmsh->partitions.count, total = (size_t)gmsh->partition_count;
+    const char *number = strrchr(path, '_');
+    const bool first = gmsh->version < 40 && number && !strcmp(number, "_1.msh");
+    const size_t held = gmsh->partitions.count;
+    const size_t total = (size_t)VOLPOT_MAX(gmsh->partition_count, first ? 2 : 0);
     char *text;
 
     if (gmsh->unpartitioned || held == 0 || held >= total) return VOLPOT_OK;
     VOLPOT_NEW_RAW(gmsh->input.call, &mesh->object.pool, text, room);
-    (void)snprintf(text, room,
-                   "the file holds %zu of the %zu partitions of a split mesh, so it is only a part "
-                   "of the whole: in Gmsh, save it with Mesh.PartitionSplitMeshFiles = 0",
-                   held, total);
+    (void)snprintf(
+        text, room,
+        "the file holds %zu of the %zu%s partitions of a split mesh, so it is only a part "
+        "of the whole: in Gmsh, save it with Mesh.PartitionSplitMeshFiles = 0",
+        held, total, gmsh->version < 40 ? " or more" : "");
     mesh->warning = text;
     mesh->partitions = total;
     return VOLPOT_OK;
@@ -491,7 +496,7 @@ static volpot_status volpot_gmsh_build(volpot_gmsh *gmsh, const char *path, volp
     draft.curve_names = builder.names;
     draft.region_names = builder.names + 1;
     VOLPOT_TRY(volpot_mesh_import(builder.call, &draft, mesh));
-    return volpot_mesh_keep(volpot_gmsh_warn(gmsh, *mesh), mesh);
+    return volpot_mesh_keep(volpot_gmsh_warn(gmsh, path, *mesh), mesh);
 }
 
 volpot_status volpot_mesh_read(const char *path, const volpot_options *options, volpot_mesh **mesh,
