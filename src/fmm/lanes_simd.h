@@ -181,3 +181,25 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_trace)(const volpot_arc *arc, VOLP
     *speed = VOLPOT_CFMA(VOLPOT_CMUL(behind, ahead), slope,
                          VOLPOT_CFMA(VOLPOT_CSCALE(t, -2.0), bend, half));
 }
+
+/* Horner's rule at two vectors, for an even number of terms: even and odd ones side by side. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_horner)(int terms, const double *re, const double *im,
+                                                      const VOLPOT_CVEC x[2], VOLPOT_CVEC sum[2])
+{
+    const VOLPOT_CVEC square[2] = {VOLPOT_CMUL(x[0], x[0]), VOLPOT_CMUL(x[1], x[1])};
+    VOLPOT_CVEC half[2][2];
+
+    VOLPOT_UNROLL
+    for (int odd = 0; odd < 2; odd++)
+        half[odd][0] = half[odd][1] = VOLPOT_CSPLAT(re[terms - 2 + odd], im[terms - 2 + odd]);
+    for (int k = terms - 4; k >= 0; k -= 2) {
+        VOLPOT_UNROLL
+        for (int odd = 0; odd < 2; odd++) {
+            const VOLPOT_CVEC term = VOLPOT_CSPLAT(re[k + odd], im[k + odd]);
+            half[odd][0] = VOLPOT_CFMA(half[odd][0], square[0], term);
+            half[odd][1] = VOLPOT_CFMA(half[odd][1], square[1], term);
+        }
+    }
+    sum[0] = VOLPOT_CFMA(half[1][0], x[0], half[0][0]);
+    sum[1] = VOLPOT_CFMA(half[1][1], x[1], half[0][1]);
+}

@@ -18,29 +18,6 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_unscale)(const double *expansion, 
     }
 }
 
-/* Horner's rule at two vectors, with the even and odd terms side by side. */
-VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_horner)(
-    const VOLPOT_SIMD(volpot_fmm_polynomial) *series, const VOLPOT_CVEC x[2], VOLPOT_CVEC sum[2])
-{
-    const VOLPOT_CVEC square[2] = {VOLPOT_CMUL(x[0], x[0]), VOLPOT_CMUL(x[1], x[1])};
-    VOLPOT_CVEC half[2][2];
-
-    VOLPOT_UNROLL
-    for (int odd = 0; odd < 2; odd++)
-        half[odd][0] = half[odd][1] =
-            VOLPOT_CSPLAT(series->re[series->terms - 2 + odd], series->im[series->terms - 2 + odd]);
-    for (int k = series->terms - 4; k >= 0; k -= 2) {
-        VOLPOT_UNROLL
-        for (int odd = 0; odd < 2; odd++) {
-            const VOLPOT_CVEC term = VOLPOT_CSPLAT(series->re[k + odd], series->im[k + odd]);
-            half[odd][0] = VOLPOT_CFMA(half[odd][0], square[0], term);
-            half[odd][1] = VOLPOT_CFMA(half[odd][1], square[1], term);
-        }
-    }
-    sum[0] = VOLPOT_CFMA(half[1][0], x[0], half[0][0]);
-    sum[1] = VOLPOT_CFMA(half[1][1], x[1], half[0][1]);
-}
-
 /* Sets the block's sums to a cell's local series. */
 VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fmm_set_local)(const volpot_fmm_pass *pass,
                                                      const volpot_tree_cell *cell,
@@ -64,8 +41,9 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_fmm_set_local)(const volpot_fmm_pass *pass
             x[v] = VOLPOT_CSCALE(x[v], shrink);
             u[v] = derivative[v] = VOLPOT_CSPLAT(0, 0);
         }
-        if (pass->u) VOLPOT_SIMD(volpot_fmm_horner)(&value, x, u);
-        if (pass->gradient) VOLPOT_SIMD(volpot_fmm_horner)(&slope, x, derivative);
+        if (pass->u) VOLPOT_SIMD(volpot_fmm_horner)(value.terms, value.re, value.im, x, u);
+        if (pass->gradient)
+            VOLPOT_SIMD(volpot_fmm_horner)(slope.terms, slope.re, slope.im, x, derivative);
         VOLPOT_UNROLL
         for (int v = 0; v < 2; v++) {
             const int at = i + v * VOLPOT_LANES;
@@ -102,14 +80,14 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_fmm_add_multipole)(const volpot_fmm_pa
             x[v] = VOLPOT_CSCALE(inverse[v], cell->radius);
         }
         if (pass->u) {
-            VOLPOT_SIMD(volpot_fmm_horner)(&value, x, sum);
+            VOLPOT_SIMD(volpot_fmm_horner)(value.terms, value.re, value.im, x, sum);
             VOLPOT_UNROLL
             for (int v = 0; v < 2; v++)
                 VOLPOT_VADD_TO(block->u[0] + i + v * VOLPOT_LANES,
                                VOLPOT_VLOG(VOLPOT_CNORM(step[v])) * (multipole[0] / 2) - sum[v].re);
         }
         if (pass->gradient) {
-            VOLPOT_SIMD(volpot_fmm_horner)(&slope, x, sum);
+            VOLPOT_SIMD(volpot_fmm_horner)(slope.terms, slope.re, slope.im, x, sum);
             VOLPOT_UNROLL
             for (int v = 0; v < 2; v++) VOLPOT_SIMD(volpot_fmm_add_slope)
             (block, i + v * VOLPOT_LANES, VOLPOT_CMUL(sum[v], inverse[v]));

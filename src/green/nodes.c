@@ -5,7 +5,7 @@
  * series or from a sliver's residual. */
 #define VOLPOT_GREEN_UNDERSTATEMENT 5
 /* The first round aims this far below what is allowed, so that few elements need the second. */
-#define VOLPOT_GREEN_AIM 0.02
+#define VOLPOT_GREEN_AIM 0.2
 /* Even where P is simple, v has the singularities of corners a few elements away. */
 #define VOLPOT_GREEN_LEAST_NODES 16
 

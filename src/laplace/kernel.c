@@ -30,6 +30,23 @@ void volpot_laplace_analysis(int simd, int count, double *work, double *analysis
     for (size_t i = 0; i < n * stride; i++) analysis[i] += first[i];
 }
 
+/* The P_k / scale[k] have the recurrence of the r_k, and here all of its terms are positive. */
+static volpot_status volpot_laplace_set_moments(volpot_call *call, volpot_laplace *laplace)
+{
+    const size_t n = VOLPOT_CAUCHY_MOMENTS;
+    double *moments;
+
+    VOLPOT_NEW(call, &laplace->kernel.object.pool, moments, VOLPOT_CAUCHY_SAMPLES * n);
+    laplace->moments = moments;
+    moments[0] = 2;
+    for (size_t j = 1; j < n; j++)
+        for (size_t k = j % 2; k <= j; k += 2)
+            moments[k * n + j] =
+                (moments[(k + 1) * n + j - 1] + (k ? moments[(k - 1) * n + j - 1] : 0)) /
+                laplace->step[k];
+    return VOLPOT_OK;
+}
+
 static volpot_status volpot_laplace_set_tables(volpot_call *call, volpot_laplace *laplace)
 {
     VOLPOT_SCRATCH(scratch);
@@ -59,7 +76,7 @@ static volpot_status volpot_laplace_set_tables(volpot_call *call, volpot_laplace
     volpot_laplace_analysis(call->simd, (int)n, work + n * n, work);
     for (size_t k = 0; k < n; k++)
         for (size_t j = 0; j < n; j++) laplace->analysis[j * n + k] = work[k * n + j];
-    return VOLPOT_OK;
+    return volpot_laplace_set_moments(call, laplace);
 }
 
 volpot_status volpot_laplace_kernel_create(volpot_call *call, const volpot_kernel **kernel)

@@ -23,11 +23,17 @@
 /* Far fields come from Gauss rules of 8, 16, ... nodes. */
 #define VOLPOT_CAUCHY_RULES 6
 
+/* From this |z|^2 on a chord's integral is summed in powers of 1 / z, and so many reach rounding.
+ */
+#define VOLPOT_CAUCHY_DISTANT 6.25
+#define VOLPOT_CAUCHY_MOMENTS 48
+
 typedef struct volpot_laplace {
     volpot_kernel kernel;
     double *analysis; /* [node * VOLPOT_CAUCHY_SAMPLES + term] */
     /* For each rule, row k holds P_k / scale[k] times the weights, at its nodes. */
     double *weighted[VOLPOT_CAUCHY_RULES];
+    double *moments; /* row k holds the integrals of t^j P_k / scale[k] */
     double scale[VOLPOT_CAUCHY_STEPS + 1], step[VOLPOT_CAUCHY_STEPS];
 } volpot_laplace;
 

@@ -2,7 +2,7 @@
 #include "laplace/panels.h"
 
 /* Panels in a leaf, by measurement. Curved ones cost several chords each. */
-#define VOLPOT_CAUCHY_LEAF 8
+#define VOLPOT_CAUCHY_LEAF 5
 #define VOLPOT_CAUCHY_CURVED_LEAF 2
 
 static volpot_status volpot_cauchy_build(volpot_call *call, volpot_cauchy_layer *layer,
@@ -17,6 +17,8 @@ static volpot_status volpot_cauchy_build(volpot_call *call, volpot_cauchy_layer 
         2 * curved > count ? VOLPOT_CAUCHY_CURVED_LEAF : VOLPOT_CAUCHY_LEAF, &layer->sorted));
     layer->engine.tree = layer->sorted.tree;
     volpot_fmm_set_tables(&layer->engine, layer->tol);
+    layer->moments = (size_t)volpot_cauchy_distant_terms(layer, VOLPOT_CAUCHY_DISTANT);
+    layer->moments = VOLPOT_PADDED(layer->moments);
     VOLPOT_NEW_RAW(call, pool, layer->panels, count);
     VOLPOT_RESERVE(call, pool, layer->chords, rooms[0], count + curved);
     for (size_t i = 0; i < count; i++) {

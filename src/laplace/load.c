@@ -59,6 +59,20 @@ static void volpot_cauchy_keep(const volpot_cauchy_loading *loading, volpot_cauc
     series->zone = VOLPOT_MAX(series->zone, (float)(1 + 2 * sleeve * sleeve));
 }
 
+static void volpot_cauchy_set_moments(const volpot_cauchy_loading *loading, int kind,
+                                      uint32_t chord)
+{
+    const volpot_cauchy_layer *layer = loading->plane->layer;
+    const volpot_cauchy_series *series = loading->plane->series[kind] + chord;
+    double terms[2][VOLPOT_CAUCHY_SAMPLES];
+
+    if (!series->moments || !series->count) return;
+    for (int k = 0; k < 2 * series->count; k++) terms[k % 2][k / 2] = series->terms[k];
+    volpot_gemm(loading->simd, 2, layer->moments, series->count, terms[0], VOLPOT_CAUCHY_SAMPLES,
+                layer->tables->moments, VOLPOT_CAUCHY_MOMENTS, series->moments, layer->moments,
+                false);
+}
+
 /* Re mu is shifted to start at 0, so that one logarithm drops out. */
 static void volpot_cauchy_keep_both(const volpot_cauchy_loading *loading, volpot_cauchy_fit *fit,
                                     uint32_t chord)
@@ -67,6 +81,7 @@ static void volpot_cauchy_keep_both(const volpot_cauchy_loading *loading, volpot
     volpot_cauchy_series *value;
 
     volpot_cauchy_keep(loading, fit, VOLPOT_CAUCHY_OF_GRADIENT, chord);
+    volpot_cauchy_set_moments(loading, VOLPOT_CAUCHY_OF_GRADIENT, chord);
     if (!loading->plane->multipoles[VOLPOT_CAUCHY_OF_VALUE]) return;
     re[0] = 0;
     volpot_cauchy_keep(loading, fit, VOLPOT_CAUCHY_OF_VALUE, chord);
@@ -75,6 +90,7 @@ static void volpot_cauchy_keep_both(const volpot_cauchy_loading *loading, volpot
     for (int k = value->count / 2 * 2 - 1; k > 0; k -= 2) odd += re[k];
     value->terms[0] = odd - even;
     value->charge = 2 * odd;
+    volpot_cauchy_set_moments(loading, VOLPOT_CAUCHY_OF_VALUE, chord);
 }
 
 /* Sets a panel's mu and mu' as Re, Im pairs, and returns how many each has. */
@@ -259,10 +275,12 @@ static volpot_status volpot_cauchy_make_room(volpot_call *call, volpot_pool *poo
     const volpot_cauchy_layer *layer = plane->layer;
     const volpot_tree *tree = &layer->engine.tree;
     size_t room = VOLPOT_CAUCHY_SAMPLES * layer->sample_count;
-    double *terms;
+    double *terms, *moments = NULL;
 
     for (size_t i = 0; i < tree->count; i++) room += loading->densities.terms[i] + 1U;
     VOLPOT_NEW_RAW(call, pool, terms, 2 * room);
+    if (plane->multipoles[kind])
+        VOLPOT_NEW_RAW(call, pool, moments, 2 * layer->moments * layer->chord_count);
     VOLPOT_NEW_RAW(call, pool, plane->series[kind], layer->chord_count);
     for (size_t i = 0; i < tree->count; i++) {
         const volpot_cauchy_panel *panel = layer->panels + i;
@@ -270,7 +288,8 @@ static volpot_status volpot_cauchy_make_room(volpot_call *call, volpot_pool *poo
                                               : loading->densities.terms[tree->index[i]] + 1U;
 
         for (uint32_t c = 0; c < panel->chords; c++, terms += 2 * count) {
-            const volpot_cauchy_series empty = {terms, 0, 0, 0, 0};
+            const volpot_cauchy_series empty = {terms, moments, 0, 0, 0, 0};
+            if (moments) moments += 2 * layer->moments;
             plane->series[kind][panel->chord + c] = empty;
         }
     }

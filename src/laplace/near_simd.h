@@ -228,22 +228,47 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_add_charge)(const volpot_cauchy
                      (near_by->series->charge / 2);
 }
 
-/* Most chords are clear of all the targets and need only the backward recurrence. Counting all
- * their steps first keeps that long chain of latencies away from the loops that depend on it. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_cauchy_add_distant)(const volpot_cauchy_near *near_by,
+                                                              int terms, const VOLPOT_CVEC z[2],
+                                                              VOLPOT_CVEC total[2])
+{
+    const double *moments = near_by->series->moments;
+    const VOLPOT_CVEC inverse[2] = {VOLPOT_CRCP(z[0]), VOLPOT_CRCP(z[1])};
+    VOLPOT_CVEC sum[2];
+
+    VOLPOT_SIMD(volpot_fmm_horner)(terms, moments, moments + near_by->layer->moments, inverse, sum);
+    VOLPOT_UNROLL
+    for (int v = 0; v < 2; v++) total[v] = VOLPOT_CFMA(sum[v], inverse[v], total[v]);
+}
+
+/* Most chords are distant from all the targets, or so clear of them that they need only the
+ * backward recurrence. Sorting them and counting their steps first keeps that long chain of
+ * latencies away from the loops that depend on it. */
 VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_cauchy_flush)(VOLPOT_SIMD(volpot_cauchy_batch) *batch)
 {
-    int steps[VOLPOT_CAUCHY_BATCH], clear[VOLPOT_CAUCHY_BATCH], rest[VOLPOT_CAUCHY_BATCH],
-        clear_count = 0, rest_count = 0;
+    int steps[VOLPOT_CAUCHY_BATCH], distant[VOLPOT_CAUCHY_BATCH], clear[VOLPOT_CAUCHY_BATCH],
+        rest[VOLPOT_CAUCHY_BATCH];
+    int distant_count = 0, clear_count = 0, rest_count = 0;
     VOLPOT_CVEC total[2] = {batch->total[0], batch->total[1]}, sum[2];
 
     for (int i = 0; i < batch->count; i++) {
-        const bool is_clear = batch->nearest[i] >= VOLPOT_CAUCHY_CLEAR;
-        steps[i] = volpot_cauchy_clear_steps(batch->chords[i].layer, batch->chords[i].series,
-                                             batch->nearest[i]);
-        clear[clear_count] = rest[rest_count] = i;
-        clear_count += is_clear;
+        const bool is_distant = batch->nearest[i] >= VOLPOT_CAUCHY_DISTANT,
+                   is_clear = batch->nearest[i] >= VOLPOT_CAUCHY_CLEAR;
+
+        distant[distant_count] = clear[clear_count] = rest[rest_count] = i;
+        distant_count += is_distant;
+        clear_count += is_clear & !is_distant;
         rest_count += !is_clear;
     }
+    for (int j = 0; j < distant_count; j++)
+        steps[distant[j]] =
+            volpot_cauchy_distant_terms(batch->chords[0].layer, batch->nearest[distant[j]]);
+    for (int j = 0; j < clear_count; j++)
+        steps[clear[j]] = volpot_cauchy_clear_steps(
+            batch->chords[0].layer, batch->chords[clear[j]].series, batch->nearest[clear[j]]);
+    for (int j = 0; j < distant_count; j++)
+        VOLPOT_SIMD(volpot_cauchy_add_distant)(batch->chords + distant[j], steps[distant[j]],
+                                               batch->z[distant[j]], total);
     for (int j = 0; j < clear_count; j++) {
         const int i = clear[j];
         VOLPOT_MASK sound[2];

@@ -54,11 +54,14 @@ typedef struct volpot_cauchy_layer {
     volpot_cauchy_chord *chords;
     volpot_cauchy_samples *samples;
     size_t chord_count, sample_count;
+    size_t moments; /* that a chord keeps */
 } volpot_cauchy_layer;
 
 /* mu, or its derivative by w, on one chord. */
 typedef struct volpot_cauchy_series {
     double *terms; /* Re, Im pairs, each times scale[k] */
+    double *
+        moments; /* its integrals with t^j: the layer's number of real parts, then imaginary ones */
     double charge; /* of mu: the factor of log|z - to|, as Re mu is shifted to start at 0 */
     float zone;    /* the forward recurrence serves while |z|^2 + |z^2 - 1| is no more */
     uint8_t count;
@@ -86,6 +89,12 @@ typedef struct volpot_cauchy_planes {
     int components;
     volpot_cauchy_plane planes[VOLPOT_MAX_COMPONENTS];
 } volpot_cauchy_planes;
+
+/* The powers of 1 / z that a chord needs at some |z|^2: an even number. */
+static inline int volpot_cauchy_distant_terms(const volpot_cauchy_layer *layer, double square)
+{
+    return 2 + 2 * (int)(layer->engine.bits / volpot_fmm_rough_log2(square) + 0.25);
+}
 
 /* Appends a panel's chords to the layer's. The two rooms are the capacities of chords and samples.
  */
