@@ -10,8 +10,8 @@
 #include "numerics/sum.h"
 
 /* The work is given up at this many cells, plus so many for each first one. */
-#define VOLPOT_CUBATURE_SPARE 20000
-#define VOLPOT_CUBATURE_EACH 100
+#define VOLPOT_CUBATURE_SPARE 15000
+#define VOLPOT_CUBATURE_EACH 50
 /* It is given up sooner, past a tenth of that, if the error falls only as a low power of the number
  * of cells: that is a jump along a line, or noise. A wave that is not yet resolved is told from a
  * jump by needing nearly all cells halved. */
@@ -239,7 +239,7 @@ static bool volpot_cubature_hopeless(const volpot_cubature_mark *then,
 {
     const double rate = log(then->error / now->error) / log(now->count / then->count);
 
-    return now->count > limit ||
+    return now->count * (isfinite(growth) ? growth : 1) > limit ||
            (now->count > limit / VOLPOT_CUBATURE_SOONER && growth < 2.5 && rate < 2 &&
             now->error * pow(limit / now->count, -rate) > allowed);
 }

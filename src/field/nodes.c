@@ -214,7 +214,7 @@ volpot_status volpot_term_at_nodes(volpot_call *call, const volpot_term *term,
                                    const volpot_nodal *nodal, volpot_field_stats *stats)
 {
     if (term->at_nodes) return term->at_nodes(call, term, nodal, stats);
-    return volpot_term_by_points(call, term, mesh, basis, nodal, stats);
+    return volpot_term_by_points(call, term, nodal->mesh ? nodal->mesh : mesh, basis, nodal, stats);
 }
 
 /* Both keep four running results, so that no step waits for the one before. */

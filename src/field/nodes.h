@@ -51,7 +51,8 @@ VOLPOT_PRIVATE volpot_status volpot_term_by_points(volpot_call *call, const volp
                                                    const volpot_basis *basis,
                                                    const volpot_nodal *nodal,
                                                    volpot_field_stats *stats);
-/* Sets a term at the nodes of the mesh that it was made on, by its at_nodes if it has one. */
+/* Sets a term at the nodes of the mesh that it was made on, or of a refinement, by its at_nodes if
+ * it has one. */
 VOLPOT_PRIVATE volpot_status volpot_term_at_nodes(volpot_call *call, const volpot_term *term,
                                                   const volpot_mesh *mesh,
                                                   const volpot_basis *basis,

@@ -110,16 +110,17 @@ static volpot_status volpot_part_at_nodes(volpot_call *call, const volpot_term *
 {
     const volpot_part_solution *own = (const volpot_part_solution *)term;
     const volpot_solution *solution = own->whole->solution;
+    const volpot_mesh *mesh = nodal->mesh ? nodal->mesh : solution->mesh;
     const volpot_basis *basis = &solution->nodes->basis;
-    const size_t count =
-        (size_t)solution->term.components * volpot_node_count(solution->mesh, basis);
+    const size_t count = (size_t)solution->term.components * volpot_node_count(mesh, basis);
     volpot_nodal whole = *nodal;
     VOLPOT_SCRATCH(scratch);
 
+    VOLPOT_ASSERT(!nodal->skip); /* Its table is the whole's, and is never refined. */
     VOLPOT_NEW_RAW(call, &scratch, whole.u, count);
     if (nodal->gradient) VOLPOT_NEW_RAW(call, &scratch, whole.gradient, 2 * count);
     VOLPOT_TRY(solution->term.at_nodes(call, &solution->term, &whole, stats));
-    return volpot_part_from_nodes(call, own, solution->mesh, basis, &whole, nodal);
+    return volpot_part_from_nodes(call, own, mesh, basis, &whole, nodal);
 }
 
 static volpot_status volpot_part_tabulate(volpot_call *call, const volpot_solution *solution,
@@ -135,7 +136,6 @@ static volpot_status volpot_part_tabulate(volpot_call *call, const volpot_soluti
     status = volpot_table_blank(call, all->mesh, all->nodes, solution->term.components, &made);
     *table = made;
     VOLPOT_TRY(status);
-    made->origin = all->origin; /* The whole outlives this table. */
     made->stats = all->stats;
     memset(&whole, 0, sizeof whole);
     nodal = whole;

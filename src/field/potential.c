@@ -14,11 +14,13 @@ static void volpot_potential_finish(void *self)
     volpot_solution_finish(self);
 }
 
-static void volpot_potential_shift(const volpot_solution *solution, size_t n, double *u)
+/* Shifts `count` values from `first` on, in planes of n. */
+static void volpot_potential_shift(const volpot_solution *solution, size_t n, size_t first,
+                                   size_t count, double *u)
 {
     for (size_t c = 0; u && c < (size_t)solution->term.components; c++) {
         const double shift = solution->far_level[c];
-        for (size_t i = 0; i < n && shift != 0; i++) u[c * n + i] += shift;
+        for (size_t i = first; i < first + count && shift != 0; i++) u[c * n + i] += shift;
     }
 }
 
@@ -29,7 +31,7 @@ static volpot_status volpot_potential_at_points(volpot_call *call, const volpot_
     const volpot_potential_solution *own = (const volpot_potential_solution *)term;
 
     VOLPOT_TRY(own->term->at_points(call, own->term, n, xy, u, gradient, stats));
-    volpot_potential_shift(&own->solution, n, u);
+    volpot_potential_shift(&own->solution, n, 0, n, u);
     return VOLPOT_OK;
 }
 
@@ -38,10 +40,14 @@ static volpot_status volpot_potential_at_nodes(volpot_call *call, const volpot_t
 {
     const volpot_potential_solution *own = (const volpot_potential_solution *)term;
     const volpot_solution *solution = &own->solution;
+    const volpot_mesh *mesh = nodal->mesh ? nodal->mesh : solution->mesh;
+    const size_t count = (size_t)solution->nodes->basis.count,
+                 elements = (size_t)mesh->element_count;
 
     VOLPOT_TRY(own->term->at_nodes(call, own->term, nodal, stats));
-    volpot_potential_shift(solution, volpot_node_count(solution->mesh, &solution->nodes->basis),
-                           nodal->u);
+    for (size_t e = 0; e < elements; e++)
+        if (!nodal->skip || !nodal->skip[e])
+            volpot_potential_shift(solution, elements * count, e * count, count, nodal->u);
     return VOLPOT_OK;
 }
 

@@ -19,7 +19,7 @@ typedef struct volpot_solution volpot_solution;
 struct volpot_solution {
     /* The whole result, with the settings' components. at_points finds each target's region, gives
      * limits from inside within volpot_solution_margin of a wall, and NaN outside the support.
-     * at_nodes, if set, is for `mesh`; it is given no harmonic term and nothing to skip. */
+     * at_nodes, if set, is for `mesh` and its refinements; it is given no harmonic term. */
     volpot_term term;
 
     /* These four are held: see volpot_solution_finish. */

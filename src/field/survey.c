@@ -99,7 +99,7 @@ static double volpot_survey_charges(const volpot_survey *survey, int32_t target,
     return hypot(sum[0], sum[1]);
 }
 
-double volpot_survey_guess(const volpot_survey *survey, const double shift[2])
+double volpot_survey_guess_largest(const volpot_survey *survey, const double shift[2])
 {
     const volpot_sample *elements = survey->samples->elements;
     const size_t count = (size_t)survey->samples->mesh->element_count;
@@ -241,9 +241,12 @@ static double volpot_survey_ripple(const volpot_survey *survey, int32_t e)
     const double k = volpot_survey_k(survey), miss = volpot_survey_miss(survey->samples, e);
     const double size =
         sample->probed ? fmax(sample->edge_gap / (1 + order / 10.0), miss / 8) : miss;
+    /* Where kappa h is large, u is -f / kappa^2, and f's error is largest at a vertex. */
+    const double pointwise =
+        fmax(fmax(sample->vertex_gap, sample->edge_gap), (sample->probed ? 2 : 8) * miss);
     const double ripple = size * sample->area / ((order + 1) * (order + 1));
 
-    return k > 0 ? fmin(ripple, volpot_vertex_reach(order) * miss / k / k) : ripple;
+    return k > 0 ? fmin(ripple, pointwise / k / k) : ripple;
 }
 
 /* The part of an element's residue that may be of one sign, and that no second rule has measured. A
@@ -277,9 +280,11 @@ double volpot_survey_likely_error(const volpot_survey *survey)
     for (int32_t e = 0; e < count; e++) {
         const volpot_sample *sample = &samples->elements[e];
         const double surplus = hypot(sample->surplus[0], sample->surplus[1]) / sample->area;
-        const double unknown = volpot_survey_value_error(
-            survey, e, volpot_survey_unmeasured(samples, e, typical), survey->summed);
-        const double known = volpot_survey_value_error(survey, e, surplus, survey->summed);
+        /* Where the largest residue counts, the ripple is already its part near the element. */
+        const double weight = survey->summed ? volpot_survey_value_error(survey, e, 1, true)
+                                             : volpot_survey_scale(survey, INFINITY, 1);
+        const double unknown = weight * volpot_survey_unmeasured(samples, e, typical),
+                     known = weight * surplus;
 
         ripple = fmax(ripple, volpot_survey_ripple(survey, e));
         unmeasured = survey->summed ? unmeasured + unknown : fmax(unmeasured, unknown);

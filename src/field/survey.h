@@ -24,7 +24,8 @@ typedef struct volpot_survey {
 VOLPOT_PRIVATE void volpot_survey_totals(const volpot_samples *samples, const double kappa[2],
                                          volpot_survey *survey);
 /* A guess at M, which is seldom too high. `shift` is added to the frame's potential. */
-VOLPOT_PRIVATE double volpot_survey_guess(const volpot_survey *survey, const double shift[2]);
+VOLPOT_PRIVATE double volpot_survey_guess_largest(const volpot_survey *survey,
+                                                  const double shift[2]);
 /* Sets, for each element, the root mean square that may be cut from its series, if all that is cut
  * may move the potential by `error`. */
 VOLPOT_PRIVATE void volpot_survey_allowances(const volpot_survey *survey, double error,

@@ -71,45 +71,24 @@ typedef struct volpot_tabulation {
     int rounds;
 } volpot_tabulation;
 
-/* Copies `width` numbers a node, in planes, for each element that has a place in the old mesh. */
-static void volpot_table_carry(const volpot_table *table, const int32_t *places, size_t width,
-                               const volpot_mesh *old, const double *from, double *to)
-{
-    const size_t row = width * (size_t)table->nodes->basis.count;
-    const size_t elements = (size_t)table->mesh->element_count;
-
-    for (size_t c = 0; c < (size_t)table->components; c++)
-        for (size_t e = 0; e < elements; e++)
-            if (places[e] >= 0)
-                memcpy(to + (c * elements + e) * row,
-                       from + (c * (size_t)old->element_count + (size_t)places[e]) * row,
-                       row * sizeof *to);
-}
-
-/* Computes directly on the elements that have no place in an old mesh; `places` may be NULL. */
+/* Sets a solution at a table's nodes, but for the elements to `skip`, which may be NULL. */
 static volpot_status volpot_table_compute(volpot_call *call, const volpot_table *table,
-                                          const volpot_term *term, const int32_t *places, double *u,
-                                          double *gradient, volpot_field_stats *stats)
+                                          const volpot_solution *solution, const bool *skip,
+                                          double *u, double *gradient, volpot_field_stats *stats)
 {
-    const size_t elements = (size_t)table->mesh->element_count;
-    VOLPOT_SCRATCH(scratch);
-    volpot_nodal nodal;
-    bool *skip;
+    const volpot_basis *basis = &table->nodes->basis;
+    const volpot_nodal nodal = {NULL,
+                                skip,
+                                u,
+                                gradient,
+                                solution->bound,
+                                table->mesh == solution->mesh ? NULL : table->mesh};
 
-    VOLPOT_NEW(call, &scratch, skip, elements);
-    for (size_t e = 0; e < elements; e++) {
-        skip[e] = places && places[e] >= 0;
-        if (stats && !skip[e]) stats->nodes += (size_t)table->nodes->basis.count;
-    }
-    memset(&nodal, 0, sizeof nodal);
-    nodal.skip = skip;
-    nodal.u = u;
-    if (!u)
-        VOLPOT_NEW_RAW(call, &scratch, nodal.u,
-                       (size_t)table->components *
-                           volpot_node_count(table->mesh, &table->nodes->basis));
-    nodal.gradient = gradient;
-    return volpot_term_by_points(call, term, table->mesh, &table->nodes->basis, &nodal, stats);
+    for (int32_t e = 0; stats && e < table->mesh->element_count; e++)
+        if (!skip || !skip[e]) stats->nodes += (size_t)basis->count;
+    if (!solution->mesh || (solution->boundary && nodal.mesh)) /* PENDING */
+        return volpot_term_by_points(call, &solution->term, table->mesh, basis, &nodal, stats);
+    return volpot_term_at_nodes(call, &solution->term, solution->mesh, basis, &nodal, stats);
 }
 
 /* Marks the elements on which the interpolant is plainly wrong, and splitting could mend it. */
@@ -149,31 +128,21 @@ static volpot_status volpot_table_move(volpot_call *call, void *context, const v
 {
     volpot_tabulation *job = (volpot_tabulation *)context;
     VOLPOT_HELD const volpot_table *old = job->table;
-    volpot_table *table;
+    const size_t count = (size_t)old->nodes->basis.count, elements = (size_t)fine->element_count;
+    VOLPOT_SCRATCH(scratch);
+    bool *kept;
 
     VOLPOT_TRY(volpot_table_blank(call, fine, old->nodes, old->components, &job->table));
-    table = job->table;
-    volpot_table_carry(table, same, 1, old->mesh, old->values, table->values);
-    if (job->solution->mesh) {
-        VOLPOT_NEW_RAW(call, &table->object.pool, table->origin, (size_t)fine->element_count);
-        for (int32_t e = 0; e < fine->element_count; e++)
-            table->origin[e] = same[e] >= 0 && old->origin ? old->origin[same[e]] : same[e];
+    VOLPOT_NEW_RAW(call, &scratch, kept, elements);
+    for (size_t e = 0; e < elements; e++) {
+        kept[e] = same[e] >= 0;
+        for (size_t c = 0; kept[e] && c < (size_t)old->components; c++)
+            memcpy(job->table->values + (c * elements + e) * count,
+                   old->values + (c * (size_t)old->mesh->element_count + (size_t)same[e]) * count,
+                   count * sizeof(double));
     }
-    return volpot_table_compute(call, table, &job->solution->term, same, table->values, NULL,
+    return volpot_table_compute(call, job->table, job->solution, kept, job->table->values, NULL,
                                 &job->stats);
-}
-
-/* The solution's own at_nodes. */
-static volpot_status volpot_table_fill(volpot_call *call, const volpot_solution *solution,
-                                       double *u, double *gradient, volpot_field_stats *stats)
-{
-    volpot_nodal nodal;
-
-    memset(&nodal, 0, sizeof nodal);
-    nodal.u = u;
-    nodal.gradient = gradient;
-    nodal.bound = solution->bound;
-    return solution->term.at_nodes(call, &solution->term, &nodal, stats);
 }
 
 static volpot_status volpot_table_run(volpot_call *call, volpot_tabulation *job)
@@ -195,13 +164,8 @@ static volpot_status volpot_table_run(volpot_call *call, volpot_tabulation *job)
         job->stats.seconds_mesh += volpot_clock() - start;
     }
     VOLPOT_TRY(volpot_table_blank(call, mesh, nodes, solution->term.components, &job->table));
-    if (solution->mesh && solution->term.at_nodes) {
-        job->stats.nodes = volpot_node_count(mesh, &nodes->basis);
-        VOLPOT_TRY(volpot_table_fill(call, solution, job->table->values, NULL, &job->stats));
-    } else {
-        VOLPOT_TRY(volpot_table_compute(call, job->table, &solution->term, NULL, job->table->values,
-                                        NULL, &job->stats));
-    }
+    VOLPOT_TRY(volpot_table_compute(call, job->table, solution, NULL, job->table->values, NULL,
+                                    &job->stats));
     adaptation.max_elements = settings->max_nodes / nodes->basis.count;
     if (settings->refine && !solution->shortfall[0])
         VOLPOT_TRY(volpot_mesh_adapt(call, &adaptation, &mesh));
@@ -231,16 +195,10 @@ volpot_status volpot_table_gradients(volpot_call *call, const volpot_table *tabl
                                      const volpot_solution *solution, double *gradient)
 {
     VOLPOT_SCRATCH(scratch);
-    double *u, *coarse = gradient;
-    size_t n;
+    double *u;
 
-    if (!solution->mesh || !solution->term.at_nodes)
-        return volpot_table_compute(call, table, &solution->term, NULL, NULL, gradient, NULL);
-    n = (size_t)table->components * volpot_node_count(solution->mesh, &table->nodes->basis);
-    VOLPOT_NEW_RAW(call, &scratch, u, n);
-    if (table->origin) VOLPOT_NEW_RAW(call, &scratch, coarse, 2 * n);
-    VOLPOT_TRY(volpot_table_fill(call, solution, u, coarse, NULL));
-    if (!table->origin) return VOLPOT_OK;
-    volpot_table_carry(table, table->origin, 2, solution->mesh, coarse, gradient);
-    return volpot_table_compute(call, table, &solution->term, table->origin, NULL, gradient, NULL);
+    VOLPOT_NEW_RAW(call, &scratch, u,
+                   (size_t)table->components *
+                       volpot_node_count(table->mesh, &table->nodes->basis));
+    return volpot_table_compute(call, table, solution, NULL, u, gradient, NULL);
 }

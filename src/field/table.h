@@ -10,10 +10,7 @@ typedef struct volpot_table {
     const volpot_mesh *mesh; /* both held */
     const volpot_shared_basis *nodes;
     int components;
-    double *values; /* in planes */
-    /* For each element, the same one in the solution's mesh, or -1. NULL if the meshes are one, or
-     * the solution has none. */
-    int32_t *origin;
+    double *values;           /* in planes */
     volpot_field_stats stats; /* of making it */
 } volpot_table;
 

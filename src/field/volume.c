@@ -95,7 +95,7 @@ static void volpot_resolver_aim(volpot_resolver *resolver)
 
     volpot_resolver_shift(resolver, shift);
     if (largest == 0 && volpot_resolver_counts_digits(resolver))
-        largest = volpot_survey_guess(survey, shift);
+        largest = volpot_survey_guess_largest(survey, shift);
     tightest.tol = 0;
     resolver->bound =
         fmax(request->error > 0 ? request->error / VOLPOT_VOLUME_SHARES

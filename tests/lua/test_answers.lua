@@ -42,7 +42,7 @@ end)
 check.test("an integral that cannot be had says so", function()
   local u = vp.potential(square, 1, { tol = 1e-12, strict = true })
   check.refused("too singular", u.integral, u, { of = function(x, y) return 1 / (x * x + y * y) end })
-  check.refused("rough", u.integral, u, { of = function(x, y) return sin(1e9 * x * y) end })
+  check.refused("rough", u.integral, u, { curve = "south", of = function(x) return sin(1e9 * x * x) end })
   check.refused("rough", u.integral, u, { of = function(x, y) return x + 2 * y > 1.1 and 1 or 0 end })
 end)
 
