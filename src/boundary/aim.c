@@ -5,7 +5,7 @@
 
 /* Of the boundary's share of a bound, this goes to the panels. By the maximum principle their
  * errors do not add up. The rest is for the residual, the sums and rounding. */
-#define VOLPOT_AIM_PANELS 0.6
+#define VOLPOT_AIM_PANELS 0.9
 /* The gain on a disc or a square is 2 to 8, and the panels' estimates are errors in u there. */
 #define VOLPOT_AIM_PLAIN_GAIN 8.0
 /* The last terms of a series hold up to this many roundings of the equations' terms. */
@@ -24,6 +24,7 @@ volpot_status volpot_aim_begin(volpot_call *call, const volpot_zones *zones, vol
     VOLPOT_SCRATCH(scratch);
 
     VOLPOT_NEW(call, &scratch, lengths, (size_t)names->count);
+    aim->diagonal = domain->frame.diagonal;
     aim->shortest = domain->perimeter;
     for (int32_t i = 0; i < domain->arc_count; i++) {
         const volpot_domain_arc *arc = &domain->arcs[i];
@@ -47,11 +48,10 @@ double volpot_aim_bound(const volpot_aim *aim)
     return volpot_budget_value(&aim->budget, aim->scale, aim->largest);
 }
 
-double volpot_aim_slope_bound(const volpot_aim *aim, const volpot_panels *panels)
+double volpot_aim_slope_bound(const volpot_aim *aim)
 {
     return fmax(volpot_budget_gradient(&aim->budget, aim->steepest),
-                VOLPOT_AIM_FLAT * DBL_EPSILON * fmax(aim->scale, aim->largest) /
-                    panels->zones->domain->frame.diagonal);
+                VOLPOT_AIM_FLAT * DBL_EPSILON * fmax(aim->scale, aim->largest) / aim->diagonal);
 }
 
 double volpot_aim_target(const volpot_aim *aim)
@@ -59,8 +59,9 @@ double volpot_aim_target(const volpot_aim *aim)
     const double bound = volpot_aim_bound(aim);
 
     if (!aim->solved || aim->a == 0) return bound;
+    const double steepest = volpot_aim_slope_bound(aim) / volpot_budget_gradient(&aim->budget, 1);
     const double flux = volpot_budget_flux(&aim->budget, aim->scale, aim->largest,
-                                           aim->a * aim->steepest, aim->shortest, aim->flux);
+                                           aim->a * steepest, aim->shortest, aim->flux);
     return fmin(bound, flux / (VOLPOT_AIM_FLUX * aim->a));
 }
 
@@ -115,8 +116,7 @@ double volpot_aim_allowed(const volpot_aim *aim, const volpot_panels *panels,
                           const volpot_station *station, int nodes)
 {
     const double value = volpot_aim_target(aim) / volpot_station_influence(panels, station);
-    const double slope =
-        volpot_aim_slope_bound(aim, panels) / volpot_station_slope(panels, station, nodes);
+    const double slope = volpot_aim_slope_bound(aim) / volpot_station_slope(panels, station, nodes);
 
     return VOLPOT_AIM_PANELS * VOLPOT_SHARE_BOUNDARY / aim->margin *
            fmin(value / volpot_aim_amplification(aim), slope);

@@ -8,7 +8,7 @@
 
 typedef struct volpot_aim {
     volpot_budget budget;
-    double margin, max_unknowns;
+    double diagonal, margin, max_unknowns;
     double shortest; /* the length of the shortest name whose flux is not given */
     double a;        /* the largest beside such curves */
 
@@ -27,7 +27,7 @@ VOLPOT_PRIVATE volpot_status volpot_aim_begin(volpot_call *call, const volpot_zo
 
 /* The promise's bounds. */
 VOLPOT_PRIVATE double volpot_aim_bound(const volpot_aim *aim);
-VOLPOT_PRIVATE double volpot_aim_slope_bound(const volpot_aim *aim, const volpot_panels *panels);
+VOLPOT_PRIVATE double volpot_aim_slope_bound(const volpot_aim *aim);
 /* The same for values, lowered so that fluxes keep their bounds too. */
 VOLPOT_PRIVATE double volpot_aim_target(const volpot_aim *aim);
 /* How many times the system magnifies an error on a panel, at least 1. */

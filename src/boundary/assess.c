@@ -3,6 +3,8 @@
 
 /* Noise in the data shows about this many times over in the solution, there and next door. */
 #define VOLPOT_ASSESS_SPREAD 3.0
+/* Above this kappa, in the frame, a usual element is many decay lengths long. */
+#define VOLPOT_ASSESS_SCREENED 100.0
 
 static double volpot_assess_sigma_weight(const volpot_panels *panels, size_t side)
 {
@@ -12,7 +14,27 @@ static double volpot_assess_sigma_weight(const volpot_panels *panels, size_t sid
                                                  volpot_panel_length(panel));
 }
 
-/* Sets a panel's spectrum and slope. Returns the noise in its data: their tail, as far as rounded
+/* Adds the spectrum of P on a side, which is that of u less h. */
+static void volpot_assess_subtracted(const volpot_outcome *outcome, size_t side, double weight,
+                                     volpot_assessment *own)
+{
+    const volpot_sides *sides = outcome->system->sides;
+    const size_t at = volpot_sides_series(sides, side);
+    const int n = volpot_side_nodes(sides, side);
+    const int kind = outcome->background->sources[sides->zone_of[sides->first[side]]].kind;
+    volpot_spectrum *spectrum = kind == VOLPOT_KNOWN_SHARED ? &own->spectrum : &own->smooth;
+    volpot_complex u[VOLPOT_PANEL_MAX_NODES], sigma[VOLPOT_PANEL_MAX_NODES];
+
+    for (size_t k = 0; k < (size_t)n; k++) {
+        u[k] = volpot_csub(outcome->series.u[at + k], outcome->h.u[at + k]);
+        sigma[k] = volpot_csub(outcome->series.sigma[at + k], outcome->h.sigma[at + k]);
+    }
+    own->smooth.count = n;
+    volpot_spectrum_add(spectrum, u, n, 1);
+    volpot_spectrum_add(spectrum, sigma, n, weight);
+}
+
+/* Sets a panel's spectra and slope. Returns the noise in its data: their tail, as far as rounded
  * places explain it, or what the survey found rough. */
 static double volpot_assess_panel(const volpot_outcome *outcome, const volpot_panels *panels,
                                   const volpot_conditions *conditions, size_t p)
@@ -29,8 +51,7 @@ static double volpot_assess_panel(const volpot_outcome *outcome, const volpot_pa
 
         if (!volpot_side_zone(panels, side)) continue;
         const double weight = volpot_assess_sigma_weight(panels, side);
-        volpot_spectrum_add(&own->spectrum, outcome->h.u + at, n, 1);
-        volpot_spectrum_add(&own->spectrum, outcome->h.sigma + at, n, weight);
+        volpot_assess_subtracted(outcome, side, weight, own);
         volpot_spectrum_add(&own->spectrum, outcome->series.u + at, n, 1);
         volpot_spectrum_add(&own->spectrum, outcome->series.sigma + at, n, weight);
         own->slope = fmax(own->slope,
@@ -148,8 +169,14 @@ volpot_status volpot_outcome_assess(volpot_call *call, volpot_outcome *outcome,
             for (int32_t r = joint->first; r < joint->first + joint->degree; r++)
                 nearby = fmax(nearby, noise[panels->rays[r].end / 2]);
         }
+        /* A screened potential's errors are local, and so as rough as its mesh. */
+        if (volpot_panel_kappa(panels, p).re > VOLPOT_ASSESS_SCREENED)
+            nearby += outcome->background->error;
         own->floor = volpot_aim_noise(aim) + VOLPOT_ASSESS_SPREAD * nearby;
-        own->cut = linear ? -1 : fmin(own->floor, 2 * fmax(fmax(last[0], last[-1]), last[-2]));
+        own->cut =
+            linear ? -1
+                   : fmin(own->floor, 2 * fmax(fmax(last[0], last[-1]),
+                                               fmax(last[-2], volpot_spectrum_tail(&own->smooth))));
         for (size_t side = 2 * p; side < 2 * p + 2; side++) {
             if (!volpot_side_zone(panels, side)) continue;
             const int terms = volpot_assess_trim(sides, outcome->h, side, own->cut);

@@ -16,8 +16,11 @@
 #define VOLPOT_BOUNDARY_LEAST_UNKNOWNS 2e5
 /* The residual and the sums' errors are rough, so they must stay this far below the least error
  * that any panel is allowed, or they would be taken for its tail. */
-#define VOLPOT_BOUNDARY_RESIDUAL 0.05
-#define VOLPOT_BOUNDARY_SUMS 0.02
+#define VOLPOT_BOUNDARY_RESIDUAL 0.005
+#define VOLPOT_BOUNDARY_SUMS 0.002
+/* They are chosen from guesses, and a solve is repeated only if they turn out this much too large.
+ */
+#define VOLPOT_BOUNDARY_SLACK 32.0
 /* The accuracy of a factorisation that is used once, of one that a plan keeps, and of one that is
  * made again because GMRES was slow. */
 #define VOLPOT_BOUNDARY_ACCURACY 1e-5
@@ -26,9 +29,15 @@
 /* Above this gain, waves are near a resonance. */
 #define VOLPOT_BOUNDARY_RESONANT 300.0
 
-/* Points at which M is sought: some spread over the domain, and some on a normal where u is steep.
+/* Points at which M is sought: some spread over the domain, some where f is strongest, and some on
+ * a normal where u is steep.
  */
-enum { VOLPOT_BOUNDARY_SPREAD = 32, VOLPOT_BOUNDARY_INWARD = 16 };
+enum {
+    VOLPOT_BOUNDARY_SPREAD = 24,
+    VOLPOT_BOUNDARY_SOURCES = 8,
+    VOLPOT_BOUNDARY_INWARD = 16,
+    VOLPOT_BOUNDARY_INSIDE = VOLPOT_BOUNDARY_SPREAD + VOLPOT_BOUNDARY_SOURCES
+};
 
 typedef struct volpot_attempt {
     const volpot_boundary_problem *problem;
@@ -204,6 +213,34 @@ static volpot_status volpot_attempt_prepare(volpot_call *call, volpot_attempt *a
     return VOLPOT_OK;
 }
 
+/* Sets, for each of a few runs of a volume's elements, the node where its density times the square
+ * of the element's size is largest. */
+static void volpot_volume_peaks(const volpot_volume *volume, double *xy)
+{
+    const volpot_basis *basis = &volume->nodes->basis;
+    const size_t elements = (size_t)volume->mesh->element_count, count = (size_t)basis->count;
+    double best[VOLPOT_BOUNDARY_SOURCES] = {0};
+
+    for (size_t e = 0; e < elements; e++) {
+        const size_t run = e * VOLPOT_BOUNDARY_SOURCES / elements;
+        double peak = 0, size = volpot_element_size(volume->mesh, (int32_t)e);
+        size_t at = 0;
+
+        for (size_t k = 0; k < count; k += 1 + count / 16) {
+            const volpot_complex value =
+                volpot_cload(volume->density, volume->components, elements * count, e * count + k);
+
+            if (fabs(value.re) + fabs(value.im) > peak) at = k;
+            peak = fmax(peak, fabs(value.re) + fabs(value.im));
+        }
+        size = 1 / fmax(1 / size, hypot(volume->kernel->kappa[0], volume->kernel->kappa[1]));
+        if (peak * size * size <= best[run]) continue;
+        best[run] = peak * size * size;
+        volpot_element_map(volume->mesh, (int32_t)e, 1, basis->rule.nodes + 2 * at, xy + 2 * run,
+                           NULL);
+    }
+}
+
 /* Sets points where u may be largest: a Kronecker sequence over the box, and points at halving
  * distances on the normal where it is steepest. */
 static void volpot_attempt_probes(const volpot_attempt *attempt, size_t steepest, double *xy)
@@ -212,17 +249,18 @@ static void volpot_attempt_probes(const volpot_attempt *attempt, size_t steepest
     const volpot_frame *frame = &attempt->problem->zones->domain->frame;
     const double margin = attempt->solution->solution.unbounded ? frame->diagonal / 2 : 0;
 
-    for (size_t i = 0; i < 2 * (size_t)VOLPOT_BOUNDARY_SPREAD; i++) {
+    for (size_t i = 0; i < 2 * (size_t)VOLPOT_BOUNDARY_INSIDE; i++) {
         const size_t axis = i % 2, k = i / 2;
         const double share = fmod(0.5 + (double)k * steps[axis], 1);
 
         xy[i] = frame->box[axis] - margin +
                 share * (frame->box[2 + axis] - frame->box[axis] + 2 * margin);
     }
+    if (attempt->background->volume_count) volpot_volume_peaks(attempt->background->volumes[0], xy);
     if (attempt->panels.count == 0) return;
     const volpot_place place = volpot_panel_place(&attempt->panels.list[steepest], 0, 0);
     for (int i = 0; i < 2 * VOLPOT_BOUNDARY_INWARD; i++)
-        xy[2 * VOLPOT_BOUNDARY_SPREAD + i] =
+        xy[2 * VOLPOT_BOUNDARY_INSIDE + i] =
             place.xy[i % 2] - ldexp(place.normal[i % 2], -2 - i / 2);
 }
 
@@ -263,9 +301,9 @@ static size_t volpot_attempt_measure_traces(volpot_attempt *attempt)
 /* Replaces the aim's guesses by lower bounds from the solution. */
 static volpot_status volpot_attempt_measure(volpot_call *call, volpot_attempt *attempt)
 {
-    enum { COUNT = VOLPOT_BOUNDARY_SPREAD + VOLPOT_BOUNDARY_INWARD };
+    enum { COUNT = VOLPOT_BOUNDARY_INSIDE + VOLPOT_BOUNDARY_INWARD };
     const volpot_term *term = &attempt->solution->solution.term;
-    const size_t n = attempt->panels.count ? COUNT : VOLPOT_BOUNDARY_SPREAD;
+    const size_t n = attempt->panels.count ? COUNT : VOLPOT_BOUNDARY_INSIDE;
     double xy[2 * COUNT], u[VOLPOT_MAX_COMPONENTS * COUNT],
         gradient[2 * VOLPOT_MAX_COMPONENTS * COUNT];
     volpot_aim *aim = &attempt->aim;
@@ -275,7 +313,7 @@ static volpot_status volpot_attempt_measure(volpot_call *call, volpot_attempt *a
     /* fmax passes over the NaN of a point outside. */
     for (size_t i = 0; i < n; i++)
         aim->largest = fmax(aim->largest, volpot_cabs(volpot_cload(u, term->components, n, i)));
-    for (size_t i = 0; i < 2 * (size_t)VOLPOT_BOUNDARY_SPREAD; i++)
+    for (size_t i = 0; i < 2 * (size_t)VOLPOT_BOUNDARY_INSIDE; i++)
         aim->steepest =
             fmax(aim->steepest, volpot_cabs(volpot_cload(gradient, term->components, 2 * n, i)));
     aim->solved = true;
@@ -306,7 +344,9 @@ static volpot_status volpot_attempt_solve(volpot_call *call, volpot_attempt *att
         outcome));
     attempt->iterations += outcome->iterations;
     aim->residual = outcome->residual;
-    aim->operands = outcome->operands;
+    /* A potential's rounding is that of its sums, however much they cancel. */
+    aim->operands = fmax(outcome->operands,
+                         attempt->background->volume_count ? attempt->background->scale / 8 : 0);
     for (int32_t z = 0; z < problem->zones->count; z++)
         aim->operands = fmax(aim->operands, volpot_cabs(outcome->level[z]) / 8);
     VOLPOT_TRY(volpot_outcome_assess(call, outcome, &attempt->panels, problem->conditions, aim,
@@ -318,10 +358,14 @@ static volpot_status volpot_attempt_solve(volpot_call *call, volpot_attempt *att
 
 /* ---- The loop ---- */
 
-/* A volume's error shows inside, and again through its trace. */
+/* A volume's error shows inside, and again through its trace, where a screening makes a boundary
+ * layer of it. */
 static double volpot_attempt_volume_aim(const volpot_attempt *attempt)
 {
-    return VOLPOT_SHARE_VOLUME / 2 * volpot_aim_target(&attempt->aim);
+    const double slope = volpot_slope_weight(1, 1, attempt->solution->solution.screening);
+
+    return VOLPOT_SHARE_VOLUME / 2 *
+           fmin(volpot_aim_target(&attempt->aim), volpot_aim_slope_bound(&attempt->aim) / slope);
 }
 
 /* Resolves f further if the solution has turned out smaller than its potential. */
@@ -351,10 +395,11 @@ static void volpot_attempt_check_solve(volpot_attempt *attempt, bool *again)
     const volpot_outcome *outcome = &attempt->outcome;
     const double noise = fmax(attempt->system->sides->tol, 32 * DBL_EPSILON) * outcome->operands *
                          volpot_aim_amplification(&attempt->aim);
-    const double wanted = fmax(4 * VOLPOT_BOUNDARY_RESIDUAL * volpot_attempt_least(attempt),
-                               8 * DBL_EPSILON * outcome->operands);
+    const double wanted =
+        fmax(VOLPOT_BOUNDARY_SLACK * VOLPOT_BOUNDARY_RESIDUAL * volpot_attempt_least(attempt),
+             8 * DBL_EPSILON * outcome->operands);
 
-    if (attempt->system->sides->tol > 8 * volpot_attempt_sum_tol(attempt))
+    if (attempt->system->sides->tol > VOLPOT_BOUNDARY_SLACK * volpot_attempt_sum_tol(attempt))
         *again = attempt->changed = true;
     if (outcome->residual <= wanted) return;
     if (outcome->residual <= outcome->target) {
@@ -438,7 +483,7 @@ static void volpot_attempt_report(const volpot_attempt *attempt)
     const volpot_background *background = attempt->background;
     const double amplification = volpot_aim_amplification(aim);
     const double rounding = amplification * (volpot_aim_noise(aim) + 2 * aim->residual);
-    const double slope_bound = volpot_aim_slope_bound(aim, &attempt->panels);
+    const double slope_bound = volpot_aim_slope_bound(aim);
     volpot_solution *solution = &attempt->solution->solution;
     double place[2];
 
@@ -465,7 +510,11 @@ static volpot_status volpot_attempt_choose_mesh(volpot_call *call, const volpot_
     const volpot_boundary_problem *problem = attempt->problem;
     const volpot_volume *volume =
         attempt->background->volume_count ? attempt->background->volumes[0] : NULL;
-    const volpot_first_request request = {NULL, problem->mesh,
+    const volpot_domain *domain = problem->zones->domain;
+    /* Options that ask for too large a mesh are refused now, and not when the nodes are wanted. */
+    const bool asked = !domain->outside && (call->options.h > 0 || call->options.size_fn ||
+                                            call->options.max_nodes > 0);
+    const volpot_first_request request = {problem->mesh ? NULL : domain, problem->mesh,
                                           attempt->solution->solution.wavenumber, false, false};
     volpot_solution *solution = &attempt->solution->solution;
 
@@ -477,7 +526,7 @@ static volpot_status volpot_attempt_choose_mesh(volpot_call *call, const volpot_
     } else if (problem->plan) {
         volpot_retain(solution->mesh = problem->plan->mesh);
         volpot_retain(solution->nodes = problem->plan->nodes);
-    } else if (problem->mesh) {
+    } else if (problem->mesh || asked) {
         VOLPOT_TRY(volpot_shared_basis_create(call, problem->settings->order, &solution->nodes));
         return volpot_first_mesh(call, problem->settings, &request, &solution->mesh);
     }

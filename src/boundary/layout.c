@@ -111,7 +111,9 @@ static int volpot_layout_nodes(const volpot_layout *layout, size_t p)
     const double bend = 8 * volpot_arc_bulge(&shape.arc) / length; /* radians, on a circle */
     const double each = pow(fmin(1, fmax(fmax(share / 4, bend * bend), phase / 4)), 0.25);
 
-    return (int)fmin(VOLPOT_PANEL_USUAL_NODES, fmax(6, 3.5 + each * layout->digits + 0.7 * phase));
+    /* With fewer than ten, the terms of a corner can hardly be told from smooth ones. */
+    return (int)fmin(VOLPOT_PANEL_USUAL_NODES,
+                     fmax(fmin(10, 6 + 200 * share), 3.5 + each * layout->digits + 0.7 * phase));
 }
 
 volpot_status volpot_panels_lay_out(volpot_call *call, volpot_panels *panels,

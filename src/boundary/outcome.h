@@ -16,7 +16,9 @@ typedef struct volpot_account {
 
 /* What a panel's series say of its error, in units of u. */
 typedef struct volpot_assessment {
-    volpot_spectrum spectrum;
+    /* Of the solution's traces and of a shared volume's, which may be singular; and of a
+     * polynomial's, which is large and smooth, and would hide how slowly the first falls. */
+    volpot_spectrum spectrum, smooth;
     double floor; /* terms below it are noise, from rounding or from rough data */
     double cut;   /* the size of the last terms that were dropped as noise */
     int terms;    /* the most that were kept */

@@ -175,6 +175,31 @@ static volpot_status volpot_panels_reserve(volpot_call *call, volpot_panels *pan
     return VOLPOT_OK;
 }
 
+/* Refuses a conductor that touches a Dirichlet wall or another conductor: any flux could pass. */
+static volpot_status volpot_joint_check(volpot_call *call, const volpot_panels *panels,
+                                        const volpot_joint *joint)
+{
+    const volpot_zone_arc *held = NULL;
+    double place[2];
+
+    for (int32_t r = joint->first; r < joint->first + joint->degree; r++) {
+        const volpot_zone_arc *arc = volpot_panel_arc(panels, (size_t)panels->rays[r].end / 2);
+
+        if (arc->role != VOLPOT_DIRICHLET && arc->role != VOLPOT_FLOATING) continue;
+        if (held && held->conductor != arc->conductor) {
+            volpot_frame_leave(&panels->zones->domain->frame, 1, joint->xy, place);
+            return VOLPOT_FAIL(
+                call, VOLPOT_ERR_ARGUMENT,
+                "a floating curve touches %s at (%.9g, %.9g), a short circuit that leaves it "
+                "no level or flux of its own: part them, or give them one condition",
+                held->role == arc->role ? "one of another name" : "a Dirichlet one", place[0],
+                place[1]);
+        }
+        held = arc;
+    }
+    return VOLPOT_OK;
+}
+
 volpot_status volpot_panels_create(volpot_call *call, const volpot_conditions *conditions,
                                    const volpot_zones *zones, volpot_panels *panels)
 {
@@ -202,6 +227,8 @@ volpot_status volpot_panels_create(volpot_call *call, const volpot_conditions *c
     }
     for (int32_t v = 0; v < domain->vertex_count; v++)
         volpot_panels_add_vertex(panels, conditions, panel_of, &domain->vertices[v]);
+    for (size_t j = 0; j < panels->joint_count; j++)
+        VOLPOT_TRY(volpot_joint_check(call, panels, &panels->joints[j]));
     return VOLPOT_OK;
 }
 

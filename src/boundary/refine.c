@@ -4,9 +4,7 @@
 
 /* A refined panel aims this many times below what it is allowed, since another solve costs more
  * than a node or two. */
-#define VOLPOT_REFINE_MARGIN 4.0
-/* Terms that fall faster than this are not those of a corner, even after aliasing. */
-#define VOLPOT_REFINE_FAST 0.3
+#define VOLPOT_REFINE_MARGIN 6.0
 /* The nodes of the panel that touches a graded corner. Twice as many would gain what one more level
  * does, at a higher cost. */
 #define VOLPOT_REFINE_TIP_NODES 6
@@ -72,8 +70,11 @@ static volpot_judgement volpot_judge_panel(const volpot_judge *judge, size_t p)
     volpot_judgement judgement = {
         0, {0, 0}, volpot_aim_allowed(judge->aim, panels, &station, own->spectrum.count), 0};
 
-    if (volpot_spectrum_tail(&own->spectrum) <= own->floor) return judgement;
-    judgement.error = volpot_spectrum_error(&own->spectrum);
+    if (volpot_spectrum_tail(&own->spectrum) > own->floor)
+        judgement.error = volpot_spectrum_error(&own->spectrum);
+    if (volpot_spectrum_tail(&own->smooth) > own->floor)
+        judgement.error = fmax(judgement.error, volpot_spectrum_error(&own->smooth));
+    if (judgement.error == 0) return judgement;
     if (volpot_panel_can_split(panels, p, -1))
         judgement.excess = judgement.error / judgement.allowed;
     for (int end = 0; end < 2; end++) {
@@ -138,7 +139,7 @@ static bool volpot_judge_is_singular(const volpot_judge *judge, size_t j)
     for (int32_t r = joint->first; r < joint->first + joint->degree; r++) {
         const int32_t end = judge->panels->rays[r].end;
         const volpot_assessment *own = &judge->outcome->assessments[end / 2];
-        const bool slow = volpot_spectrum_ratio(&own->spectrum) > VOLPOT_REFINE_FAST &&
+        const bool slow = volpot_spectrum_is_slow(&own->spectrum, judge->exponents[j]) &&
                           own->spectrum.at_end[end % 2] > 2 * own->spectrum.at_end[1 - end % 2];
 
         /* Grading may have gone on until only noise is left. */
@@ -170,8 +171,8 @@ static volpot_status volpot_verdict_list(volpot_call *call, volpot_pool *pool,
 
 /* A panel that is being graded, as it was when it was solved on. */
 typedef struct volpot_grading {
-    const volpot_spectrum *spectrum;
-    double length, floor;
+    const volpot_assessment *assessment;
+    double length;
     double error; /* at the end that it is graded toward */
     int end;
 } volpot_grading;
@@ -190,17 +191,31 @@ static double volpot_refine_aim(const volpot_judge *judge, const volpot_station 
                 floor / 2);
 }
 
+/* The nodes that a part of a graded panel needs for what is smooth in its series. Those of the
+ * solution hold the corner's terms too, so they can only keep it from having too few. */
+static int volpot_refine_smooth(const volpot_grading *grading, double share, int level, double aim)
+{
+    const volpot_assessment *own = grading->assessment;
+    const int nodes = volpot_spectrum_nodes(&own->spectrum, share, aim);
+
+    return VOLPOT_MAX(VOLPOT_MIN(nodes, own->spectrum.count + 1 - level),
+                      volpot_spectrum_nodes(&own->smooth, share, aim));
+}
+
 /* Grades panel p toward one end. There u has a term A r^q, whose error on n nodes from the corner
  * to r is about A r^q n^-2q. From r / 4 to r, the corner is on the Bernstein ellipse 3, and the
- * terms are about A r^q 3^-n n^-(q + 1). At a jump q is 0. */
+ * last two terms are about A r^q 3^(2 - n) n^-(q + 1). At a jump q is 0. */
 static volpot_status volpot_refine_grade(volpot_call *call, const volpot_judge *judge, size_t p,
                                          const volpot_grading *grading)
 {
     volpot_panels *panels = judge->panels;
     const size_t j = volpot_judge_joint(panels, p, grading->end);
-    const int kind = panels->joints[j].kind, had = grading->spectrum->count;
+    const int kind = panels->joints[j].kind;
     const double power = kind == VOLPOT_JOINT_JUMP ? 0 : judge->exponents[j];
-    const double amplitude = fmax(grading->error * pow(had, 2 * power), panels->joints[j].jump);
+    const double floor = grading->assessment->floor;
+    const double amplitude =
+        fmax(grading->error * pow(grading->assessment->spectrum.count, 2 * power),
+             panels->joints[j].jump);
     /* A smooth joint has no singularity of its own: it is only near something. */
     const int levels = kind == VOLPOT_JOINT_SMOOTH ? 1 + panels->joints[j].graded : INT32_MAX;
     volpot_station station = volpot_panel_station(panels, p);
@@ -217,49 +232,53 @@ static volpot_status volpot_refine_grade(volpot_call *call, const volpot_judge *
         station.length = (1 - VOLPOT_GRADING) * reach;
         while (nodes < VOLPOT_PANEL_MAX_NODES &&
                amplitude * pow(share, power) * pow(3, 2 - nodes) * pow(nodes, -1 - power) >
-                   volpot_refine_aim(judge, &station, nodes, grading->floor))
+                   volpot_refine_aim(judge, &station, nodes, floor))
             nodes++;
-        const int smooth =
-            volpot_spectrum_nodes(grading->spectrum, (1 - VOLPOT_GRADING) * share,
-                                  volpot_refine_aim(judge, &station, nodes, grading->floor));
+        const int smooth = volpot_refine_smooth(grading, (1 - VOLPOT_GRADING) * share, level,
+                                                volpot_refine_aim(judge, &station, nodes, floor));
         panels->list[panels->count - 1].nodes =
-            VOLPOT_MAX(nodes, VOLPOT_MIN(smooth, had + 2 - level));
-        panels->list[panels->count - 1].nodes =
-            volpot_refine_clamp(panels->list[panels->count - 1].nodes, VOLPOT_PANEL_MAX_NODES);
+            volpot_refine_clamp(VOLPOT_MAX(nodes, smooth), VOLPOT_PANEL_MAX_NODES);
 
         station.reach = station.length = VOLPOT_GRADING * reach;
-        const double aim =
-            volpot_refine_aim(judge, &station, VOLPOT_REFINE_TIP_NODES, grading->floor);
-        nodes = volpot_spectrum_nodes(grading->spectrum, VOLPOT_GRADING * share, aim);
-        nodes = VOLPOT_MAX(VOLPOT_REFINE_TIP_NODES, VOLPOT_MIN(nodes, had - level));
-        panels->list[p].nodes = nodes;
+        const double aim = volpot_refine_aim(judge, &station, VOLPOT_REFINE_TIP_NODES, floor);
+        nodes = volpot_refine_smooth(grading, VOLPOT_GRADING * share, level + 1, aim);
+        nodes = panels->list[p].nodes = volpot_refine_clamp(
+            VOLPOT_MAX(VOLPOT_REFINE_TIP_NODES, nodes), VOLPOT_PANEL_USUAL_NODES);
         if (amplitude * pow(VOLPOT_GRADING * share / (nodes * nodes), power) <= aim) break;
     }
     return VOLPOT_OK;
 }
 
-/* The nodes that would let panel p pass as it is, if its errors at the ends fall as n^-2q. */
-static int volpot_refine_nodes(const volpot_judge *judge, size_t p,
-                               const volpot_judgement *judgement)
+/* How panel p stands at one end. */
+typedef struct volpot_end_need {
+    double error; /* of a singularity there that must be lessened, or 0 */
+    int nodes;    /* that would do so without grading */
+} volpot_end_need;
+
+static volpot_end_need volpot_refine_end(const volpot_judge *judge, size_t p, int end,
+                                         const volpot_judgement *judgement, double aim)
 {
-    const volpot_assessment *own = &judge->outcome->assessments[p];
-    const volpot_spectrum *spectrum = &own->spectrum;
-    const double aim = fmax(judgement->allowed / VOLPOT_REFINE_MARGIN, own->floor / 2);
-    const double worst =
-        fmax(judgement->error, fmax(judgement->end_error[0], judgement->end_error[1]));
-    const bool fast = volpot_spectrum_ratio(spectrum) < VOLPOT_REFINE_FAST;
-    double nodes = volpot_spectrum_nodes(
-        spectrum, 1, aim * volpot_spectrum_tail(spectrum) / (fast ? worst : judgement->error));
+    const volpot_spectrum *spectrum = &judge->outcome->assessments[p].spectrum;
+    const size_t j = volpot_judge_joint(judge->panels, p, end);
+    const int kind = judge->panels->joints[j].kind;
+    const double error =
+        kind == VOLPOT_JOINT_SMOOTH ? volpot_spectrum_error(spectrum) : judgement->end_error[end];
+    const double power = kind == VOLPOT_JOINT_JUMP ? 0 : judge->exponents[j];
+    volpot_end_need need = {0, 0};
 
-    for (int end = 0; end < 2 && !fast; end++) {
-        const size_t j = volpot_judge_joint(judge->panels, p, end);
-        const double power =
-            judge->panels->joints[j].kind == VOLPOT_JOINT_JUMP ? 1e-3 : judge->exponents[j];
-
-        nodes =
-            fmax(nodes, ceil(spectrum->count * pow(judgement->end_error[end] / aim, 0.5 / power)));
-    }
-    return (int)fmin(nodes, 1e3);
+    if (error <= aim) return need;
+    need.nodes = volpot_spectrum_nodes(spectrum, 1, aim * volpot_spectrum_tail(spectrum) / error);
+    /* What is near a smooth joint must be plainly of that end, and too much for more nodes. */
+    if (!volpot_spectrum_is_slow(spectrum, power) ||
+        !volpot_panel_can_split(judge->panels, p, end) ||
+        spectrum->at_end[end] <
+            (kind == VOLPOT_JOINT_SMOOTH ? 4 : 0.1) * spectrum->at_end[1 - end] ||
+        (kind == VOLPOT_JOINT_SMOOTH && need.nodes <= VOLPOT_PANEL_USUAL_NODES))
+        return need;
+    need.error = error;
+    need.nodes = (int)fmin(
+        1e3, fmax(need.nodes, ceil(spectrum->count * pow(error / aim, 0.5 / fmax(power, 0.01)))));
+    return need;
 }
 
 /* Halves panel p. That about doubles the logarithm of the ellipse that its terms fall by. */
@@ -279,43 +298,33 @@ static volpot_status volpot_refine_panel(volpot_call *call, const volpot_judge *
 {
     volpot_panels *panels = judge->panels;
     const volpot_assessment *own = &judge->outcome->assessments[p];
-    const volpot_spectrum *spectrum = &own->spectrum;
-    const int nodes = volpot_refine_nodes(judge, p, judgement);
-    const double aim = judgement->allowed / VOLPOT_REFINE_MARGIN;
+    const double aim = fmax(judgement->allowed / VOLPOT_REFINE_MARGIN, own->floor / 2);
     const double length = volpot_panel_length(&panels->list[p]);
-    const bool slow = volpot_spectrum_ratio(spectrum) >= VOLPOT_REFINE_FAST;
+    const volpot_end_need needs[2] = {volpot_refine_end(judge, p, 0, judgement, aim),
+                                      volpot_refine_end(judge, p, 1, judgement, aim)};
+    const bool singular = needs[0].error > 0 || needs[1].error > 0;
+    const int had = own->spectrum.count;
+    /* A few more than usual are cheaper than halving. */
+    const int most = singular ? VOLPOT_MIN(had + VOLPOT_REFINE_TIP_NODES, VOLPOT_PANEL_USUAL_NODES)
+                              : VOLPOT_PANEL_USUAL_NODES + 4;
+    int nodes = volpot_spectrum_nodes(&own->spectrum, 1,
+                                      aim * volpot_spectrum_tail(&own->spectrum) /
+                                          fmax(volpot_spectrum_error(&own->spectrum), DBL_MIN));
     size_t parts[2] = {p, p};
-    double errors[2];
-    bool toward[2];
 
-    for (int end = 0; end < 2; end++) {
-        /* Near a smooth joint, the terms must be slow and plainly of that end. */
-        const bool nearby = nodes > VOLPOT_PANEL_USUAL_NODES &&
-                            spectrum->at_end[end] > 4 * spectrum->at_end[1 - end];
-
-        errors[end] = judgement->end_error[end] > 0 ? judgement->end_error[end]
-                      : nearby                      ? judgement->error
-                                                    : 0;
-        toward[end] = slow && errors[end] > aim &&
-                      spectrum->at_end[end] > spectrum->at_end[1 - end] / 4 &&
-                      volpot_panel_can_split(panels, p, end);
-    }
-    if (nodes <= (toward[0] || toward[1] ? VOLPOT_MIN(spectrum->count + VOLPOT_REFINE_TIP_NODES,
-                                                      VOLPOT_PANEL_USUAL_NODES)
-                                         : VOLPOT_PANEL_USUAL_NODES + 4)) {
-        panels->list[p].nodes =
-            VOLPOT_MAX(nodes, VOLPOT_MIN(spectrum->count + 1, VOLPOT_PANEL_MAX_NODES));
-        return VOLPOT_OK;
-    }
-    if (!toward[0] && !toward[1]) return volpot_refine_halve(call, judge, p, nodes);
-    if (toward[0] && toward[1]) {
+    nodes = VOLPOT_MAX(VOLPOT_MAX(nodes, had + 1), volpot_spectrum_nodes(&own->smooth, 1, aim));
+    nodes = VOLPOT_MAX(nodes, VOLPOT_MAX(needs[0].nodes, needs[1].nodes));
+    if (nodes <= most) panels->list[p].nodes = nodes;
+    if (nodes <= most) return VOLPOT_OK;
+    if (!singular) return volpot_refine_halve(call, judge, p, nodes);
+    if (needs[0].error > 0 && needs[1].error > 0) {
         parts[1] = panels->count;
         VOLPOT_TRY(volpot_panels_cut(call, panels, p, 0, 0, VOLPOT_JOINT_SMOOTH));
     }
     for (int end = 0; end < 2; end++) {
-        const volpot_grading grading = {spectrum, length, own->floor, errors[end], end};
+        const volpot_grading grading = {own, length, needs[end].error, end};
 
-        if (!toward[end]) continue;
+        if (needs[end].error == 0) continue;
         graded[volpot_judge_joint(panels, parts[end], end)] = true;
         VOLPOT_TRY(volpot_refine_grade(call, judge, parts[end], &grading));
     }
@@ -349,7 +358,7 @@ volpot_status volpot_outcome_judge(volpot_call *call, volpot_outcome *outcome,
     if (!refine || verdict->failures == 0) return VOLPOT_OK;
     /* One that barely passes might fail in the next solve. */
     for (size_t p = 0; p < count; p++)
-        if (judgements[p].excess > 0.5)
+        if (judgements[p].excess > 0.4)
             VOLPOT_TRY(volpot_refine_panel(call, &judge, p, &judgements[p], graded));
     for (size_t j = 0; j < joints; j++) panels->joints[j].graded += graded[j];
     volpot_panels_locate(panels);

@@ -91,9 +91,21 @@ double volpot_spectrum_end_error(const volpot_spectrum *spectrum, int end, doubl
     return spectrum->at_end[end] * fmax(1, n * n / (6 * p * (2 * p + 1)));
 }
 
+bool volpot_spectrum_is_slow(const volpot_spectrum *spectrum, double p)
+{
+    const double n = spectrum->count;
+
+    /* The two pairs of terms are centred on n - 3.5 and n - 1.5, and folding leaves 3/7 of their
+     * ratio. The solve and the smooth part blur that, so two thirds of it will do. */
+    return volpot_spectrum_ratio(spectrum) >
+           2.0 / 3 * sqrt(3.0 / 7 * pow((n - 3.5) / (n - 1.5), 2 * p + 1));
+}
+
 int volpot_spectrum_nodes(const volpot_spectrum *spectrum, double share, double allowed)
 {
-    const double q = fmax(0.25, volpot_spectrum_ratio(spectrum)) * share;
+    const double q = fmax(0.15, 1.2 * volpot_spectrum_ratio(spectrum) /
+                                    (1 + 0.2 * volpot_spectrum_ratio(spectrum))) *
+                     share;
     double power = pow(share, spectrum->count - 1);
     const double tail = volpot_spectrum_tail(spectrum) * power;
     int k = spectrum->count - 1;

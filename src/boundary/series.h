@@ -40,6 +40,8 @@ VOLPOT_PRIVATE double volpot_spectrum_error(const volpot_spectrum *spectrum);
 /* The same at an end where u goes as r^p. Its terms fall as k^(-2p - 1), so those from n on sum to
  * a_n n / (2p). Interpolation folds them back, and leaves a_n j (4p + 2) / n as term n - j. */
 VOLPOT_PRIVATE double volpot_spectrum_end_error(const volpot_spectrum *spectrum, int end, double p);
+/* Whether the terms fall about as slowly as those of such an end, or more so. */
+VOLPOT_PRIVATE bool volpot_spectrum_is_slow(const volpot_spectrum *spectrum, double p);
 /* The nodes that leave a tail of at most `allowed` on a part of the panel, `share` times as long.
  */
 VOLPOT_PRIVATE int volpot_spectrum_nodes(const volpot_spectrum *spectrum, double share,

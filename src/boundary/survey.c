@@ -187,8 +187,7 @@ static volpot_finding volpot_survey_examine(volpot_data_surveyor *surveyor, size
 static double volpot_survey_least_jump(const volpot_data_surveyor *surveyor)
 {
     return VOLPOT_SHARE_BOUNDARY * VOLPOT_JUMP_ZONE *
-           surveyor->panels->zones->domain->frame.diagonal *
-           volpot_aim_slope_bound(surveyor->aim, surveyor->panels);
+           surveyor->panels->zones->domain->frame.diagonal * volpot_aim_slope_bound(surveyor->aim);
 }
 
 static void volpot_survey_make_corner(volpot_data_surveyor *surveyor, volpot_joint *joint)
