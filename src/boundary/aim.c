@@ -75,49 +75,48 @@ double volpot_aim_noise(const volpot_aim *aim)
     return VOLPOT_AIM_ROUNDINGS * DBL_EPSILON * aim->operands + 2 * aim->residual;
 }
 
-volpot_station volpot_panel_station(const volpot_panels *panels, size_t p)
+volpot_locale volpot_panel_locale(const volpot_panels *panels, size_t p)
 {
     const volpot_boundary_panel *panel = &panels->list[p];
-    const volpot_station station = {panel->corner < 0 ? NULL : &panels->joints[panel->corner],
-                                    panel->reach, 0, volpot_panel_length(panel),
-                                    volpot_panel_kappa(panels, p).re};
-    return station;
+    const volpot_locale locale = {panel->corner < 0 ? NULL : &panels->joints[panel->corner],
+                                  panel->reach, 0, volpot_panel_length(panel),
+                                  volpot_panel_kappa(panels, p).re};
+    return locale;
 }
 
 /* An error at a distance r from a corner falls off as (r / R)^p at R. Nothing is promised nearer
  * to a jump than its zone, nor nearer to a corner than four roundings of its place. */
-double volpot_station_influence(const volpot_panels *panels, const volpot_station *station)
+double volpot_locale_influence(const volpot_panels *panels, const volpot_locale *locale)
 {
-    const volpot_joint *corner = station->corner;
+    const volpot_joint *corner = locale->corner;
 
     if (!corner) return 1;
     const double radius = corner->kind == VOLPOT_JOINT_JUMP
                               ? volpot_joint_zone(panels, corner)
                               : 4 * volpot_blur(&panels->zones->domain->frame, corner->xy);
-    return station->reach < radius ? pow(station->reach / radius, station->exponent) : 1;
+    return locale->reach < radius ? pow(locale->reach / radius, locale->exponent) : 1;
 }
 
 /* Within a corner's zone, only what reaches its edge counts. The claim fades as the cube of the
  * distance and does not stop, or a rough panel would spoil the strict one beside it. */
-double volpot_station_slope(const volpot_panels *panels, const volpot_station *station, int nodes)
+double volpot_locale_slope(const volpot_panels *panels, const volpot_locale *locale, int nodes)
 {
-    const double slope =
-        volpot_slope_weight(nodes, station->length, station->decay * station->length);
+    const double slope = volpot_slope_weight(nodes, locale->length, locale->decay * locale->length);
 
-    if (!station->corner || station->corner->kind == VOLPOT_JOINT_KNOT) return slope;
-    const double zone = volpot_joint_zone(panels, station->corner);
-    const double depth = station->reach / zone;
+    if (!locale->corner || locale->corner->kind == VOLPOT_JOINT_KNOT) return slope;
+    const double zone = volpot_joint_zone(panels, locale->corner);
+    const double depth = locale->reach / zone;
     if (depth >= 1) return slope;
     return fmax(slope * depth * depth * depth,
-                pow(depth, station->exponent) / zone * (station->exponent > 0));
+                pow(depth, locale->exponent) / zone * (locale->exponent > 0));
 }
 
 double volpot_aim_allowed(const volpot_aim *aim, const volpot_panels *panels,
-                          const volpot_station *station, int nodes)
+                          const volpot_locale *locale, int nodes)
 {
-    const double value = volpot_aim_target(aim) / volpot_station_influence(panels, station);
-    const double slope = volpot_aim_slope_bound(aim) / volpot_station_slope(panels, station, nodes);
+    const double value = volpot_aim_target(aim) / volpot_locale_influence(panels, locale);
+    const double slope = volpot_aim_slope_bound(aim) / volpot_locale_slope(panels, locale, nodes);
 
-    return VOLPOT_AIM_PANELS * VOLPOT_SHARE_BOUNDARY / aim->margin *
-           fmin(value / volpot_aim_amplification(aim), slope);
+    return fmax(aim->unavoidable, VOLPOT_AIM_PANELS * VOLPOT_SHARE_BOUNDARY / aim->margin *
+                                      fmin(value / volpot_aim_amplification(aim), slope));
 }

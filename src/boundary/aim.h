@@ -20,6 +20,8 @@ typedef struct volpot_aim {
     double operands;       /* the largest term in the equations, which sets their rounding */
     double gain;           /* of the system; 0 until there is one */
     double residual;       /* of its last solve */
+    double
+        unavoidable; /* the error of a volume that cannot be resolved, which no panel need beat */
 } volpot_aim;
 
 VOLPOT_PRIVATE volpot_status volpot_aim_begin(volpot_call *call, const volpot_zones *zones,
@@ -36,22 +38,29 @@ VOLPOT_PRIVATE double volpot_aim_amplification(const volpot_aim *aim);
 VOLPOT_PRIVATE double volpot_aim_noise(const volpot_aim *aim);
 
 /* Where a panel lies, or would lie. */
-typedef struct volpot_station {
+typedef struct volpot_locale {
     const volpot_joint *corner; /* as in volpot_boundary_panel; may be NULL */
     double reach, exponent;     /* the distance to the panel's far end; that of the corner */
     double length, decay;       /* the panel's; the largest real part of kappa beside it */
-} volpot_station;
+} volpot_locale;
 
-/* The station of panel p, with an exponent of 0. */
-VOLPOT_PRIVATE volpot_station volpot_panel_station(const volpot_panels *panels, size_t p);
+/* The locale of panel p, with an exponent of 0. */
+VOLPOT_PRIVATE volpot_locale volpot_panel_locale(const volpot_panels *panels, size_t p);
+/* Whether it is in the zone of a corner or a jump. */
+static inline bool volpot_locale_is_cornered(const volpot_panels *panels,
+                                             const volpot_locale *locale)
+{
+    return locale->corner && locale->corner->kind >= VOLPOT_JOINT_CORNER &&
+           locale->reach < volpot_joint_zone(panels, locale->corner);
+}
 /* The share of a panel's error in u that reaches points where the promise holds. */
-VOLPOT_PRIVATE double volpot_station_influence(const volpot_panels *panels,
-                                               const volpot_station *station);
+VOLPOT_PRIVATE double volpot_locale_influence(const volpot_panels *panels,
+                                              const volpot_locale *locale);
 /* The error in the gradient there from a unit error in u on a panel of some nodes. */
-VOLPOT_PRIVATE double volpot_station_slope(const volpot_panels *panels,
-                                           const volpot_station *station, int nodes);
+VOLPOT_PRIVATE double volpot_locale_slope(const volpot_panels *panels, const volpot_locale *locale,
+                                          int nodes);
 /* The error in u that such a panel may have, if rounding allows. */
 VOLPOT_PRIVATE double volpot_aim_allowed(const volpot_aim *aim, const volpot_panels *panels,
-                                         const volpot_station *station, int nodes);
+                                         const volpot_locale *locale, int nodes);
 
 #endif

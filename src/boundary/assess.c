@@ -22,7 +22,7 @@ static void volpot_assess_subtracted(const volpot_outcome *outcome, size_t side,
     const size_t at = volpot_sides_series(sides, side);
     const int n = volpot_side_nodes(sides, side);
     const int kind = outcome->background->sources[sides->zone_of[sides->first[side]]].kind;
-    volpot_spectrum *spectrum = kind == VOLPOT_KNOWN_SHARED ? &own->spectrum : &own->smooth;
+    volpot_trace_spectrum *spectrum = kind == VOLPOT_KNOWN_SHARED ? &own->spectrum : &own->smooth;
     volpot_complex u[VOLPOT_PANEL_MAX_NODES], sigma[VOLPOT_PANEL_MAX_NODES];
 
     for (size_t k = 0; k < (size_t)n; k++) {
@@ -64,7 +64,7 @@ static double volpot_assess_panel(const volpot_outcome *outcome, const volpot_pa
         const double blur =
             fmax(volpot_blur(&panels->zones->domain->frame, volpot_panel_joint(panels, p, 0)->xy),
                  volpot_blur(&panels->zones->domain->frame, volpot_panel_joint(panels, p, 1)->xy));
-        volpot_spectrum given;
+        volpot_trace_spectrum given;
 
         memset(&given, 0, sizeof given);
         volpot_spectrum_add(&given, (fixed ? outcome->series.u : outcome->series.sigma) + at, n,

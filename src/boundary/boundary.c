@@ -137,13 +137,14 @@ static volpot_status volpot_attempt_begin(volpot_call *call, volpot_attempt *att
 
     const volpot_background *background = attempt->background;
     attempt->changed = true;
-    attempt->accuracy = problem->plan || problem->margin > 1 ? VOLPOT_BOUNDARY_KEPT_ACCURACY
-                                                             : VOLPOT_BOUNDARY_ACCURACY;
-    VOLPOT_TRY(volpot_panels_create(call, problem->conditions, problem->zones, &attempt->panels));
-    return volpot_panels_lay_out(call, &attempt->panels, problem->conditions,
-                                 background->volume_count ? background->volumes[0]->mesh
-                                                          : problem->mesh,
-                                 problem->settings->tol, aim->max_unknowns);
+    attempt->accuracy =
+        problem->margin > 1 ? VOLPOT_BOUNDARY_KEPT_ACCURACY : VOLPOT_BOUNDARY_ACCURACY;
+    VOLPOT_TRY(volpot_panels_create(call, problem->zones, &attempt->panels));
+    const volpot_layout layout = {
+        problem->conditions,
+        background->volume_count ? background->volumes[0]->mesh : problem->mesh,
+        problem->model ? problem->settings->order : 0, problem->settings->tol, aim->max_unknowns};
+    return volpot_panels_lay_out(call, &attempt->panels, &layout);
 }
 
 /* ---- One solve ---- */
@@ -155,9 +156,9 @@ static double volpot_attempt_least(const volpot_attempt *attempt)
     double least = volpot_aim_bound(&attempt->aim);
 
     for (size_t p = 0; p < panels->count; p++) {
-        const volpot_station station = volpot_panel_station(panels, p);
+        const volpot_locale locale = volpot_panel_locale(panels, p);
         least =
-            fmin(least, volpot_aim_allowed(&attempt->aim, panels, &station, panels->list[p].nodes));
+            fmin(least, volpot_aim_allowed(&attempt->aim, panels, &locale, panels->list[p].nodes));
     }
     return least;
 }
@@ -169,14 +170,25 @@ static double volpot_attempt_sum_tol(const volpot_attempt *attempt)
         attempt->aim.operands > 0 ? volpot_attempt_least(attempt) / attempt->aim.operands : 0;
 
     return fmax(DBL_EPSILON / 2,
-                VOLPOT_BOUNDARY_SUMS * fmin(relative > 0 ? relative : 1, attempt->aim.budget.tol));
+                VOLPOT_BOUNDARY_SUMS * fmin(relative > 0 ? relative : 1,
+                                            attempt->aim.budget.tol / attempt->aim.margin));
 }
 
-static bool volpot_alpha_agrees(const volpot_system *system, const volpot_complex *alpha)
+volpot_status volpot_system_serves(volpot_call *call, const volpot_system *system,
+                                   const volpot_boundary_problem *problem, bool *serves)
 {
+    volpot_complex *alpha;
+    VOLPOT_SCRATCH(scratch);
+
+    *serves =
+        system && volpot_zones_agree(system->sides->panels.zones, problem->zones) &&
+        system->components == VOLPOT_MAX(problem->zones->components, problem->settings->components);
+    if (!*serves) return VOLPOT_OK;
+    VOLPOT_NEW_RAW(call, &scratch, alpha, system->sides->n);
+    VOLPOT_TRY(volpot_data_at_nodes(call, system->sides, problem->conditions, true, alpha));
     for (size_t i = 0; i < system->sides->n; i++)
-        if (!volpot_czero(volpot_csub(system->alpha[i], alpha[i]))) return false;
-    return true;
+        *serves &= volpot_czero(volpot_csub(system->alpha[i], alpha[i]));
+    return VOLPOT_OK;
 }
 
 /* Gives the attempt a system for its panels, its alpha and its accuracy. A plan may keep it. */
@@ -184,9 +196,10 @@ static volpot_status volpot_attempt_prepare(volpot_call *call, volpot_attempt *a
 {
     const volpot_boundary_problem *problem = attempt->problem;
     volpot_call lasting = problem->plan ? volpot_settings_lasting(call, problem->settings) : *call;
-    const volpot_system *old = attempt->system;
     VOLPOT_HELD const volpot_sides *sides = NULL;
+    VOLPOT_HELD const volpot_system *system = NULL;
     volpot_complex *alpha;
+    bool serves = problem->linear;
     VOLPOT_SCRATCH(scratch);
 
     if (attempt->changed) {
@@ -194,18 +207,14 @@ static volpot_status volpot_attempt_prepare(volpot_call *call, volpot_attempt *a
         VOLPOT_TRY(volpot_sides_create(&lasting, &attempt->panels, volpot_attempt_sum_tol(attempt),
                                        &sides));
     } else {
-        volpot_retain(sides = old->sides);
-        if (problem->linear) return VOLPOT_OK;
+        if (!serves) VOLPOT_TRY(volpot_system_serves(call, attempt->system, problem, &serves));
+        if (serves && attempt->system->accuracy == attempt->accuracy) return VOLPOT_OK;
+        volpot_retain(sides = attempt->system->sides);
     }
+    volpot_release(attempt->system);
+    attempt->system = NULL;
     VOLPOT_NEW_RAW(call, &scratch, alpha, sides->n);
     VOLPOT_TRY(volpot_data_at_nodes(call, sides, problem->conditions, true, alpha));
-    if (!attempt->changed && old->accuracy == attempt->accuracy &&
-        old->components == attempt->background->components && volpot_alpha_agrees(old, alpha))
-        return VOLPOT_OK;
-
-    VOLPOT_HELD const volpot_system *system = NULL;
-    volpot_release(old);
-    attempt->system = NULL;
     VOLPOT_TRY(volpot_system_create(&lasting, sides, attempt->background->components, alpha,
                                     attempt->accuracy, &system));
     volpot_retain(attempt->system = system);
@@ -277,7 +286,7 @@ static size_t volpot_attempt_measure_traces(volpot_attempt *attempt)
     aim->largest = aim->steepest = aim->flux = 0;
     for (size_t i = 0; i < sides->n; i++) {
         const size_t p = (size_t)sides->side_of[i] / 2;
-        const volpot_boundary_panel *panel = &attempt->panels.list[p];
+        const volpot_locale locale = volpot_panel_locale(&attempt->panels, p);
         const volpot_zone_arc *arc = volpot_node_arc(sides, i);
         const double sigma = volpot_cabs(outcome->whole.sigma[i]);
 
@@ -287,10 +296,7 @@ static size_t volpot_attempt_measure_traces(volpot_attempt *attempt)
                                          attempt->solution->zones[sides->zone_of[i]].level)));
         if (arc->role != VOLPOT_INTERFACE || (arc->open && sides->side_of[i] % 2 == 0))
             aim->flux += sides->weight[i] * sigma * volpot_node_zone(sides, i)->medium.a;
-        if (panel->corner >= 0 &&
-            panel->reach <
-                volpot_joint_zone(&attempt->panels, &attempt->panels.joints[panel->corner]))
-            continue;
+        if (volpot_locale_is_cornered(&attempt->panels, &locale)) continue;
         aim->steepest = fmax(aim->steepest, outcome->assessments[p].slope);
         if (sigma > most) steepest = p;
         most = fmax(most, sigma);
@@ -303,7 +309,7 @@ static volpot_status volpot_attempt_measure(volpot_call *call, volpot_attempt *a
 {
     enum { COUNT = VOLPOT_BOUNDARY_INSIDE + VOLPOT_BOUNDARY_INWARD };
     const volpot_term *term = &attempt->solution->solution.term;
-    const size_t n = attempt->panels.count ? COUNT : VOLPOT_BOUNDARY_INSIDE;
+    const size_t n = COUNT - (attempt->panels.count ? 0 : (size_t)VOLPOT_BOUNDARY_INWARD);
     double xy[2 * COUNT], u[VOLPOT_MAX_COMPONENTS * COUNT],
         gradient[2 * VOLPOT_MAX_COMPONENTS * COUNT];
     volpot_aim *aim = &attempt->aim;
@@ -330,6 +336,10 @@ static volpot_status volpot_attempt_solve(volpot_call *call, volpot_attempt *att
     attempt->solution = NULL;
     volpot_pool_free(&outcome->pool);
     memset(outcome, 0, sizeof *outcome);
+    aim->unavoidable = 0;
+    for (size_t v = 0; v < attempt->background->volume_count; v++)
+        if (attempt->background->volumes[v]->shortfall[0])
+            aim->unavoidable += attempt->background->volumes[v]->error / 2;
     if (!problem->linear)
         VOLPOT_TRY(volpot_data_survey(call, &attempt->panels, problem->conditions, aim,
                                       &attempt->changed));
@@ -410,12 +420,39 @@ static void volpot_attempt_check_solve(volpot_attempt *attempt, bool *again)
     }
 }
 
+/* Whether the survey has left the given system's panels and joints as they were. */
+static bool volpot_attempt_is_as_given(const volpot_attempt *attempt, const volpot_system *given)
+{
+    if (attempt->system != given) return false;
+    for (size_t j = 0; j < attempt->panels.joint_count; j++)
+        if (attempt->panels.joints[j].kind != given->sides->panels.joints[j].kind) return false;
+    for (size_t p = 0; p < attempt->panels.count; p++)
+        if (attempt->panels.list[p].rough) return false;
+    return true;
+}
+
+/* Moves to the problem's graded system. The data are known to be smooth, and need no new survey. */
+static volpot_status volpot_attempt_move_on(volpot_call *call, volpot_attempt *attempt)
+{
+    const volpot_boundary_problem *problem = attempt->problem;
+
+    volpot_release(attempt->system);
+    attempt->system = NULL;
+    VOLPOT_TRY(problem->graded(call, problem->context, &attempt->system));
+    attempt->accuracy = attempt->system->accuracy;
+    attempt->changed = false;
+    return volpot_panels_copy(call, &attempt->system->sides->panels, problem->zones,
+                              &attempt->panels);
+}
+
 static volpot_status volpot_attempt_run(volpot_call *call, volpot_attempt *attempt)
 {
     volpot_verdict *verdict = &attempt->verdict;
     double excess = INFINITY;
     size_t failures = 0;
+    VOLPOT_HELD const volpot_system *given = attempt->system;
 
+    volpot_retain(given);
     VOLPOT_TRY(volpot_attempt_begin(call, attempt));
     for (int round = 1, stalls = 0;; round++) {
         bool again = false;
@@ -424,11 +461,17 @@ static volpot_status volpot_attempt_run(volpot_call *call, volpot_attempt *attem
         if (attempt->problem->linear) return VOLPOT_OK;
         const bool refine = round < VOLPOT_BOUNDARY_ROUNDS && stalls < VOLPOT_BOUNDARY_STALLS &&
                             2 * (double)attempt->system->sides->n < attempt->aim.max_unknowns;
+        const bool as_given =
+            round == 1 && attempt->problem->graded && volpot_attempt_is_as_given(attempt, given);
         if (refine) volpot_attempt_check_solve(attempt, &again);
         VOLPOT_TRY(volpot_outcome_judge(call, &attempt->outcome, &attempt->aim, refine,
                                         &attempt->panels, verdict));
         if (!refine) return VOLPOT_OK;
         attempt->changed |= verdict->failures > 0;
+        if (as_given && verdict->graded) {
+            VOLPOT_TRY(volpot_attempt_move_on(call, attempt));
+            again = true;
+        }
         VOLPOT_TRY(volpot_attempt_tighten(call, attempt, &again));
         for (size_t p = 0; p < attempt->panels.count; p++)
             again |= !attempt->panels.list[p].sampled;

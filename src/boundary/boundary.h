@@ -28,9 +28,18 @@ typedef struct volpot_boundary_problem {
     /* Keep the panels of the system that is given, and neither judge nor refuse anything, so that
      * the solution is one linear map of the data. Neumann data alone are balanced by a constant. */
     bool linear;
-    bool model;    /* it only shapes panels for later problems, so its data need not balance */
+    bool model; /* it only shapes panels for later problems, so its data need not balance */
+    /* Unless NULL, sets a reference to a system with panels graded toward every corner, which
+     * replaces the one that was given if its own panels suit the data but not the solution. */
+    volpot_status (*graded)(volpot_call *call, void *context, const volpot_system **system);
+    void *context;
     double margin; /* stay this many times within the promise, as far as rounding allows */
 } volpot_boundary_problem;
+
+/* Sets whether a system, which may be NULL, has a problem's operator. */
+VOLPOT_PRIVATE volpot_status volpot_system_serves(volpot_call *call, const volpot_system *system,
+                                                  const volpot_boundary_problem *problem,
+                                                  bool *serves);
 
 /* *system is NULL, or a reference of the caller's own to the system of an earlier problem, which is
  * a start if the zones agree. It is replaced, also on failure, by the last one used. That and the

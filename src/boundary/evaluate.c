@@ -75,17 +75,17 @@ static volpot_jet volpot_boundary_trace(const volpot_boundary_solution *solution
 }
 
 /* One batch of targets. */
-typedef struct volpot_evaluation {
+typedef struct volpot_boundary_batch {
     const volpot_boundary_solution *solution;
     size_t n;
     const double *xy;
     int32_t *zones;  /* of those that take Green's formula, else -1 */
     int32_t *traced; /* of those that have taken a trace, else -1 */
     volpot_jet *jets;
-} volpot_evaluation;
+} volpot_boundary_batch;
 
 /* Sets the zone of a target, or its jet from a trace. */
-static void volpot_evaluation_place(const volpot_evaluation *evaluation, size_t i)
+static void volpot_boundary_batch_place(const volpot_boundary_batch *evaluation, size_t i)
 {
     const volpot_sides *sides = evaluation->solution->sides;
     const volpot_zones *zones = sides->panels.zones;
@@ -136,15 +136,15 @@ static volpot_jet volpot_boundary_constant(const volpot_boundary_solution *solut
     return jet;
 }
 
-static void volpot_evaluation_begin(void *context, size_t first, size_t last, int worker)
+static void volpot_boundary_batch_begin(void *context, size_t first, size_t last, int worker)
 {
-    const volpot_evaluation *evaluation = (const volpot_evaluation *)context;
+    const volpot_boundary_batch *evaluation = (const volpot_boundary_batch *)context;
     const volpot_jet nowhere = {{NAN, NAN}, {{NAN, NAN}, {NAN, NAN}}};
 
     (void)worker;
     for (size_t i = first; i < last; i++) {
         evaluation->jets[i] = nowhere;
-        volpot_evaluation_place(evaluation, i);
+        volpot_boundary_batch_place(evaluation, i);
         if (evaluation->zones[i] >= 0)
             evaluation->jets[i] = volpot_boundary_constant(
                 evaluation->solution, evaluation->zones[i], evaluation->xy + 2 * i);
@@ -152,8 +152,8 @@ static void volpot_evaluation_begin(void *context, size_t first, size_t last, in
 }
 
 /* Adds L, zone by zone. */
-static volpot_status volpot_evaluation_sum(volpot_call *call, const volpot_evaluation *evaluation,
-                                           int wanted)
+static volpot_status volpot_boundary_batch_sum(volpot_call *call,
+                                               const volpot_boundary_batch *evaluation, int wanted)
 {
     const volpot_boundary_solution *solution = evaluation->solution;
     const size_t zones = (size_t)solution->sides->panels.zones->count, n = evaluation->n;
@@ -187,14 +187,14 @@ static volpot_status volpot_evaluation_sum(volpot_call *call, const volpot_evalu
 }
 
 /* Sets a batch's jets: of the whole solution, or of all but its volume potentials. */
-static volpot_status volpot_evaluation_run(volpot_call *call, volpot_evaluation *evaluation,
-                                           bool volumes, int wanted)
+static volpot_status volpot_boundary_batch_run(volpot_call *call, volpot_boundary_batch *evaluation,
+                                               bool volumes, int wanted)
 {
     const volpot_background *background = evaluation->solution->background;
     const int of_volumes = VOLPOT_KNOWN_SHARED | VOLPOT_KNOWN_OWN;
     const size_t n = evaluation->n;
 
-    VOLPOT_TRY(volpot_parallel(call, NULL, n, 1024, volpot_evaluation_begin, evaluation));
+    VOLPOT_TRY(volpot_parallel(call, NULL, n, 1024, volpot_boundary_batch_begin, evaluation));
     if (!volumes) {
         /* A trace has them in it: u - V is -(-u + V). */
         for (int pass = 0; pass < 2; pass++) {
@@ -212,7 +212,7 @@ static volpot_status volpot_evaluation_run(volpot_call *call, volpot_evaluation 
                                                  evaluation->jets));
         }
     }
-    VOLPOT_TRY(volpot_evaluation_sum(call, evaluation, wanted));
+    VOLPOT_TRY(volpot_boundary_batch_sum(call, evaluation, wanted));
     return volpot_background_add(call, background,
                                  (VOLPOT_KNOWN_P | VOLPOT_KNOWN_W) & ~(volumes ? 0 : of_volumes),
                                  wanted, n, evaluation->xy, evaluation->zones, evaluation->jets);
@@ -226,7 +226,7 @@ static volpot_status volpot_boundary_evaluate(volpot_call *call,
     const size_t batches = n / VOLPOT_EVALUATE_BATCH + 1, most = (n + batches - 1) / batches;
     const int wanted = (u ? VOLPOT_VALUE : 0) | (gradient ? VOLPOT_GRADIENT : 0);
     const double started = volpot_clock();
-    volpot_evaluation evaluation = {solution, 0, NULL, NULL, NULL, NULL};
+    volpot_boundary_batch evaluation = {solution, 0, NULL, NULL, NULL, NULL};
     VOLPOT_SCRATCH(scratch);
 
     VOLPOT_NEW_RAW(call, &scratch, evaluation.zones, most);
@@ -235,7 +235,7 @@ static volpot_status volpot_boundary_evaluate(volpot_call *call,
     for (size_t first = 0; first < n && wanted; first += most) {
         evaluation.n = VOLPOT_MIN(most, n - first);
         evaluation.xy = xy + 2 * first;
-        VOLPOT_TRY(volpot_evaluation_run(call, &evaluation, volumes, wanted));
+        VOLPOT_TRY(volpot_boundary_batch_run(call, &evaluation, volumes, wanted));
         for (size_t i = 0; i < evaluation.n; i++)
             volpot_jet_store(&evaluation.jets[i], solution->solution.term.components, n, first + i,
                              u, gradient);
@@ -281,13 +281,12 @@ int32_t volpot_element_zone(const volpot_zones *zones, const volpot_mesh *mesh, 
 }
 
 /* Marks the elements that the first volume's own way to its nodes cannot serve: those of other
- * sources, and those with an edge across which the solution is not smooth. Returns how many. */
-static size_t volpot_boundary_skip(const volpot_boundary_solution *solution, bool *skip)
+ * sources, and those with an edge across which the solution is not smooth. */
+static void volpot_boundary_skip(const volpot_boundary_solution *solution, const volpot_mesh *mesh,
+                                 bool *skip)
 {
     const volpot_zones *zones = solution->sides->panels.zones;
-    const volpot_mesh *mesh = solution->solution.mesh;
     bool two_sided = false;
-    size_t count = 0;
 
     for (int32_t e = 0; e < mesh->element_count; e++) {
         const int32_t zone = volpot_element_zone(zones, mesh, e);
@@ -305,8 +304,6 @@ static size_t volpot_boundary_skip(const volpot_boundary_solution *solution, boo
         for (int s = 0; s < 2; s++)
             if (edge->element[s] >= 0) skip[edge->element[s]] = true;
     }
-    for (int32_t e = 0; e < mesh->element_count; e++) count += skip[e];
-    return count;
 }
 
 /* Whether the solution is its one volume potential and nothing else. */
@@ -323,26 +320,34 @@ volpot_status volpot_boundary_at_nodes(volpot_call *call, const volpot_term *ter
 {
     const volpot_boundary_solution *solution = (const volpot_boundary_solution *)term;
     const volpot_volume *volume = solution->background->volumes[0];
+    const volpot_mesh *mesh = nodal->mesh ? nodal->mesh : volume->mesh;
     const volpot_basis *basis = &volume->nodes->basis;
     volpot_harmonic_part harmonic;
     volpot_nodal own = *nodal;
-    size_t skipped;
-    bool *skip;
+    bool *skip, *served, rest = false;
     VOLPOT_SCRATCH(scratch);
 
     memset(&harmonic, 0, sizeof harmonic);
     harmonic.term.components = term->components;
     harmonic.term.at_points = volpot_harmonic_at_points;
     harmonic.solution = solution;
-    VOLPOT_NEW_RAW(call, &scratch, skip, (size_t)volume->mesh->element_count);
-    skipped = volpot_boundary_skip(solution, skip);
-    own.harmonic = volpot_boundary_is_potential(solution) ? NULL : &harmonic.term;
-    own.skip = skipped ? skip : NULL;
-    VOLPOT_TRY(volpot_term_at_nodes(call, volume->term, volume->mesh, basis, &own, stats));
-    if (skipped == 0) return VOLPOT_OK;
+    VOLPOT_NEW_RAW(call, &scratch, skip, (size_t)mesh->element_count);
+    VOLPOT_NEW_RAW(call, &scratch, served, (size_t)mesh->element_count);
+    volpot_boundary_skip(solution, mesh, skip);
+    for (int32_t e = 0; e < mesh->element_count; e++) {
+        const bool unwanted = nodal->skip && nodal->skip[e];
 
-    for (int32_t e = 0; e < volume->mesh->element_count; e++) skip[e] = !skip[e];
+        served[e] = unwanted || !skip[e];
+        skip[e] |= unwanted;
+        rest |= !served[e];
+    }
+    own.harmonic = volpot_boundary_is_potential(solution) ? NULL : &harmonic.term;
+    own.skip = rest || nodal->skip ? skip : NULL;
+    VOLPOT_TRY(volume->term->at_nodes(call, volume->term, &own, stats));
+    if (!rest) return VOLPOT_OK;
+
     own.harmonic = NULL;
+    own.skip = served;
     harmonic.volumes = true;
-    return volpot_term_at_nodes(call, &harmonic.term, volume->mesh, basis, &own, stats);
+    return volpot_term_at_nodes(call, &harmonic.term, mesh, basis, &own, stats);
 }

@@ -18,13 +18,6 @@
 
 enum { VOLPOT_LAYOUT_SAMPLES = 5 };
 
-typedef struct volpot_layout {
-    volpot_panels *panels;
-    const volpot_conditions *conditions;
-    const volpot_mesh *mesh;
-    double digits;
-} volpot_layout;
-
 size_t volpot_panels_unknowns(const volpot_panels *panels)
 {
     size_t count = 0;
@@ -34,11 +27,12 @@ size_t volpot_panels_unknowns(const volpot_panels *panels)
     return count;
 }
 
-/* Lowers *longest to what h, size_fn and the mesh allow at a few points of a panel. */
-static volpot_status volpot_layout_sizes(volpot_call *call, const volpot_layout *layout,
-                                         const volpot_boundary_panel *panel, double *longest)
+/* Sets the least length that h, size_fn and the mesh have at a few points of panel p. */
+static volpot_status volpot_layout_size(volpot_call *call, const volpot_panels *panels,
+                                        const volpot_layout *layout, size_t p, double *least)
 {
-    const volpot_frame *frame = &layout->panels->zones->domain->frame;
+    const volpot_boundary_panel *panel = &panels->list[p];
+    const volpot_frame *frame = &panels->zones->domain->frame;
     const double depth = 1e-9 * volpot_panel_length(panel); /* to be clear of the boundary */
     double xy[2 * VOLPOT_LAYOUT_SAMPLES], sizes[VOLPOT_LAYOUT_SAMPLES];
     double size = call->options.h > 0 ? call->options.h / frame->scale : INFINITY;
@@ -64,15 +58,14 @@ static volpot_status volpot_layout_sizes(volpot_call *call, const volpot_layout 
                                xy[2 * i], xy[2 * i + 1]);
         size = fmin(size, sizes[i] / frame->scale);
     }
-    *longest = fmin(*longest, VOLPOT_LAYOUT_SPAN * size);
+    *least = size;
     return VOLPOT_OK;
 }
 
 /* Splits panel p once, if it is too long. */
-static volpot_status volpot_layout_split(volpot_call *call, const volpot_layout *layout, size_t p,
-                                         bool *split)
+static volpot_status volpot_layout_split(volpot_call *call, volpot_panels *panels,
+                                         const volpot_layout *layout, size_t p, bool *split)
 {
-    volpot_panels *panels = layout->panels;
     const volpot_boundary_panel *panel = &panels->list[p];
     const int32_t index = layout->conditions->of_arc[panel->arc];
     const volpot_wall *wall = index < 0 ? NULL : &layout->conditions->list[index];
@@ -83,9 +76,13 @@ static volpot_status volpot_layout_split(volpot_call *call, const volpot_layout 
     const bool local = kappa.re * length > VOLPOT_LAYOUT_SPAN; /* features are felt only nearby */
     double longest = VOLPOT_LAYOUT_PHASE / fmax(kappa.im, DBL_MIN * VOLPOT_LAYOUT_PHASE);
 
-    if (vary || (local && layout->mesh)) {
+    if (vary || layout->order || (local && layout->mesh)) {
+        double size;
+
+        VOLPOT_TRY(volpot_layout_size(call, panels, layout, p, &size));
+        longest =
+            fmin(longest, (layout->order ? VOLPOT_LAYOUT_SPAN / 2 : VOLPOT_LAYOUT_SPAN) * size);
         longest = fmin(longest, VOLPOT_LAYOUT_LONGEST * panels->zones->domain->frame.diagonal);
-        VOLPOT_TRY(volpot_layout_sizes(call, layout, panel, &longest));
     }
     *split = volpot_panel_can_split(panels, p, -1);
     if (*split && length > longest) {
@@ -102,25 +99,23 @@ static volpot_status volpot_layout_split(volpot_call *call, const volpot_layout 
 
 /* A first guess, from trials on smooth and cornered shapes: a digit costs about a node on a panel
  * that turns or is long, and less on one that is short and straight. A wave adds its phase. */
-static int volpot_layout_nodes(const volpot_layout *layout, size_t p)
+static int volpot_layout_nodes(const volpot_panels *panels, size_t p, double digits)
 {
-    const volpot_panel shape = volpot_panel_shape(&layout->panels->list[p]);
-    const double length = volpot_panel_length(&layout->panels->list[p]);
-    const double phase = volpot_panel_kappa(layout->panels, p).im * length;
-    const double share = length / layout->panels->zones->domain->frame.diagonal;
+    const volpot_panel shape = volpot_panel_shape(&panels->list[p]);
+    const double length = volpot_panel_length(&panels->list[p]);
+    const double phase = volpot_panel_kappa(panels, p).im * length;
+    const double share = length / panels->zones->domain->frame.diagonal;
     const double bend = 8 * volpot_arc_bulge(&shape.arc) / length; /* radians, on a circle */
     const double each = pow(fmin(1, fmax(fmax(share / 4, bend * bend), phase / 4)), 0.25);
 
     /* With fewer than ten, the terms of a corner can hardly be told from smooth ones. */
     return (int)fmin(VOLPOT_PANEL_USUAL_NODES,
-                     fmax(fmin(10, 6 + 200 * share), 3.5 + each * layout->digits + 0.7 * phase));
+                     fmax(fmin(10, 6 + 200 * share), 3.5 + each * digits + 0.7 * phase));
 }
 
 volpot_status volpot_panels_lay_out(volpot_call *call, volpot_panels *panels,
-                                    const volpot_conditions *conditions, const volpot_mesh *mesh,
-                                    double tol, double max_unknowns)
+                                    const volpot_layout *layout)
 {
-    const volpot_layout layout = {panels, conditions, mesh, -log10(tol)};
 
     for (size_t p = 0; p < panels->count; p++) {
         const double wavelengths = volpot_panel_kappa(panels, p).im *
@@ -134,17 +129,26 @@ volpot_status volpot_panels_lay_out(volpot_call *call, volpot_panels *panels,
         if (p % 1024 == 0)
             VOLPOT_TRY(volpot_progress(call, "boundary", (double)p / (double)panels->count));
         for (bool split = true; split;) {
-            if ((double)panels->count * VOLPOT_PANEL_MIN_NODES > max_unknowns)
+            if ((double)panels->count * VOLPOT_PANEL_MIN_NODES > layout->max_unknowns)
                 return VOLPOT_FAIL(call, VOLPOT_ERR_LIMIT,
                                    "the boundary needs over %.3g unknowns, which is all that "
                                    "max_nodes allows",
-                                   max_unknowns);
-            VOLPOT_TRY(volpot_layout_split(call, &layout, p, &split));
+                                   layout->max_unknowns);
+            VOLPOT_TRY(volpot_layout_split(call, panels, layout, p, &split));
         }
     }
     VOLPOT_TRY(volpot_panels_balance(call, panels));
-    for (size_t p = 0; p < panels->count; p++)
-        panels->list[p].nodes = volpot_layout_nodes(&layout, p);
+    for (size_t p = 0; p < panels->count; p++) {
+        volpot_boundary_panel *panel = &panels->list[p];
+        double size;
+
+        panel->nodes = volpot_layout_nodes(panels, p, -log10(layout->tol));
+        if (!layout->order) continue;
+        /* A series needs about half of its terms on half of its interval, and two for its tail. */
+        VOLPOT_TRY(volpot_layout_size(call, panels, layout, p, &size));
+        const double nodes = 2.5 + layout->order * (0.5 + 0.5 * volpot_panel_length(panel) / size);
+        panel->nodes = (int)fmax(panel->nodes, fmin(nodes, VOLPOT_PANEL_MAX_NODES));
+    }
     return VOLPOT_OK;
 }
 

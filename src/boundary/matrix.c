@@ -14,12 +14,12 @@ enum { VOLPOT_TILE_ROWS = 32, VOLPOT_TILE_COLUMNS = 64 };
 #define VOLPOT_MATRIX_REACH 0.5
 
 /* Places with normals, and where their rows or columns go in a block. */
-typedef struct volpot_tile_sites {
+typedef struct volpot_entry_sites {
     size_t count;
     double origin[2][VOLPOT_TILE_COLUMNS], offset[2][VOLPOT_TILE_COLUMNS];
     double normal[2][VOLPOT_TILE_COLUMNS];
     size_t at[VOLPOT_TILE_COLUMNS];
-} volpot_tile_sites;
+} volpot_entry_sites;
 
 /* An unknown's densities in one zone's L, for the normal of its own side, and its weight in C. */
 typedef struct volpot_column {
@@ -27,19 +27,19 @@ typedef struct volpot_column {
 } volpot_column;
 
 /* One worker's. */
-typedef struct volpot_tile {
-    volpot_tile_sites rows, columns;
+typedef struct volpot_entry_tile {
+    volpot_entry_sites rows, columns;
     volpot_complex eta[VOLPOT_TILE_ROWS], psi[VOLPOT_TILE_ROWS];
     volpot_column column[VOLPOT_TILE_COLUMNS];
     double influence[4][VOLPOT_MAX_COMPONENTS * VOLPOT_TILE_SIZE];
     int32_t *position; /* for each unknown, 1 + its row in the block at hand, or 0 */
-} volpot_tile;
+} volpot_entry_tile;
 
 typedef struct volpot_matrix {
     const volpot_system *system;
     const volpot_sides *sides;
     int simd;
-    volpot_tile *tiles;
+    volpot_entry_tile *tiles;
     /* Panel p has the near rows rows[row_first[p]] and on. Each has an entry for each of p's
      * unknowns, as re or as re and im, from entries[entry_first[p]]. */
     size_t *row_first, *entry_first;
@@ -70,7 +70,7 @@ static volpot_column volpot_matrix_column(const volpot_system *system, size_t j,
     return column;
 }
 
-static void volpot_tile_add_node(volpot_tile_sites *sites, const volpot_sides *sides, size_t i,
+static void volpot_tile_add_node(volpot_entry_sites *sites, const volpot_sides *sides, size_t i,
                                  size_t at)
 {
     for (int axis = 0; axis < 2; axis++) {
@@ -81,14 +81,15 @@ static void volpot_tile_add_node(volpot_tile_sites *sites, const volpot_sides *s
     sites->at[sites->count++] = at;
 }
 
-static void volpot_tile_add_row(volpot_tile *tile, const volpot_system *system, size_t i, size_t at)
+static void volpot_tile_add_row(volpot_entry_tile *tile, const volpot_system *system, size_t i,
+                                size_t at)
 {
     tile->eta[tile->rows.count] = system->sides->eta[system->sides->side_of[i]];
     tile->psi[tile->rows.count] = system->unknowns[i].psi;
     volpot_tile_add_node(&tile->rows, system->sides, i, at);
 }
 
-static volpot_sites volpot_tile_view(const volpot_tile_sites *sites)
+static volpot_sites volpot_tile_view(const volpot_entry_sites *sites)
 {
     const volpot_sites view = {sites->count,
                                {sites->origin[0], sites->origin[1]},
@@ -98,7 +99,7 @@ static volpot_sites volpot_tile_view(const volpot_tile_sites *sites)
 }
 
 /* The influences that a tile's rows and columns need. */
-static volpot_influence volpot_tile_needs(volpot_tile *tile, size_t columns)
+static volpot_influence volpot_tile_needs(volpot_entry_tile *tile, size_t columns)
 {
     bool single = false, dipole = false, slopes = false;
 
@@ -130,7 +131,7 @@ static inline volpot_complex volpot_tile_term(const double *value, const double 
 }
 
 /* Sets a row's entries with `count` columns. Entry j goes to re[at[j]], and to im unless NULL. */
-static void volpot_tile_row(const volpot_tile *tile, const volpot_influence *influence,
+static void volpot_tile_row(const volpot_entry_tile *tile, const volpot_influence *influence,
                             int components, size_t i, size_t count, double *re, double *im)
 {
     const size_t first = i * VOLPOT_TILE_COLUMNS, *at = tile->columns.at;
@@ -161,7 +162,7 @@ static void volpot_tile_row(const volpot_tile *tile, const volpot_influence *inf
 }
 
 /* Sets a tile's entries by Gauss's rule, at the sum of its row's place and its column's. */
-static void volpot_tile_fill(const volpot_matrix *matrix, volpot_tile *tile, int32_t zone,
+static void volpot_tile_fill(const volpot_matrix *matrix, volpot_entry_tile *tile, int32_t zone,
                              volpot_dense block)
 {
     const volpot_kernel *kernel = matrix->sides->panels.zones->list[zone].medium.kernel;
@@ -183,7 +184,7 @@ typedef struct volpot_matrix_list {
     const volpot_proxy *proxy;
 } volpot_matrix_list;
 
-static void volpot_tile_add_proxy(volpot_tile_sites *sites, const volpot_matrix_list *list,
+static void volpot_tile_add_proxy(volpot_entry_sites *sites, const volpot_matrix_list *list,
                                   size_t k)
 {
     const double angle = 2 * VOLPOT_PI * (double)k / (double)list->count;
@@ -197,8 +198,8 @@ static void volpot_tile_add_proxy(volpot_tile_sites *sites, const volpot_matrix_
 }
 
 /* Fills a tile's rows with those of a zone, from item k of a list. Returns the next item. */
-static size_t volpot_tile_take_rows(const volpot_system *system, volpot_tile *tile, int32_t zone,
-                                    const volpot_matrix_list *list, size_t k)
+static size_t volpot_tile_take_rows(const volpot_system *system, volpot_entry_tile *tile,
+                                    int32_t zone, const volpot_matrix_list *list, size_t k)
 {
     for (tile->rows.count = 0; k < list->count && tile->rows.count < VOLPOT_TILE_ROWS; k++)
         if (list->proxy) {
@@ -211,8 +212,8 @@ static size_t volpot_tile_take_rows(const volpot_system *system, volpot_tile *ti
 }
 
 /* The same for its columns. A proxy for waves is a combined field, which cannot resonate. */
-static size_t volpot_tile_take_columns(const volpot_system *system, volpot_tile *tile, int32_t zone,
-                                       const volpot_matrix_list *list, size_t k)
+static size_t volpot_tile_take_columns(const volpot_system *system, volpot_entry_tile *tile,
+                                       int32_t zone, const volpot_matrix_list *list, size_t k)
 {
     const volpot_sides *sides = system->sides;
     const double wavenumber = -volpot_zone_kappa(&sides->panels.zones->list[zone]).im;
@@ -240,7 +241,7 @@ static size_t volpot_tile_take_columns(const volpot_system *system, volpot_tile 
 }
 
 /* Sets the entries that two lists have through one zone. */
-static void volpot_matrix_fill(const volpot_matrix *matrix, volpot_tile *tile, int32_t zone,
+static void volpot_matrix_fill(const volpot_matrix *matrix, volpot_entry_tile *tile, int32_t zone,
                                const volpot_matrix_list *rows, const volpot_matrix_list *columns,
                                volpot_dense block)
 {
@@ -324,8 +325,8 @@ static size_t volpot_near_width(const volpot_sides *sides, size_t p)
 
 /* Sets the entries of a tile's rows, in one zone, with all of panel p's unknowns. If `own`, the
  * rows are those of one of its sides, and their limits are taken as in volpot_sides_equations. */
-static void volpot_near_tile(const volpot_matrix *matrix, volpot_tile *tile, size_t p, int32_t zone,
-                             bool own)
+static void volpot_near_tile(const volpot_matrix *matrix, volpot_entry_tile *tile, size_t p,
+                             int32_t zone, bool own)
 {
     const volpot_sides *sides = matrix->sides;
     const volpot_kernel *kernel = sides->panels.zones->list[zone].medium.kernel;
@@ -361,7 +362,8 @@ static void volpot_near_tile(const volpot_matrix *matrix, volpot_tile *tile, siz
 }
 
 /* Sets the near entries of panel p's columns in the rows of one zone. */
-static void volpot_near_zone(const volpot_matrix *matrix, volpot_tile *tile, size_t p, int32_t zone)
+static void volpot_near_zone(const volpot_matrix *matrix, volpot_entry_tile *tile, size_t p,
+                             int32_t zone)
 {
     const volpot_sides *sides = matrix->sides;
     const size_t n = (size_t)sides->panels.list[p].nodes, width = volpot_near_width(sides, p);
@@ -480,7 +482,7 @@ static void volpot_matrix_entries(void *context, const int32_t *rows, const int3
     const volpot_matrix *matrix = (const volpot_matrix *)context;
     const volpot_matrix_list row_list = {block.rows, block.stride, rows, NULL};
     const volpot_matrix_list column_list = {block.columns, 1, columns, NULL};
-    volpot_tile *tile = &matrix->tiles[worker];
+    volpot_entry_tile *tile = &matrix->tiles[worker];
 
     if (matrix->sides->panels.zones->count > 1) volpot_block_clear(block);
     for (int32_t zone = -1;

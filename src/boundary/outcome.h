@@ -18,7 +18,7 @@ typedef struct volpot_account {
 typedef struct volpot_assessment {
     /* Of the solution's traces and of a shared volume's, which may be singular; and of a
      * polynomial's, which is large and smooth, and would hide how slowly the first falls. */
-    volpot_spectrum spectrum, smooth;
+    volpot_trace_spectrum spectrum, smooth;
     double floor; /* terms below it are noise, from rounding or from rough data */
     double cut;   /* the size of the last terms that were dropped as noise */
     int terms;    /* the most that were kept */
@@ -74,6 +74,7 @@ typedef struct volpot_verdict {
     bool rough;                      /* the first is from data that cannot be resolved */
     double excess;                   /* the largest error over what is allowed, noise aside */
     size_t failures;                 /* the panels that exceed it and can be refined */
+    bool graded;                     /* refining has graded some toward a corner or a knot */
     size_t singularity_count;
     volpot_singularity *singularities; /* in the outcome's pool */
 } volpot_verdict;

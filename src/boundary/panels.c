@@ -122,8 +122,7 @@ static void volpot_joint_measure(volpot_panels *panels, const volpot_joint *join
 }
 
 /* The kind of a joint that has its rays, given that of the domain's vertex. */
-static int volpot_joint_kind(const volpot_panels *panels, const volpot_conditions *conditions,
-                             const volpot_joint *joint)
+static int volpot_joint_kind(const volpot_panels *panels, const volpot_joint *joint)
 {
     const volpot_domain *domain = panels->zones->domain;
     const volpot_ray *rays = panels->rays + joint->first;
@@ -131,15 +130,15 @@ static int volpot_joint_kind(const volpot_panels *panels, const volpot_condition
 
     if (joint->degree != 2) return VOLPOT_JOINT_CORNER;
     for (int k = 0; k < 2; k++) arcs[k] = panels->list[rays[k].end / 2].arc;
-    if (conditions->of_arc[arcs[0]] != conditions->of_arc[arcs[1]] ||
+    if (panels->zones->arcs[arcs[0]].role != panels->zones->arcs[arcs[1]].role ||
         rays[0].end % 2 == rays[1].end % 2)
         return VOLPOT_JOINT_CORNER;
     return domain->arcs[arcs[rays[0].end % 2]].joint;
 }
 
 /* Appends the joint at a vertex of the domain, unless all of its arcs are transparent. */
-static void volpot_panels_add_vertex(volpot_panels *panels, const volpot_conditions *conditions,
-                                     const int32_t *panel_of, const volpot_domain_vertex *vertex)
+static void volpot_panels_add_vertex(volpot_panels *panels, const int32_t *panel_of,
+                                     const volpot_domain_vertex *vertex)
 {
     const int32_t *next = panels->zones->domain->next;
     volpot_joint joint = {{0, 0}, 0, (int32_t)panels->ray_count, 0, 0, 0};
@@ -160,7 +159,7 @@ static void volpot_panels_add_vertex(volpot_panels *panels, const volpot_conditi
     }
     panels->ray_count += (size_t)joint.degree;
     volpot_joint_measure(panels, &joint);
-    joint.kind = volpot_joint_kind(panels, conditions, &joint);
+    joint.kind = volpot_joint_kind(panels, &joint);
     panels->joints[panels->joint_count++] = joint;
 }
 
@@ -200,8 +199,8 @@ static volpot_status volpot_joint_check(volpot_call *call, const volpot_panels *
     return VOLPOT_OK;
 }
 
-volpot_status volpot_panels_create(volpot_call *call, const volpot_conditions *conditions,
-                                   const volpot_zones *zones, volpot_panels *panels)
+volpot_status volpot_panels_create(volpot_call *call, const volpot_zones *zones,
+                                   volpot_panels *panels)
 {
     const volpot_domain *domain = zones->domain;
     int32_t *panel_of;
@@ -226,7 +225,7 @@ volpot_status volpot_panels_create(volpot_call *call, const volpot_conditions *c
         panel->arc = i;
     }
     for (int32_t v = 0; v < domain->vertex_count; v++)
-        volpot_panels_add_vertex(panels, conditions, panel_of, &domain->vertices[v]);
+        volpot_panels_add_vertex(panels, panel_of, &domain->vertices[v]);
     for (size_t j = 0; j < panels->joint_count; j++)
         VOLPOT_TRY(volpot_joint_check(call, panels, &panels->joints[j]));
     return VOLPOT_OK;

@@ -17,13 +17,13 @@
  * within 3% of their least for ratios from 0.1 to 0.25. */
 #define VOLPOT_GRADING 0.25
 /* The promise for gradients starts this far from a corner, and every promise this far from a jump
- * in Dirichlet data, both over d. The second is also how near a knot rounding may spoil gradients.
+ * in Dirichlet data, both over d.
  */
 #define VOLPOT_CORNER_ZONE 1e-3
 #define VOLPOT_JUMP_ZONE 1e-6
 
-/* A kind of joint beyond the domain's: a corner where Dirichlet data jump. A joint where conditions
- * change, or where data have a kink, is a corner. */
+/* A kind of joint beyond the domain's: a corner where Dirichlet data jump. A joint where the kind
+ * of condition changes, or where data have a kink, is a corner. */
 enum { VOLPOT_JOINT_JUMP = VOLPOT_JOINT_CORNER + 1 };
 
 typedef struct volpot_joint {
@@ -100,7 +100,7 @@ static inline volpot_joint *volpot_panel_joint(const volpot_panels *panels, size
 
 static inline double volpot_joint_zone(const volpot_panels *panels, const volpot_joint *joint)
 {
-    return (joint->kind == VOLPOT_JOINT_CORNER ? VOLPOT_CORNER_ZONE : VOLPOT_JUMP_ZONE) *
+    return (joint->kind == VOLPOT_JOINT_JUMP ? VOLPOT_JUMP_ZONE : VOLPOT_CORNER_ZONE) *
            panels->zones->domain->frame.diagonal;
 }
 
@@ -127,9 +127,8 @@ VOLPOT_PRIVATE size_t volpot_side_mate(const volpot_panels *panels, size_t side,
                                        int *mate_end);
 
 /* One panel for each arc that is not transparent. */
-VOLPOT_PRIVATE volpot_status volpot_panels_create(volpot_call *call,
-                                                  const volpot_conditions *conditions,
-                                                  const volpot_zones *zones, volpot_panels *panels);
+VOLPOT_PRIVATE volpot_status volpot_panels_create(volpot_call *call, const volpot_zones *zones,
+                                                  volpot_panels *panels);
 /* Copies panels into empty ones, for zones that agree with theirs. */
 VOLPOT_PRIVATE volpot_status volpot_panels_copy(volpot_call *call, const volpot_panels *from,
                                                 const volpot_zones *zones, volpot_panels *panels);
@@ -148,12 +147,17 @@ VOLPOT_PRIVATE void volpot_panels_locate(volpot_panels *panels);
 
 /* ---- layout.c ---- */
 
+typedef struct volpot_layout {
+    const volpot_conditions *conditions;
+    const volpot_mesh *mesh; /* may be NULL */
+    int order;               /* unless 0, the panels are to resolve all that the mesh does at it */
+    double tol, max_unknowns;
+} volpot_layout;
+
 /* Splits the first panels so that their nodes can see whatever the solution may do: for waves, for
- * boundary layers, and as h, size_fn and the elements of a mesh, unless that is NULL, ask. */
+ * boundary layers, and as h, size_fn and the mesh's elements ask. */
 VOLPOT_PRIVATE volpot_status volpot_panels_lay_out(volpot_call *call, volpot_panels *panels,
-                                                   const volpot_conditions *conditions,
-                                                   const volpot_mesh *mesh, double tol,
-                                                   double max_unknowns);
+                                                   const volpot_layout *layout);
 /* Splits each panel that is much longer than its distance from a corner or a short panel. */
 VOLPOT_PRIVATE volpot_status volpot_panels_balance(volpot_call *call, volpot_panels *panels);
 /* Sets `narrow`. */

@@ -54,21 +54,21 @@ static volpot_status volpot_judge_exponents(volpot_call *call, volpot_pool *scra
     return VOLPOT_OK;
 }
 
-static volpot_station volpot_judge_station(const volpot_judge *judge, size_t p)
+static volpot_locale volpot_judge_locale(const volpot_judge *judge, size_t p)
 {
-    volpot_station station = volpot_panel_station(judge->panels, p);
+    volpot_locale locale = volpot_panel_locale(judge->panels, p);
 
-    if (station.corner) station.exponent = judge->exponents[judge->panels->list[p].corner];
-    return station;
+    if (locale.corner) locale.exponent = judge->exponents[judge->panels->list[p].corner];
+    return locale;
 }
 
 static volpot_judgement volpot_judge_panel(const volpot_judge *judge, size_t p)
 {
     const volpot_panels *panels = judge->panels;
     const volpot_assessment *own = &judge->outcome->assessments[p];
-    const volpot_station station = volpot_judge_station(judge, p);
+    const volpot_locale locale = volpot_judge_locale(judge, p);
     volpot_judgement judgement = {
-        0, {0, 0}, volpot_aim_allowed(judge->aim, panels, &station, own->spectrum.count), 0};
+        0, {0, 0}, volpot_aim_allowed(judge->aim, panels, &locale, own->spectrum.count), 0};
 
     if (volpot_spectrum_tail(&own->spectrum) > own->floor)
         judgement.error = volpot_spectrum_error(&own->spectrum);
@@ -100,20 +100,20 @@ static void volpot_verdict_count(const volpot_judge *judge, size_t p,
     const volpot_panels *panels = judge->panels;
     const volpot_boundary_panel *panel = &panels->list[p];
     const volpot_assessment *own = &judge->outcome->assessments[p];
-    const volpot_station station = volpot_judge_station(judge, p);
+    const volpot_locale locale = volpot_judge_locale(judge, p);
     const int end = judgement->end_error[1] > judgement->end_error[0];
     const double *place = volpot_panel_joint(panels, p, end)->xy;
     const double error = fmax(judgement->error, judgement->end_error[end]);
-    const double counted = fmax(error, panel->miss) * volpot_station_influence(panels, &station);
-    /* Noise counts for the gradient, but for beside a knot, where no panel could be short enough.
-     */
-    const bool spared =
-        station.corner && station.reach < volpot_joint_zone(panels, station.corner) *
-                                              (station.corner->kind == VOLPOT_JOINT_KNOT ? 8 : 1);
-    const double slope =
-        error > 0 && !spared ? error * volpot_station_slope(panels, &station, panel->nodes)
-        : spared             ? 0
-                             : own->cut / 4 * volpot_station_slope(panels, &station, own->terms);
+    const double counted = fmax(error, panel->miss) * volpot_locale_influence(panels, &locale);
+    /* Noise counts for the gradient too, but not beside a jump in curvature: panels that are short
+     * enough for it magnify rounding, and no length does better than about 1e-8. */
+    const bool knotted = locale.corner && locale.corner->graded &&
+                         locale.reach < volpot_joint_zone(panels, locale.corner);
+    const double slope = volpot_locale_is_cornered(panels, &locale) ? 0
+                         : error > 0 ? error * volpot_locale_slope(panels, &locale, panel->nodes)
+                         : knotted
+                             ? 0
+                             : own->cut / 3 * volpot_locale_slope(panels, &locale, own->terms);
 
     if (counted > verdict->error) {
         verdict->error = counted;
@@ -183,11 +183,10 @@ static int volpot_refine_clamp(int nodes, int most)
 }
 
 /* What a refined panel aims at. */
-static double volpot_refine_aim(const volpot_judge *judge, const volpot_station *station, int nodes,
+static double volpot_refine_aim(const volpot_judge *judge, const volpot_locale *locale, int nodes,
                                 double floor)
 {
-    return fmax(volpot_aim_allowed(judge->aim, judge->panels, station, nodes) /
-                    VOLPOT_REFINE_MARGIN,
+    return fmax(volpot_aim_allowed(judge->aim, judge->panels, locale, nodes) / VOLPOT_REFINE_MARGIN,
                 floor / 2);
 }
 
@@ -218,29 +217,29 @@ static volpot_status volpot_refine_grade(volpot_call *call, const volpot_judge *
              panels->joints[j].jump);
     /* A smooth joint has no singularity of its own: it is only near something. */
     const int levels = kind == VOLPOT_JOINT_SMOOTH ? 1 + panels->joints[j].graded : INT32_MAX;
-    volpot_station station = volpot_panel_station(panels, p);
+    volpot_locale locale = volpot_panel_locale(panels, p);
 
-    station.exponent = judge->exponents[j];
+    locale.exponent = judge->exponents[j];
     for (int level = 0; level < levels && volpot_panel_can_split(panels, p, grading->end);
          level++) {
         const double reach = volpot_panel_length(&panels->list[p]), share = reach / grading->length;
         int nodes = VOLPOT_PANEL_MIN_NODES;
 
         VOLPOT_TRY(volpot_panels_grade(call, panels, p, grading->end));
-        station.corner = kind == VOLPOT_JOINT_SMOOTH ? NULL : &panels->joints[j];
-        station.reach = reach;
-        station.length = (1 - VOLPOT_GRADING) * reach;
+        locale.corner = kind == VOLPOT_JOINT_SMOOTH ? NULL : &panels->joints[j];
+        locale.reach = reach;
+        locale.length = (1 - VOLPOT_GRADING) * reach;
         while (nodes < VOLPOT_PANEL_MAX_NODES &&
                amplitude * pow(share, power) * pow(3, 2 - nodes) * pow(nodes, -1 - power) >
-                   volpot_refine_aim(judge, &station, nodes, floor))
+                   volpot_refine_aim(judge, &locale, nodes, floor))
             nodes++;
         const int smooth = volpot_refine_smooth(grading, (1 - VOLPOT_GRADING) * share, level,
-                                                volpot_refine_aim(judge, &station, nodes, floor));
+                                                volpot_refine_aim(judge, &locale, nodes, floor));
         panels->list[panels->count - 1].nodes =
             volpot_refine_clamp(VOLPOT_MAX(nodes, smooth), VOLPOT_PANEL_MAX_NODES);
 
-        station.reach = station.length = VOLPOT_GRADING * reach;
-        const double aim = volpot_refine_aim(judge, &station, VOLPOT_REFINE_TIP_NODES, floor);
+        locale.reach = locale.length = VOLPOT_GRADING * reach;
+        const double aim = volpot_refine_aim(judge, &locale, VOLPOT_REFINE_TIP_NODES, floor);
         nodes = volpot_refine_smooth(grading, VOLPOT_GRADING * share, level + 1, aim);
         nodes = panels->list[p].nodes = volpot_refine_clamp(
             VOLPOT_MAX(VOLPOT_REFINE_TIP_NODES, nodes), VOLPOT_PANEL_USUAL_NODES);
@@ -258,7 +257,7 @@ typedef struct volpot_end_need {
 static volpot_end_need volpot_refine_end(const volpot_judge *judge, size_t p, int end,
                                          const volpot_judgement *judgement, double aim)
 {
-    const volpot_spectrum *spectrum = &judge->outcome->assessments[p].spectrum;
+    const volpot_trace_spectrum *spectrum = &judge->outcome->assessments[p].spectrum;
     const size_t j = volpot_judge_joint(judge->panels, p, end);
     const int kind = judge->panels->joints[j].kind;
     const double error =
@@ -360,7 +359,10 @@ volpot_status volpot_outcome_judge(volpot_call *call, volpot_outcome *outcome,
     for (size_t p = 0; p < count; p++)
         if (judgements[p].excess > 0.4)
             VOLPOT_TRY(volpot_refine_panel(call, &judge, p, &judgements[p], graded));
-    for (size_t j = 0; j < joints; j++) panels->joints[j].graded += graded[j];
+    for (size_t j = 0; j < joints; j++) {
+        panels->joints[j].graded += graded[j];
+        verdict->graded |= graded[j] && panels->joints[j].kind != VOLPOT_JOINT_SMOOTH;
+    }
     volpot_panels_locate(panels);
     return VOLPOT_OK;
 }

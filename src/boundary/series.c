@@ -54,7 +54,7 @@ int volpot_series_trim(const volpot_complex *series, int n, double least)
     return n;
 }
 
-void volpot_spectrum_add(volpot_spectrum *spectrum, const volpot_complex *series, int n,
+void volpot_spectrum_add(volpot_trace_spectrum *spectrum, const volpot_complex *series, int n,
                          double weight)
 {
     spectrum->count = n;
@@ -68,7 +68,7 @@ void volpot_spectrum_add(volpot_spectrum *spectrum, const volpot_complex *series
                  weight * volpot_cabs(volpot_series_end(series + n - 2, 2, end)) / 2);
 }
 
-double volpot_spectrum_ratio(const volpot_spectrum *spectrum)
+double volpot_spectrum_ratio(const volpot_trace_spectrum *spectrum)
 {
     const double *last = spectrum->size + spectrum->count - 1;
     const double late = last[0] + last[-1], early = last[-2] + last[-3];
@@ -76,14 +76,14 @@ double volpot_spectrum_ratio(const volpot_spectrum *spectrum)
     return late == 0 ? 0 : late >= 0.81 * early ? 0.9 : sqrt(late / early);
 }
 
-double volpot_spectrum_error(const volpot_spectrum *spectrum)
+double volpot_spectrum_error(const volpot_trace_spectrum *spectrum)
 {
     const double q = volpot_spectrum_ratio(spectrum);
 
     return volpot_spectrum_tail(spectrum) * fmax(1, 1.5 * q / (1 - q));
 }
 
-double volpot_spectrum_end_error(const volpot_spectrum *spectrum, int end, double p)
+double volpot_spectrum_end_error(const volpot_trace_spectrum *spectrum, int end, double p)
 {
     const double n = spectrum->count;
 
@@ -91,7 +91,7 @@ double volpot_spectrum_end_error(const volpot_spectrum *spectrum, int end, doubl
     return spectrum->at_end[end] * fmax(1, n * n / (6 * p * (2 * p + 1)));
 }
 
-bool volpot_spectrum_is_slow(const volpot_spectrum *spectrum, double p)
+bool volpot_spectrum_is_slow(const volpot_trace_spectrum *spectrum, double p)
 {
     const double n = spectrum->count;
 
@@ -101,7 +101,7 @@ bool volpot_spectrum_is_slow(const volpot_spectrum *spectrum, double p)
            2.0 / 3 * sqrt(3.0 / 7 * pow((n - 3.5) / (n - 1.5), 2 * p + 1));
 }
 
-int volpot_spectrum_nodes(const volpot_spectrum *spectrum, double share, double allowed)
+int volpot_spectrum_nodes(const volpot_trace_spectrum *spectrum, double share, double allowed)
 {
     const double q = fmax(0.15, 1.2 * volpot_spectrum_ratio(spectrum) /
                                     (1 + 0.2 * volpot_spectrum_ratio(spectrum))) *

@@ -17,34 +17,35 @@ VOLPOT_PRIVATE volpot_complex volpot_series_end(const volpot_complex *series, in
 VOLPOT_PRIVATE int volpot_series_trim(const volpot_complex *series, int n, double least);
 
 /* The sizes of the terms of several series, each weighted by its effect on u. Start it zeroed. */
-typedef struct volpot_spectrum {
+typedef struct volpot_trace_spectrum {
     int count;
     double size[VOLPOT_PANEL_MAX_NODES];
     double at_end[2]; /* half the sum of the last two terms at each end */
-} volpot_spectrum;
+} volpot_trace_spectrum;
 
-VOLPOT_PRIVATE void volpot_spectrum_add(volpot_spectrum *spectrum, const volpot_complex *series,
-                                        int n, double weight);
+VOLPOT_PRIVATE void volpot_spectrum_add(volpot_trace_spectrum *spectrum,
+                                        const volpot_complex *series, int n, double weight);
 
 /* The last two terms: one alone could vanish by symmetry. */
-static inline double volpot_spectrum_tail(const volpot_spectrum *spectrum)
+static inline double volpot_spectrum_tail(const volpot_trace_spectrum *spectrum)
 {
     return spectrum->size[spectrum->count - 1] + spectrum->size[spectrum->count - 2] / 2;
 }
 
 /* The ratio q of each term to the one before, near the end, up to 0.9. */
-VOLPOT_PRIVATE double volpot_spectrum_ratio(const volpot_spectrum *spectrum);
+VOLPOT_PRIVATE double volpot_spectrum_ratio(const volpot_trace_spectrum *spectrum);
 /* The sum of the terms beyond the last, if they go on falling by q: the tail times q / (1 - q), and
  * half as much again for aliasing. It is never below the tail, which may hide a slower series. */
-VOLPOT_PRIVATE double volpot_spectrum_error(const volpot_spectrum *spectrum);
+VOLPOT_PRIVATE double volpot_spectrum_error(const volpot_trace_spectrum *spectrum);
 /* The same at an end where u goes as r^p. Its terms fall as k^(-2p - 1), so those from n on sum to
  * a_n n / (2p). Interpolation folds them back, and leaves a_n j (4p + 2) / n as term n - j. */
-VOLPOT_PRIVATE double volpot_spectrum_end_error(const volpot_spectrum *spectrum, int end, double p);
+VOLPOT_PRIVATE double volpot_spectrum_end_error(const volpot_trace_spectrum *spectrum, int end,
+                                                double p);
 /* Whether the terms fall about as slowly as those of such an end, or more so. */
-VOLPOT_PRIVATE bool volpot_spectrum_is_slow(const volpot_spectrum *spectrum, double p);
+VOLPOT_PRIVATE bool volpot_spectrum_is_slow(const volpot_trace_spectrum *spectrum, double p);
 /* The nodes that leave a tail of at most `allowed` on a part of the panel, `share` times as long.
  */
-VOLPOT_PRIVATE int volpot_spectrum_nodes(const volpot_spectrum *spectrum, double share,
+VOLPOT_PRIVATE int volpot_spectrum_nodes(const volpot_trace_spectrum *spectrum, double share,
                                          double allowed);
 
 /* The error in u from a unit last term of a single layer's density sigma, on a panel of n nodes:

@@ -21,36 +21,36 @@ enum {
 #define VOLPOT_SURVEY_SLOW 0.6
 
 /* What the data on one side say at one of its ends. */
-typedef struct volpot_survey_edge {
+typedef struct volpot_surveyor_edge {
     volpot_complex value, slope; /* the slope is along the way from the end */
     double doubt, slope_doubt;
     bool known;
-} volpot_survey_edge;
+} volpot_surveyor_edge;
 
-typedef struct volpot_data_surveyor {
+typedef struct volpot_surveyor {
     volpot_pool pool;
     volpot_panels *panels;
     const volpot_conditions *conditions;
     volpot_aim *aim;
     double analysis[VOLPOT_SURVEY_NODES * VOLPOT_SURVEY_NODES];
-    volpot_survey_edge *edges; /* two for each side */
+    volpot_surveyor_edge *edges; /* two for each side */
     size_t edge_capacity;
     bool changed, cornered; /* a panel has; a joint has become a corner */
 
     size_t count; /* of the sides in the batch */
     volpot_wall_point points[2 * VOLPOT_SURVEY_BATCH * VOLPOT_SURVEY_SAMPLES];
     volpot_complex values[2][2 * VOLPOT_SURVEY_BATCH * VOLPOT_SURVEY_SAMPLES]; /* g and alpha */
-} volpot_data_surveyor;
+} volpot_surveyor;
 
 /* What one function's samples on one side show, with errors in units of u. */
 typedef struct volpot_finding {
     volpot_break_search search;
-    volpot_spectrum spectrum;
+    volpot_trace_spectrum spectrum;
     double weight;      /* the error in u from a unit error in the function */
     double error, miss; /* of its series; the part of that which is more than rounding */
 } volpot_finding;
 
-static const volpot_wall *volpot_survey_wall(const volpot_data_surveyor *surveyor, size_t p)
+static const volpot_wall *volpot_surveyor_wall(const volpot_surveyor *surveyor, size_t p)
 {
     const int role = volpot_panel_arc(surveyor->panels, p)->role;
 
@@ -59,7 +59,7 @@ static const volpot_wall *volpot_survey_wall(const volpot_data_surveyor *surveyo
 }
 
 /* Adds a side's points to the batch. */
-static void volpot_survey_add(volpot_data_surveyor *surveyor, size_t side)
+static void volpot_surveyor_add(volpot_surveyor *surveyor, size_t side)
 {
     const volpot_rule rule = volpot_gauss(VOLPOT_SURVEY_NODES);
     const double length = volpot_panel_length(&surveyor->panels->list[side / 2]);
@@ -87,26 +87,26 @@ static double volpot_largest(const volpot_complex *values, int n)
 
 /* The error in u from a unit error in g on the batch's side k: 1 for Dirichlet data, and else that
  * of a flux, unless alpha takes it up. */
-static double volpot_survey_weight(const volpot_data_surveyor *surveyor, size_t k, int nodes)
+static double volpot_surveyor_weight(const volpot_surveyor *surveyor, size_t k, int nodes)
 {
     const size_t side = surveyor->points[k * VOLPOT_SURVEY_SAMPLES].side;
-    const volpot_station station = volpot_panel_station(surveyor->panels, side / 2);
+    const volpot_locale locale = volpot_panel_locale(surveyor->panels, side / 2);
     const double a = volpot_side_zone(surveyor->panels, side)->medium.a;
 
     if (volpot_panel_arc(surveyor->panels, side / 2)->role == VOLPOT_DIRICHLET) return 1;
     return 1 /
-           fmax(2 * a / station.length / volpot_sigma_weight(nodes, station.decay * station.length),
+           fmax(2 * a / locale.length / volpot_sigma_weight(nodes, locale.decay * locale.length),
                 volpot_cabs(surveyor->values[1][k * VOLPOT_SURVEY_SAMPLES]));
 }
 
 /* Raises the guesses of the solution's sizes to what the batch's data show. */
-static void volpot_survey_guess(const volpot_data_surveyor *surveyor)
+static void volpot_surveyor_guess(const volpot_surveyor *surveyor)
 {
     volpot_aim *aim = surveyor->aim;
 
     for (size_t k = 0; k < surveyor->count && !aim->solved; k++) {
         const double size =
-            volpot_survey_weight(surveyor, k, 1) *
+            volpot_surveyor_weight(surveyor, k, 1) *
             volpot_largest(surveyor->values[0] + k * VOLPOT_SURVEY_SAMPLES, VOLPOT_SURVEY_NODES);
 
         aim->largest = fmax(aim->largest, size);
@@ -117,8 +117,8 @@ static void volpot_survey_guess(const volpot_data_surveyor *surveyor)
 
 /* The rounding in data of some size and slope at a distance from a panel's end. Beside a corner
  * they may change by their size over the distance to it, also across the curve. */
-static double volpot_survey_noise(const volpot_panels *panels, size_t p, double size, double slope,
-                                  double distance)
+static double volpot_surveyor_noise(const volpot_panels *panels, size_t p, double size,
+                                    double slope, double distance)
 {
     const volpot_boundary_panel *panel = &panels->list[p];
     const volpot_frame *frame = &panels->zones->domain->frame;
@@ -131,7 +131,7 @@ static double volpot_survey_noise(const volpot_panels *panels, size_t p, double 
 }
 
 /* Analyses g, or alpha, on the batch's side k, and sets its edges if it is g. */
-static volpot_finding volpot_survey_examine(volpot_data_surveyor *surveyor, size_t k, bool alpha)
+static volpot_finding volpot_surveyor_examine(volpot_surveyor *surveyor, size_t k, bool alpha)
 {
     const volpot_wall_point *points = surveyor->points + k * VOLPOT_SURVEY_SAMPLES;
     const volpot_complex *values = surveyor->values[alpha] + k * VOLPOT_SURVEY_SAMPLES;
@@ -151,9 +151,9 @@ static volpot_finding volpot_survey_examine(volpot_data_surveyor *surveyor, size
     /* The outermost nodes, which are noisiest, have little weight in the series. */
     const volpot_break_search search = {
         surveyor->panels, surveyor->conditions, side, alpha,
-        volpot_survey_noise(surveyor->panels, p, size, slope, length / 30)};
+        volpot_surveyor_noise(surveyor->panels, p, size, slope, length / 30)};
     finding.search = search;
-    finding.weight = volpot_survey_weight(surveyor, k, VOLPOT_PANEL_USUAL_NODES / 2) *
+    finding.weight = volpot_surveyor_weight(surveyor, k, VOLPOT_PANEL_USUAL_NODES / 2) *
                      (alpha ? surveyor->aim->largest : 1);
     volpot_spectrum_add(&finding.spectrum, series, VOLPOT_SURVEY_NODES, finding.weight);
     finding.error = error = volpot_spectrum_error(&finding.spectrum);
@@ -162,14 +162,14 @@ static volpot_finding volpot_survey_examine(volpot_data_surveyor *surveyor, size
     for (int i = VOLPOT_SURVEY_NODES; i < VOLPOT_SURVEY_SAMPLES; i++) {
         const double miss = volpot_cabs(volpot_csub(
             values[i], volpot_series_at(series, VOLPOT_SURVEY_NODES, points[i].t, NULL)));
-        const double noise = volpot_survey_noise(surveyor->panels, p, size, slope,
-                                                 (1 - fabs(points[i].t)) * length / 2);
+        const double noise = volpot_surveyor_noise(surveyor->panels, p, size, slope,
+                                                   (1 - fabs(points[i].t)) * length / 2);
 
         if (miss > VOLPOT_SURVEY_NOISE * fmax(noise, search.noise))
             finding.miss = fmax(finding.miss, miss * finding.weight);
     }
     for (int end = 0; end < 2 && !alpha; end++) {
-        volpot_survey_edge *edge = &surveyor->edges[2 * side + (size_t)end];
+        volpot_surveyor_edge *edge = &surveyor->edges[2 * side + (size_t)end];
 
         edge->value = volpot_series_at(series, VOLPOT_SURVEY_NODES, end ? 1 : -1, &edge->slope);
         edge->slope = volpot_cscale(
@@ -184,21 +184,21 @@ static volpot_finding volpot_survey_examine(volpot_data_surveyor *surveyor, size
 }
 
 /* The least jump that matters: beside it, at the edge of its zone, the gradient is at its bound. */
-static double volpot_survey_least_jump(const volpot_data_surveyor *surveyor)
+static double volpot_surveyor_least_jump(const volpot_surveyor *surveyor)
 {
     return VOLPOT_SHARE_BOUNDARY * VOLPOT_JUMP_ZONE *
            surveyor->panels->zones->domain->frame.diagonal * volpot_aim_slope_bound(surveyor->aim);
 }
 
-static void volpot_survey_make_corner(volpot_data_surveyor *surveyor, volpot_joint *joint)
+static void volpot_surveyor_make_corner(volpot_surveyor *surveyor, volpot_joint *joint)
 {
     surveyor->cornered |= joint->kind < VOLPOT_JOINT_CORNER;
     joint->kind = VOLPOT_MAX(joint->kind, VOLPOT_JOINT_CORNER);
 }
 
 /* Cuts panel p at a break, grades it toward one at its end, or halves it if t is NaN. */
-static volpot_status volpot_survey_split(volpot_call *call, volpot_data_surveyor *surveyor,
-                                         size_t p, double t)
+static volpot_status volpot_surveyor_split(volpot_call *call, volpot_surveyor *surveyor, size_t p,
+                                           double t)
 {
     volpot_panels *panels = surveyor->panels;
 
@@ -211,16 +211,16 @@ static volpot_status volpot_survey_split(volpot_call *call, volpot_data_surveyor
 }
 
 /* Splits a side's panel, or gives it the nodes that a finding needs. */
-static volpot_status volpot_survey_act(volpot_call *call, volpot_data_surveyor *surveyor,
-                                       const volpot_finding *finding)
+static volpot_status volpot_surveyor_act(volpot_call *call, volpot_surveyor *surveyor,
+                                         const volpot_finding *finding)
 {
     volpot_panels *panels = surveyor->panels;
     const size_t p = finding->search.side / 2;
     volpot_boundary_panel *panel = &panels->list[p];
-    const volpot_station station = volpot_panel_station(panels, p);
+    const volpot_locale locale = volpot_panel_locale(panels, p);
     const double noise = VOLPOT_SURVEY_NOISE * finding->search.noise * finding->weight;
     const double allowed =
-        volpot_aim_allowed(surveyor->aim, panels, &station, VOLPOT_PANEL_USUAL_NODES / 2);
+        volpot_aim_allowed(surveyor->aim, panels, &locale, VOLPOT_PANEL_USUAL_NODES / 2);
     const bool room =
         volpot_panel_can_split(panels, p, -1) &&
         (double)panels->count * VOLPOT_PANEL_USUAL_NODES < surveyor->aim->max_unknowns;
@@ -233,15 +233,15 @@ static volpot_status volpot_survey_act(volpot_call *call, volpot_data_surveyor *
 
     /* A step leaves terms of a tenth of its height or more. */
     if (slow &&
-        finding->miss > fmax(noise, fmin(allowed, volpot_survey_least_jump(surveyor) / 10))) {
+        finding->miss > fmax(noise, fmin(allowed, volpot_surveyor_least_jump(surveyor) / 10))) {
         VOLPOT_TRY(volpot_find_roughness(call, &finding->search, &roughness));
         roughness *= finding->weight;
         if (roughness == 0 && room) VOLPOT_TRY(volpot_find_break(call, &finding->search, &t));
     }
-    if (fabs(t) == 1) volpot_survey_make_corner(surveyor, volpot_panel_joint(panels, p, t > 0));
+    if (fabs(t) == 1) volpot_surveyor_make_corner(surveyor, volpot_panel_joint(panels, p, t > 0));
     if (room && volpot_spectrum_tail(&finding->spectrum) > 4 * roughness &&
         (fails || fabs(t) < 1 || (nodes > VOLPOT_PANEL_USUAL_NODES && !slow)))
-        return volpot_survey_split(call, surveyor, p, t);
+        return volpot_surveyor_split(call, surveyor, p, t);
     panel->miss = fmax(panel->miss, finding->miss > noise ? fmax(finding->miss, roughness) : 0);
     panel->rough |= roughness > 0 || (fails && !room);
     if (nodes <= panel->nodes || panel->rough) return VOLPOT_OK;
@@ -250,7 +250,7 @@ static volpot_status volpot_survey_act(volpot_call *call, volpot_data_surveyor *
     return VOLPOT_OK;
 }
 
-static volpot_status volpot_survey_batch(volpot_call *call, volpot_data_surveyor *surveyor)
+static volpot_status volpot_surveyor_batch(volpot_call *call, volpot_surveyor *surveyor)
 {
     volpot_panels *panels = surveyor->panels;
 
@@ -258,14 +258,15 @@ static volpot_status volpot_survey_batch(volpot_call *call, volpot_data_surveyor
         VOLPOT_TRY(volpot_data_at(call, panels, surveyor->conditions, alpha, true,
                                   surveyor->count * VOLPOT_SURVEY_SAMPLES, surveyor->points,
                                   surveyor->values[alpha]));
-    volpot_survey_guess(surveyor);
+    volpot_surveyor_guess(surveyor);
     for (size_t k = 0; k < surveyor->count; k++) {
         const size_t p = surveyor->points[k * VOLPOT_SURVEY_SAMPLES].side / 2;
 
         for (int alpha = 0; alpha < 2 && panels->list[p].sampled; alpha++) {
-            if (alpha && !volpot_wall_data_vary(&volpot_survey_wall(surveyor, p)->alpha)) continue;
-            const volpot_finding finding = volpot_survey_examine(surveyor, k, alpha);
-            VOLPOT_TRY(volpot_survey_act(call, surveyor, &finding));
+            if (alpha && !volpot_wall_data_vary(&volpot_surveyor_wall(surveyor, p)->alpha))
+                continue;
+            const volpot_finding finding = volpot_surveyor_examine(surveyor, k, alpha);
+            VOLPOT_TRY(volpot_surveyor_act(call, surveyor, &finding));
         }
     }
     surveyor->count = 0;
@@ -273,12 +274,11 @@ static volpot_status volpot_survey_batch(volpot_call *call, volpot_data_surveyor
 }
 
 /* Sets the edges of a panel whose data are constants, and the guesses that they give. */
-static void volpot_survey_constant(volpot_data_surveyor *surveyor, size_t p,
-                                   const volpot_wall *wall)
+static void volpot_surveyor_constant(volpot_surveyor *surveyor, size_t p, const volpot_wall *wall)
 {
     const double scale =
         wall->kind == VOLPOT_DIRICHLET ? 1 : surveyor->panels->zones->domain->frame.scale;
-    const volpot_survey_edge edge = {
+    const volpot_surveyor_edge edge = {
         volpot_cscale(volpot_wall_data_constant(&wall->g), scale), {0, 0}, 0, 0, true};
     volpot_aim *aim = surveyor->aim;
 
@@ -289,14 +289,14 @@ static void volpot_survey_constant(volpot_data_surveyor *surveyor, size_t p,
 }
 
 /* Looks at each panel that is not sampled, among the first `count`. */
-static volpot_status volpot_survey_pass(volpot_call *call, volpot_data_surveyor *surveyor,
-                                        size_t count)
+static volpot_status volpot_surveyor_pass(volpot_call *call, volpot_surveyor *surveyor,
+                                          size_t count)
 {
     volpot_panels *panels = surveyor->panels;
 
     volpot_panels_locate(panels);
     for (size_t p = 0; p < count; p++) {
-        const volpot_wall *wall = volpot_survey_wall(surveyor, p);
+        const volpot_wall *wall = volpot_surveyor_wall(surveyor, p);
 
         if (panels->list[p].sampled) continue;
         panels->list[p].sampled = true;
@@ -304,27 +304,27 @@ static volpot_status volpot_survey_pass(volpot_call *call, volpot_data_surveyor 
         panels->list[p].miss = 0;
         if (!wall) continue;
         if (!volpot_wall_data_vary(&wall->g) && !volpot_wall_data_vary(&wall->alpha)) {
-            volpot_survey_constant(surveyor, p, wall);
+            volpot_surveyor_constant(surveyor, p, wall);
             continue;
         }
         for (size_t side = 2 * p; side < 2 * p + 2; side++)
-            if (volpot_side_zone(panels, side)) volpot_survey_add(surveyor, side);
+            if (volpot_side_zone(panels, side)) volpot_surveyor_add(surveyor, side);
         if (surveyor->count < VOLPOT_SURVEY_BATCH) continue;
         VOLPOT_TRY(volpot_progress(call, "boundary data", (double)p / (double)count));
-        VOLPOT_TRY(volpot_survey_batch(call, surveyor));
+        VOLPOT_TRY(volpot_surveyor_batch(call, surveyor));
     }
-    return surveyor->count ? volpot_survey_batch(call, surveyor) : VOLPOT_OK;
+    return surveyor->count ? volpot_surveyor_batch(call, surveyor) : VOLPOT_OK;
 }
 
 /* Classes the joint at a side's end by how the data on that side and its mate meet. */
-static void volpot_survey_joint(volpot_data_surveyor *surveyor, size_t side, int end)
+static void volpot_surveyor_joint(volpot_surveyor *surveyor, size_t side, int end)
 {
     const volpot_panels *panels = surveyor->panels;
     volpot_joint *joint = volpot_panel_joint(panels, side / 2, end);
     int mate_end;
     const size_t mate = volpot_side_mate(panels, side, end, &mate_end);
-    const volpot_survey_edge *own = &surveyor->edges[2 * side + (size_t)end];
-    const volpot_survey_edge *other = &surveyor->edges[2 * mate + (size_t)mate_end];
+    const volpot_surveyor_edge *own = &surveyor->edges[2 * side + (size_t)end];
+    const volpot_surveyor_edge *other = &surveyor->edges[2 * mate + (size_t)mate_end];
     const int role = volpot_panel_arc(panels, side / 2)->role;
 
     if (!own->known || !other->known || role != volpot_panel_arc(panels, mate / 2)->role) return;
@@ -332,18 +332,19 @@ static void volpot_survey_joint(volpot_data_surveyor *surveyor, size_t side, int
     const double kink = volpot_cabs(volpot_cadd(own->slope, other->slope));
     const bool jumps = gap > own->doubt + other->doubt;
 
-    if (role == VOLPOT_DIRICHLET && jumps && gap > volpot_survey_least_jump(surveyor)) {
-        volpot_survey_make_corner(surveyor, joint);
+    if (role == VOLPOT_DIRICHLET && jumps && gap > volpot_surveyor_least_jump(surveyor)) {
+        volpot_surveyor_make_corner(surveyor, joint);
         joint->kind = VOLPOT_JOINT_JUMP;
         joint->jump = fmax(joint->jump, gap);
-    } else if (role == VOLPOT_DIRICHLET ? joint->kind == VOLPOT_JOINT_SMOOTH &&
-                                              kink > own->slope_doubt + other->slope_doubt
-                                        : jumps) {
-        volpot_survey_make_corner(surveyor, joint);
+    } else if (role == VOLPOT_DIRICHLET ? kink > own->slope_doubt + other->slope_doubt : jumps) {
+        volpot_surveyor_make_corner(surveyor, joint);
+    } else if (role == VOLPOT_ROBIN && volpot_surveyor_wall(surveyor, side / 2) !=
+                                           volpot_surveyor_wall(surveyor, mate / 2)) {
+        volpot_surveyor_make_corner(surveyor, joint); /* alpha may jump */
     }
 }
 
-static volpot_status volpot_survey_run(volpot_call *call, volpot_data_surveyor *surveyor)
+static volpot_status volpot_surveyor_run(volpot_call *call, volpot_surveyor *surveyor)
 {
     volpot_panels *panels = surveyor->panels;
 
@@ -353,11 +354,11 @@ static volpot_status volpot_survey_run(volpot_call *call, volpot_data_surveyor *
         count = panels->count;
         VOLPOT_RESERVE(call, &surveyor->pool, surveyor->edges, surveyor->edge_capacity, 4 * count);
         memset(surveyor->edges + 4 * old, 0, 4 * (count - old) * sizeof *surveyor->edges);
-        VOLPOT_TRY(volpot_survey_pass(call, surveyor, count));
+        VOLPOT_TRY(volpot_surveyor_pass(call, surveyor, count));
     }
     for (size_t side = 0; side < 2 * panels->count; side++)
         if (volpot_side_zone(panels, side))
-            volpot_survey_joint(surveyor, side, 1 - (int)(side % 2));
+            volpot_surveyor_joint(surveyor, side, 1 - (int)(side % 2));
     return VOLPOT_OK;
 }
 
@@ -365,7 +366,7 @@ volpot_status volpot_data_survey(volpot_call *call, volpot_panels *panels,
                                  const volpot_conditions *conditions, volpot_aim *aim,
                                  bool *changed)
 {
-    volpot_data_surveyor *surveyor;
+    volpot_surveyor *surveyor;
     volpot_status status;
     bool any = false, vary = false;
     VOLPOT_SCRATCH(scratch);
@@ -373,7 +374,7 @@ volpot_status volpot_data_survey(volpot_call *call, volpot_panels *panels,
     for (size_t p = 0; p < panels->count; p++) any |= !panels->list[p].sampled;
     if (!any) return VOLPOT_OK;
     VOLPOT_NEW_RAW(call, &scratch, surveyor, 1);
-    memset(surveyor, 0, offsetof(volpot_data_surveyor, points));
+    memset(surveyor, 0, offsetof(volpot_surveyor, points));
     surveyor->panels = panels;
     surveyor->conditions = conditions;
     surveyor->aim = aim;
@@ -381,7 +382,7 @@ volpot_status volpot_data_survey(volpot_call *call, volpot_panels *panels,
          wall++)
         vary |= volpot_wall_data_vary(&wall->g) || volpot_wall_data_vary(&wall->alpha);
     if (vary) volpot_legendre_matrices(VOLPOT_SURVEY_NODES, surveyor->analysis, NULL);
-    status = volpot_survey_run(call, surveyor);
+    status = volpot_surveyor_run(call, surveyor);
     volpot_pool_free(&surveyor->pool);
     VOLPOT_TRY(status);
 

@@ -1,15 +1,19 @@
 /* The public calls that solve boundary problems. */
 #include "solve/job.h"
 
-/* A plan's panels stay this far within the promise, so that they serve later data too. */
-#define VOLPOT_PLAN_MARGIN 8.0
-/* Those of a volpot_solver never change, so its model problem leaves more room. */
-#define VOLPOT_SOLVER_MARGIN 100.0
+/* A plan's panels stay this far within the promise for a model problem, so that they serve others.
+ */
+#define VOLPOT_PLAN_MARGIN 30.0
+
+/* A plan keeps two systems for an operator: one for solutions that are smooth, and one that is
+ * graded toward every corner. Both come from model problems and not from the caller's data, so that
+ * a result never depends on the calls before it. */
+enum { VOLPOT_PLAN_SMOOTH, VOLPOT_PLAN_GRADED, VOLPOT_PLAN_SYSTEMS };
 
 struct volpot_solver {
     volpot_object object;
     const volpot_plan *plan;
-    const volpot_system *system;
+    const volpot_system *systems[VOLPOT_PLAN_SYSTEMS];
 };
 
 /* A job that is ended with its scope. */
@@ -17,30 +21,110 @@ struct volpot_solver {
     __attribute__((cleanup(volpot_job_end))) volpot_job name;                                      \
     memset(&(name), 0, sizeof(name))
 
-/* Solves a job whose coefficients are constant on each region, starting from a solver's system or
- * else from what its plan has kept. */
+/* Makes a plan's system. The graded one's model stirs every corner's strongest singularity: it has
+ * a constant f, zero Dirichlet data, and a constant flux through other walls. */
+static volpot_status volpot_plan_system_create(volpot_call *call,
+                                               const volpot_boundary_problem *problem, int which,
+                                               const volpot_system **system)
+{
+    const volpot_domain *domain = problem->zones->domain;
+    const double scale = domain->frame.scale, stir = which == VOLPOT_PLAN_GRADED;
+    /* There is no f if the area is infinite. */
+    const volpot_source_request request = {
+        "the density",
+        NULL,
+        domain,
+        problem->mesh,
+        VOLPOT_MAX(problem->zones->components, problem->settings->components),
+        false,
+        0,
+        false,
+        {-stir / (domain->area * scale * scale), 0}};
+    volpot_boundary_problem model = *problem;
+    volpot_conditions conditions = *problem->conditions;
+    volpot_call quiet = *call;
+    VOLPOT_HELD volpot_solution *solution = NULL;
+    volpot_source f;
+    VOLPOT_SCRATCH(scratch);
+
+    VOLPOT_TRY(volpot_source_read(call, &scratch, &request, &f));
+    VOLPOT_NEW_RAW(call, &scratch, conditions.list, (size_t)conditions.count);
+    for (int32_t i = 0; i < conditions.count; i++) {
+        volpot_wall *wall = &conditions.list[i];
+
+        *wall = problem->conditions->list[i];
+        memset(wall->g.part, 0, sizeof wall->g.part);
+        if (wall->kind != VOLPOT_DIRICHLET)
+            wall->g.part[0].constant =
+                wall->kind == VOLPOT_FLOATING ? stir : stir / (domain->perimeter * scale);
+    }
+    quiet.options.far_flux = 0;
+    quiet.options.incident[0] = problem->zones->outer >= 0 ? 0.8 * stir / scale : 0;
+    quiet.options.incident[1] = problem->zones->outer >= 0 ? 0.6 * stir / scale : 0;
+    model.conditions = &conditions;
+    model.f = &f;
+    model.graded = NULL;
+    model.model = true;
+    model.margin = VOLPOT_PLAN_MARGIN;
+    return volpot_boundary_solve(&quiet, &model, system, &solution);
+}
+
+/* A problem on a plan, and the solver that it is given to, if any. */
+typedef struct volpot_plan_problem {
+    volpot_boundary_problem problem;
+    const volpot_solver *solver;
+} volpot_plan_problem;
+
+/* Sets *system, which is NULL, to a reference to the solver's or the plan's, made if need be. */
+static volpot_status volpot_plan_system(volpot_call *call, const volpot_plan_problem *posed,
+                                        int which, const volpot_system **system)
+{
+    const volpot_plan *plan = posed->problem.plan;
+    const int slot = which == VOLPOT_PLAN_GRADED ? VOLPOT_KEPT_SPARE : VOLPOT_KEPT_BOUNDARY;
+    bool serves;
+
+    if (posed->solver)
+        volpot_retain(*system = posed->solver->systems[which]);
+    else
+        *system = (const volpot_system *)volpot_plan_recall(plan, slot);
+    VOLPOT_TRY(volpot_system_serves(call, *system, &posed->problem, &serves));
+    if (serves) return VOLPOT_OK;
+    if (posed->solver)
+        return VOLPOT_FAIL(
+            call, VOLPOT_ERR_ARGUMENT,
+            "the solver was made for other conditions: the same curves must be "
+            "Neumann, and the same Dirichlet, Robin with the same alpha, floating or open");
+    volpot_release(*system);
+    *system = NULL;
+    VOLPOT_TRY(volpot_plan_system_create(call, &posed->problem, which, system));
+    volpot_plan_keep(plan, slot, *system);
+    return VOLPOT_OK;
+}
+
+static volpot_status volpot_plan_graded(volpot_call *call, void *context,
+                                        const volpot_system **system)
+{
+    return volpot_plan_system(call, (const volpot_plan_problem *)context, VOLPOT_PLAN_GRADED,
+                              system);
+}
+
+/* Solves a job whose coefficients are constant on each region. */
 static volpot_status volpot_job_solve_constant(volpot_call *call, const volpot_job *job,
                                                const volpot_solver *solver,
                                                volpot_solution **solution)
 {
     VOLPOT_HELD const volpot_zones *zones = NULL;
     VOLPOT_HELD const volpot_system *system = NULL;
-    volpot_boundary_problem problem;
+    volpot_plan_problem posed;
 
-    VOLPOT_TRY(volpot_job_pose(call, job, &zones, &problem));
-    if (solver) {
-        if (!volpot_zones_agree(solver->system->sides->panels.zones, zones))
-            return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
-                               "the solver was made for other kinds of condition: the same curves "
-                               "must be Neumann, and the same Dirichlet");
-        volpot_retain(system = solver->system);
-    } else if (job->plan) {
-        system = (const volpot_system *)volpot_plan_recall(job->plan, VOLPOT_KEPT_BOUNDARY);
-        problem.margin = VOLPOT_PLAN_MARGIN;
+    posed.solver = solver;
+    VOLPOT_TRY(volpot_job_pose(call, job, &zones, &posed.problem));
+    if (job->plan) {
+        posed.problem.graded = volpot_plan_graded;
+        posed.problem.context = &posed;
+        VOLPOT_TRY(volpot_plan_system(call, &posed, VOLPOT_PLAN_SMOOTH, &system));
     }
-    VOLPOT_TRY(volpot_boundary_solve(call, &problem, &system, solution));
-    if (job->plan && !solver) volpot_plan_keep(job->plan, VOLPOT_KEPT_BOUNDARY, system);
-    return VOLPOT_OK;
+    return volpot_boundary_solve(call, &posed.problem, &system, solution);
 }
 
 static volpot_status volpot_solve_problem(const volpot_problem *problem,
@@ -141,51 +225,32 @@ static void volpot_solver_finish(void *self)
 {
     const volpot_solver *solver = (const volpot_solver *)self;
 
-    volpot_release(solver->system);
+    for (int which = 0; which < VOLPOT_PLAN_SYSTEMS; which++)
+        volpot_release(solver->systems[which]);
     volpot_release(solver->plan);
-}
-
-/* Shapes the panels on a model problem that stirs every corner's strongest singularity: a constant
- * f, zero Dirichlet data, and fluxes that differ from name to name. */
-static volpot_status volpot_solver_shape(volpot_call *call, volpot_job *job, volpot_solver *solver)
-{
-    VOLPOT_HELD const volpot_zones *zones = NULL;
-    VOLPOT_HELD volpot_solution *solution = NULL;
-    volpot_boundary_problem problem;
-
-    for (int32_t i = 0; i < job->conditions.count; i++) {
-        volpot_wall *wall = &job->conditions.list[i];
-
-        memset(wall->g.part, 0, sizeof wall->g.part);
-        if (wall->kind != VOLPOT_DIRICHLET)
-            wall->g.part[0].constant = (1.5 + sin((double)i)) / job->domain->frame.scale;
-    }
-    VOLPOT_TRY(volpot_job_pose(call, job, &zones, &problem));
-    problem.model = true;
-    problem.margin = VOLPOT_SOLVER_MARGIN;
-    return volpot_boundary_solve(call, &problem, &solver->system, &solution);
 }
 
 volpot_status volpot_solver_create(const volpot_plan *plan, const volpot_condition *conditions,
                                    const volpot_options *options, volpot_solver **result,
                                    volpot_error *error)
 {
-    volpot_density f = VOLPOT_INIT(volpot_density);
-    volpot_problem problem = volpot_poisson_problem(&f, conditions);
+    volpot_problem problem = volpot_poisson_problem(NULL, conditions);
+    VOLPOT_HELD const volpot_zones *zones = NULL;
     VOLPOT_HELD volpot_solver *solver = NULL;
+    volpot_boundary_problem posed;
     volpot_call call;
     VOLPOT_JOB(job);
 
     if (result) *result = NULL;
     if (!plan || !result) return volpot_poisson_refuse(plan ? "solver" : "plan", options, error);
-    const volpot_domain *domain = plan->mesh->domain;
-    f.constant =
-        -1 / (domain->area * domain->frame.scale * domain->frame.scale); /* 0 if unbounded */
     problem.plan = plan;
+    problem.every_region = 0;
     VOLPOT_TRY(volpot_job_begin(&call, &problem, options, error, &job));
+    VOLPOT_TRY(volpot_job_pose(&call, &job, &zones, &posed));
     VOLPOT_NEW_OBJECT(&call, solver, volpot_solver_finish);
     volpot_retain(solver->plan = plan);
-    VOLPOT_TRY(volpot_solver_shape(&call, &job, solver));
+    for (int which = 0; which < VOLPOT_PLAN_SYSTEMS; which++)
+        VOLPOT_TRY(volpot_plan_system_create(&call, &posed, which, &solver->systems[which]));
     volpot_retain(*result = solver);
     return VOLPOT_OK;
 }
