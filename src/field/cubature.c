@@ -263,7 +263,7 @@ volpot_status volpot_cubature_run(volpot_call *call, const volpot_atlas *atlas,
     for (;;) {
         volpot_cubature now = start;
         const double largest = volpot_summands_total(&job, &now);
-        const double allowed = now.absolute + now.relative * now.size;
+        const double allowed = volpot_cubature_allowed(&now);
         const volpot_cubature_mark mark = {(double)job.count, now.error};
 
         /* Rounding can spoil an extrapolation that goes deeper, so the best round is kept. */

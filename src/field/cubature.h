@@ -23,9 +23,9 @@ typedef struct volpot_cubature {
     double worst[2]; /* is set to a point of the cell with the largest error */
 } volpot_cubature;
 
-static inline bool volpot_cubature_converged(const volpot_cubature *cubature)
+static inline double volpot_cubature_allowed(const volpot_cubature *cubature)
 {
-    return cubature->error <= cubature->absolute + cubature->relative * cubature->size;
+    return cubature->absolute + cubature->relative * cubature->size;
 }
 
 /* Halves the cells until the error is met, or that stops paying. */

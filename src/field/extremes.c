@@ -30,6 +30,7 @@ typedef struct volpot_search {
     double sign;      /* the greatest of this times the function is sought */
     double tolerance; /* in the frame */
     double best, at[2];
+    bool exhausted; /* cells were left in doubt */
 } volpot_search;
 
 /* What one cell's series say. */
@@ -50,6 +51,13 @@ typedef struct volpot_prospecting {
 static double volpot_search_value(const volpot_search *search, const double *values, size_t i)
 {
     return search->sign * (search->gradient ? hypot(values[2 * i], values[2 * i + 1]) : values[i]);
+}
+
+/* Whether a hope could improve on the best. No length is below 0. */
+static bool volpot_search_may_improve(const volpot_search *search, double hope)
+{
+    return (search->gradient && search->sign < 0 ? fmin(hope, 0) : hope) >
+           search->best + search->tolerance;
 }
 
 static volpot_status volpot_search_evaluate(volpot_call *call, const volpot_search *search,
@@ -164,7 +172,7 @@ static volpot_status volpot_search_batch(volpot_call *call, volpot_pool *pool,
     VOLPOT_TRY(volpot_parallel(call, NULL, n, 8, volpot_search_prospect, &job));
     VOLPOT_TRY(volpot_search_try(call, search, &job, n));
     for (size_t i = 0; i < n; i++) {
-        if (!job.prospects[i].axes || !(job.prospects[i].hope > search->best + search->tolerance))
+        if (!job.prospects[i].axes || !volpot_search_may_improve(search, job.prospects[i].hope))
             continue;
         VOLPOT_RESERVE(call, pool, list->cells, list->capacity, list->count + 4);
         list->count += volpot_cell_split(&list->cells[first + i], job.prospects[i].axes,
@@ -217,13 +225,14 @@ static volpot_status volpot_search_run(volpot_call *call, volpot_search *search,
     VOLPOT_NEW_RAW(call, &scratch, hopes, (size_t)elements);
     volpot_search_nodes(search, values, trusted, hopes);
     for (int32_t e = 0; e < elements; e++)
-        if (hopes[e] > search->best + search->tolerance)
+        if (volpot_search_may_improve(search, hopes[e]))
             VOLPOT_TRY(volpot_atlas_place(call, &scratch, &search->atlas, e, &list));
     limit = VOLPOT_EXTREME_SPARE + VOLPOT_EXTREME_EACH * list.count;
     for (size_t first = 0, n; first < list.count && first < limit; first += n) {
         n = VOLPOT_MIN((size_t)VOLPOT_CELL_BATCH, list.count - first);
         VOLPOT_TRY(volpot_progress(call, "extremes", (double)first / (double)list.count));
         VOLPOT_TRY(volpot_search_batch(call, &scratch, search, first, n, &list));
+        search->exhausted = search->exhausted || (first + n >= limit && first + n < list.count);
     }
     return VOLPOT_OK;
 }
@@ -307,5 +316,10 @@ volpot_status volpot_field_extremes(const volpot_field *field, int gradient,
     search.gradient = gradient != 0;
     VOLPOT_TRY(volpot_search_both(&call, &search, &found));
     volpot_struct_write(extremes, &found, sizeof found);
-    return VOLPOT_OK;
+    if (!search.exhausted) return VOLPOT_OK;
+    return VOLPOT_FAIL(
+        &call, VOLPOT_NOT_CONVERGED,
+        "tol = %g is not met: the field is too rough to search to the end, and may exceed "
+        "the extremes that were found",
+        field->settings.tol);
 }

@@ -11,8 +11,9 @@
  * converges as (0.5 / 0.55)^n once it has a point for each radian of u's phase and of w's. */
 #define VOLPOT_FAR_RADIUS 0.55
 #define VOLPOT_FAR_POINTS 400
-/* The most Im(k) d. On the circle w reaches exp(0.55 Im(k) d), and magnifies the errors of u. */
-#define VOLPOT_FAR_DECAY 30
+/* With a complex k, w magnifies the errors of u. Outside the domain those are below the bound by
+ * about this factor. */
+#define VOLPOT_FAR_GROWTH 1000
 
 typedef struct volpot_far_job {
     volpot_complex k; /* in the frame */
@@ -86,11 +87,6 @@ static volpot_status volpot_far_check(volpot_call *call, const volpot_field *fie
         return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
                            "the field has no far field, as it is not unbounded: that takes a "
                            "potential, an outside domain or an open outer curve");
-    if (kappa[0] * volpot_field_frame(field)->diagonal > VOLPOT_FAR_DECAY)
-        return VOLPOT_FAIL(call, VOLPOT_ERR_LIMIT,
-                           "the wavenumber's imaginary part times the domain's diagonal is %g, but "
-                           "a far field can be had only up to %d",
-                           kappa[0] * volpot_field_frame(field)->diagonal, VOLPOT_FAR_DECAY);
     if (n > 0 && (!angles || !values))
         return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
                            "the angles or the place for the values is NULL");
@@ -136,5 +132,17 @@ volpot_status volpot_field_far_field(const volpot_field *field, size_t n, const 
     VOLPOT_TRY(volpot_far_add(&call, &field->solution->term, 1, xy, &job));
     if (field->solution->incident)
         VOLPOT_TRY(volpot_far_add(&call, field->solution->incident, -1, xy, &job));
-    return volpot_parallel(&call, "far field", n, 16, volpot_far_task, &job);
+    VOLPOT_TRY(volpot_parallel(&call, "far field", n, 16, volpot_far_task, &job));
+    for (size_t a = 0; a < n; a++) {
+        const double growth = exp(job.k.im * (job.radius + job.centre[0] * cos(angles[a]) +
+                                              job.centre[1] * sin(angles[a])));
+
+        if (growth > VOLPOT_FAR_GROWTH)
+            return VOLPOT_FAIL(
+                &call, VOLPOT_NOT_CONVERGED,
+                "tol = %g is not met: the wavenumber's imaginary part magnifies the far "
+                "field's error up to %.1e times at the angle %g",
+                field->settings.tol, growth, angles[a]);
+    }
+    return VOLPOT_OK;
 }

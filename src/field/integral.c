@@ -9,6 +9,9 @@
 /* Elements whose nodes go to the caller's function together. */
 #define VOLPOT_NODAL_BATCH 64
 
+/* An integral aims this far below its bound. */
+#define VOLPOT_INTEGRAL_MARGIN 4
+
 typedef struct volpot_integration {
     const volpot_field *field;
     const volpot_term *term; /* that is evaluated */
@@ -68,7 +71,7 @@ static volpot_status volpot_integral_evaluate(volpot_call *call, void *context, 
     return VOLPOT_OK;
 }
 
-/* Sets what is integrated, and how well: to a quarter of its bound, over an area or a length. */
+/* Sets what is integrated, and how well. */
 static void volpot_integral_begin(const volpot_field *field, const volpot_integrand *what,
                                   volpot_integration *job)
 {
@@ -85,14 +88,15 @@ static void volpot_integral_begin(const volpot_field *field, const volpot_integr
     cubature->evaluate = volpot_integral_evaluate;
     cubature->relative_noise = 16 * DBL_EPSILON;
     if (job->what.fn) {
-        cubature->relative = volpot_budget_integral(&budget, 1) / 4;
+        cubature->relative = volpot_budget_integral(&budget, 1) / VOLPOT_INTEGRAL_MARGIN;
     } else if (job->what.flux) {
         cubature->absolute = volpot_budget_floor(&budget, solution->scale, solution->largest);
         cubature->relative = field->settings.tol;
         cubature->noise = volpot_field_error(field) / solution->domain->frame.diagonal;
+        /* A gradient seldom uses a thirtieth of its bound. */
         cubature->relative_noise = volpot_budget_gradient(&budget, 1) / 30;
     } else {
-        cubature->noise = volpot_field_error(field) / 4;
+        cubature->noise = volpot_field_error(field) / VOLPOT_INTEGRAL_MARGIN;
     }
 }
 
@@ -477,7 +481,8 @@ volpot_status volpot_field_integrate(const volpot_field *field, const volpot_int
     VOLPOT_TRY(volpot_integral_run(&call, &job, &factor));
     integral[0] = job.cubature.integral[0] * factor;
     integral[1] = job.cubature.components > 1 ? job.cubature.integral[1] * factor : 0;
-    if (!job.what.fn || volpot_cubature_converged(&job.cubature)) return VOLPOT_OK;
+    if (job.cubature.error <= VOLPOT_INTEGRAL_MARGIN * volpot_cubature_allowed(&job.cubature))
+        return VOLPOT_OK;
     volpot_frame_leave(volpot_field_frame(field), 1, place, place);
     return VOLPOT_FAIL(
         &call, VOLPOT_NOT_CONVERGED,
@@ -491,17 +496,18 @@ static volpot_status volpot_integral_real(const volpot_field *field, const volpo
                                           const volpot_options *options, double *result,
                                           volpot_error *error)
 {
+    volpot_status status;
     volpot_call call;
-    double both[2];
+    double both[2] = {0, 0};
 
     VOLPOT_TRY(volpot_field_begin_call(&call, field, options, error));
     VOLPOT_TRY(volpot_field_require_real(&call, field, "volpot_field_integrate"));
     if (!result)
         return VOLPOT_FAIL(&call, VOLPOT_ERR_ARGUMENT, "the place for the %s is NULL",
                            what ? "flux" : "integral");
-    VOLPOT_TRY(volpot_field_integrate(field, what, options, both, error));
-    *result = both[0];
-    return VOLPOT_OK;
+    status = volpot_field_integrate(field, what, options, both, error);
+    if (status >= 0) *result = both[0];
+    return status;
 }
 
 volpot_status volpot_field_integral(const volpot_field *field, const volpot_options *options,

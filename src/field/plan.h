@@ -8,7 +8,13 @@
 #include "method/method.h"
 
 /* Where higher layers keep their factorisations between calls. */
-enum { VOLPOT_KEPT_BOUNDARY, VOLPOT_KEPT_VOLUME, VOLPOT_KEPT_SPARE, VOLPOT_KEPT_COUNT };
+enum {
+    VOLPOT_KEPT_BOUNDARY,
+    VOLPOT_KEPT_GRADED,
+    VOLPOT_KEPT_VOLUME,
+    VOLPOT_KEPT_SPARE,
+    VOLPOT_KEPT_COUNT
+};
 
 struct volpot_plan {
     volpot_object object;

@@ -271,7 +271,7 @@ static void cubature_follows_a_layer_and_a_corner(void)
     volpot_atlas_begin(mesh, NULL, 1e5, &atlas);
     for (int32_t e = 0; e < 2; e++) CHECK_OK(volpot_atlas_place(&call, &pool, &atlas, e, &cells));
     CHECK_OK(volpot_cubature_run(&call, &atlas, &cells, &cubature));
-    CHECK(volpot_cubature_converged(&cubature) && points < 100000);
+    CHECK(cubature.error <= volpot_cubature_allowed(&cubature) && points < 100000);
     CHECK_CLOSE(cubature.integral[0], 1, cubature.error);
     CHECK_CLOSE(cubature.integral[1], 8 - 4 * sqrt(2), cubature.error);
 }
