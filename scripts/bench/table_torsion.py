@@ -30,7 +30,7 @@ def solve(harness: Harness, job: str, shape: Shape, **settings: object) -> dict[
 def meshes(shape: Shape) -> list[tuple[int, float, float]]:
     """For NGSolve to try: levels, elements to a radius, and the largest size."""
     if shape is PLATE:
-        return [(2, 2, 0), (4, 2, 0)]
+        return [(2, 2, 0), (2, 3.5, 0)]
     if shape is ELL:
         return list(itertools.product((11, 9, 7, 5), (2,), (0, 0.5, 0.3)))
     return list(itertools.product((5, 3, 2, 1, 0), (1, 2), (0,)))

@@ -18,17 +18,17 @@
  * call the library. A round grows or shrinks to last about this many seconds. */
 #define VOLPOT_ROUND_SECONDS 0.05
 
-typedef struct volpot_job {
+typedef struct volpot_team_job {
     volpot_task task;
     void *context;
     size_t count, grain;
     size_t next, end;   /* the blocks that are left; `next` is atomic */
     int wanted, joined; /* workers besides the caller */
     unsigned working;   /* those that have not left; atomic */
-    struct volpot_job *older;
-} volpot_job;
+    struct volpot_team_job *older;
+} volpot_team_job;
 
-static void volpot_job_work(volpot_job *job, int worker)
+static void volpot_team_job_work(volpot_team_job *job, int worker)
 {
     for (size_t block; (block = __atomic_fetch_add(&job->next, 1, __ATOMIC_RELAXED)) < job->end;)
         job->task(job->context, block * job->grain,
@@ -46,7 +46,7 @@ static void volpot_job_work(volpot_job *job, int worker)
 static struct {
     pthread_mutex_t lock;
     pthread_cond_t posted, left;
-    volpot_job *newest;
+    volpot_team_job *newest;
     int workers, wanted; /* started; wanted by all open jobs together */
     /* These are atomic. */
     unsigned posts;
@@ -88,7 +88,7 @@ static void volpot_team_spin(const unsigned *counter, unsigned value, bool until
 /* Works on an open job, if one has room and blocks left. The lock is held before and after. */
 static bool volpot_team_help(void)
 {
-    volpot_job *job = volpot_team.newest;
+    volpot_team_job *job = volpot_team.newest;
 
     while (job && (job->joined == job->wanted ||
                    __atomic_load_n(&job->next, __ATOMIC_RELAXED) >= job->end))
@@ -97,7 +97,7 @@ static bool volpot_team_help(void)
     const int worker = ++job->joined;
     __atomic_add_fetch(&job->working, 1, __ATOMIC_RELAXED);
     pthread_mutex_unlock(&volpot_team.lock);
-    volpot_job_work(job, worker);
+    volpot_team_job_work(job, worker);
     pthread_mutex_lock(&volpot_team.lock);
     if (__atomic_sub_fetch(&job->working, 1, __ATOMIC_RELAXED) == 0)
         pthread_cond_broadcast(&volpot_team.left);
@@ -131,7 +131,7 @@ static void volpot_team_grow(void)
     (void)pthread_attr_destroy(&attributes);
 }
 
-static void volpot_team_open(volpot_job *job)
+static void volpot_team_open(volpot_team_job *job)
 {
     pthread_mutex_lock(&volpot_team.lock);
     job->older = volpot_team.newest;
@@ -143,9 +143,9 @@ static void volpot_team_open(volpot_job *job)
     for (int i = 0; i < job->wanted; i++) pthread_cond_signal(&volpot_team.posted);
 }
 
-static void volpot_team_close(volpot_job *job)
+static void volpot_team_close(volpot_team_job *job)
 {
-    volpot_job **link = &volpot_team.newest;
+    volpot_team_job **link = &volpot_team.newest;
 
     pthread_mutex_lock(&volpot_team.lock);
     while (*link != job) link = &(*link)->older;
@@ -167,19 +167,19 @@ static bool volpot_team_was_forked(void)
            first != self;
 }
 
-static void volpot_job_run(volpot_job *job)
+static void volpot_team_job_run(volpot_team_job *job)
 {
     const bool nested = omp_get_active_level() >= omp_get_max_active_levels();
 
     if (job->wanted < 1 || nested || volpot_team_was_forked()) {
-        volpot_job_work(job, 0);
+        volpot_team_job_work(job, 0);
     } else if (omp_get_proc_bind() != omp_proc_bind_false) {
         /* Workers of ours would inherit the caller's one core. */
 #pragma omp parallel num_threads(job->wanted + 1)
-        volpot_job_work(job, omp_get_thread_num());
+        volpot_team_job_work(job, omp_get_thread_num());
     } else {
         volpot_team_open(job);
-        volpot_job_work(job, 0);
+        volpot_team_job_work(job, 0);
         volpot_team_close(job);
     }
 }
@@ -187,7 +187,7 @@ static void volpot_job_run(volpot_job *job)
 #else
 
 int volpot_default_threads(void) { return 1; }
-static void volpot_job_run(volpot_job *job) { volpot_job_work(job, 0); }
+static void volpot_team_job_run(volpot_team_job *job) { volpot_team_job_work(job, 0); }
 
 #endif
 
@@ -202,11 +202,11 @@ volpot_status volpot_parallel(volpot_call *call, const char *phase, size_t count
     for (size_t done = 0; done < blocks;) {
         const size_t end = VOLPOT_MIN(blocks, done + round);
         const int wanted = (int)VOLPOT_MIN(threads, end - done) - 1;
-        volpot_job job = {task, context, count, grain, done, end, wanted, 0, 0, NULL};
+        volpot_team_job job = {task, context, count, grain, done, end, wanted, 0, 0, NULL};
 
         if (reporting) VOLPOT_TRY(volpot_progress(call, phase, (double)done / (double)blocks));
         const double start = end < blocks ? volpot_clock() : 0;
-        volpot_job_run(&job);
+        volpot_team_job_run(&job);
         if (end < blocks)
             round = volpot_clock() - start < VOLPOT_ROUND_SECONDS ? 4 * round
                                                                   : VOLPOT_MAX(least, round / 2);
