@@ -1,7 +1,7 @@
 # `make paper` reruns the experiments, and rewrites the tables and pictures of docs/paper.md.
 # `make paper ONLY=offload,timing` reruns some. The Makefile includes this file.
 
-EXPERIMENTS = rules contours constants sizes stagger corrections arcs offload timing heat
+EXPERIMENTS = rules contours constants sizes stagger corrections arcs kernels offload timing heat
 comma = ,
 
 .PHONY: paper

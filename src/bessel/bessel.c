@@ -61,7 +61,7 @@ static volpot_status volpot_bessel_make_layer(volpot_call *call, const volpot_ke
                                       VOLPOT_BESSEL_LEAF, tol, &made->subpanels));
     VOLPOT_TRY(volpot_bessel_engine_build(call, pool, &made->functions,
                                           &made->subpanels.sorted.tree, VOLPOT_BESSEL_SPREAD * tol,
-                                          &made->engine));
+                                          VOLPOT_BESSEL_NEAREST, &made->engine));
     VOLPOT_TRY(volpot_layer_prune(call, pool, &made->subpanels.sorted.tree,
                                   VOLPOT_BESSEL_TARGET_LEAF, &made->targets));
     volpot_retain(made);

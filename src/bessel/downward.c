@@ -141,7 +141,7 @@ unsigned volpot_bessel_add_where_far(const volpot_fmm_pass *pass, uint32_t cell,
         const double y = (block->y[i] - source->centre[1]) + block->dy[i];
         const double square = (x * x + y * y) * scale;
 
-        if (square < 4) continue;
+        if (square < VOLPOT_BESSEL_NEAREST) continue;
         visit.square = VOLPOT_MIN(visit.square, square);
         served |= 1U << i;
         part.item[part.count] = (uint32_t)i;

@@ -61,71 +61,86 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_set_local)(const volpot_fmm_pass *b
 typedef struct {
     double turn[2][VOLPOT_FMM_BLOCK], ratio[VOLPOT_FMM_BLOCK], symbol[2][2][VOLPOT_FMM_BLOCK];
     volpot_complex lambda;
+    int waves;
 } VOLPOT_SIMD(volpot_bessel_rays);
 
-/* One sequence of a real kernel, at two vectors of targets. */
+/* One term of two planes, in a direction. */
+VOLPOT_VEC_INLINE VOLPOT_CVEC VOLPOT_SIMD(volpot_bessel_harmonic)(const double *term, int stride,
+                                                                  VOLPOT_CVEC angle)
+{
+    return VOLPOT_CMAKE(
+        VOLPOT_VFMA(angle.re, VOLPOT_VSPLAT(term[0]), angle.im * term[stride]),
+        VOLPOT_VFMA(angle.re, VOLPOT_VSPLAT(term[2 * stride]), angle.im * term[3 * stride]));
+}
+
+/* One sequence of a real kernel, at one vector. Chebyshev's recurrence gives the angles: its error
+ * grows as m^2, but these terms fall from the first. */
 VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_sum_real)(
     const VOLPOT_SIMD(volpot_bessel_rays) *rays, int i, const volpot_bessel_end *end,
     const double *data, double *sums)
 {
-    VOLPOT_CVEC turn[2], angle[2];
-    VOLPOT_VEC before[2], now[2], sum[2];
+    const VOLPOT_CVEC turn = VOLPOT_CLOAD(rays->turn[0] + i, rays->turn[1] + i);
+    const VOLPOT_VEC twice = turn.re + turn.re, ratio = VOLPOT_VLOAD(rays->ratio + i);
+    VOLPOT_CVEC angle[2] = {VOLPOT_CSPLAT(1, 0), turn};
+    VOLPOT_VEC symbol[2] = {VOLPOT_VLOAD(rays->symbol[0][0] + i),
+                            VOLPOT_VLOAD(rays->symbol[1][0] + i)};
+    VOLPOT_VEC sum[2] = {VOLPOT_VSPLAT(0), VOLPOT_VSPLAT(0)}, rate = VOLPOT_VSPLAT(0);
 
-    VOLPOT_UNROLL
-    for (int v = 0; v < 2; v++) {
-        const int at = i + v * VOLPOT_LANES;
-
-        angle[v] = turn[v] = VOLPOT_CLOAD(rays->turn[0] + at, rays->turn[1] + at);
-        before[v] = VOLPOT_VLOAD(rays->symbol[0][0] + at);
-        now[v] = VOLPOT_VLOAD(rays->symbol[1][0] + at);
-        sum[v] = before[v] * data[0];
-    }
-    for (int m = 1; m < end->terms; m++) {
+    /* A sequence is padded with zeros, so an odd count may be rounded up. */
+    for (int m = 0; m < end->terms; m += 2) {
         VOLPOT_UNROLL
-        for (int v = 0; v < 2; v++) {
-            const VOLPOT_VEC rate = VOLPOT_VLOAD(rays->ratio + i + v * VOLPOT_LANES) * (double)m;
-            const VOLPOT_VEC next = VOLPOT_VFMA(rate, now[v], before[v] * rays->lambda.re);
-            const VOLPOT_VEC term = VOLPOT_VFMA(angle[v].re, VOLPOT_VSPLAT(data[m]),
-                                                angle[v].im * data[end->stride + m]);
+        for (int odd = 0; odd < 2; odd++) {
+            const VOLPOT_VEC term = VOLPOT_VFMA(angle[odd].re, VOLPOT_VSPLAT(data[m + odd]),
+                                                angle[odd].im * data[end->stride + m + odd]);
 
-            sum[v] = VOLPOT_VFMA(term, now[v], sum[v]);
-            angle[v] = VOLPOT_CMUL(angle[v], turn[v]);
-            before[v] = now[v];
-            now[v] = next;
+            rate += ratio;
+            sum[odd] = VOLPOT_VFMA(term, symbol[odd], sum[odd]);
+            symbol[odd] = VOLPOT_VFMA(rate, symbol[!odd], symbol[odd] * rays->lambda.re);
+            angle[odd] = VOLPOT_CMAKE(VOLPOT_VFMA(twice, angle[!odd].re, -angle[odd].re),
+                                      VOLPOT_VFMA(twice, angle[!odd].im, -angle[odd].im));
         }
     }
-    VOLPOT_VADD_TO(sums + i, sum[0]);
-    VOLPOT_VADD_TO(sums + i + VOLPOT_LANES, sum[1]);
+    VOLPOT_VADD_TO(sums + i, sum[0] + sum[1]);
 }
 
-/* The two planes of a complex kernel, at one vector. `twisted` says that lambda is not real. */
+/* The two planes of a complex kernel, at one vector. Unless lambda is `twisted` off the real axis,
+ * the symbol's imaginary part is J_m, which no longer counts once the cell's waves have died. */
 VOLPOT_VEC_INLINE
-VOLPOT_CVEC VOLPOT_SIMD(volpot_bessel_sum_complex)(const VOLPOT_SIMD(volpot_bessel_rays) *rays,
-                                                   int i, const volpot_bessel_end *end,
-                                                   const double *data, bool twisted)
+    VOLPOT_CVEC VOLPOT_SIMD(volpot_bessel_sum_complex)(const VOLPOT_SIMD(volpot_bessel_rays) *rays,
+                                                       int i, const volpot_bessel_end *end,
+                                                       const double *data, bool twisted)
 {
     const VOLPOT_CVEC turn = VOLPOT_CLOAD(rays->turn[0] + i, rays->turn[1] + i);
     const VOLPOT_CVEC lambda = VOLPOT_CSPLAT(rays->lambda.re, rays->lambda.im);
     const VOLPOT_VEC ratio = VOLPOT_VLOAD(rays->ratio + i);
-    const int stride = end->stride;
+    const int stride = end->stride,
+              both = twisted ? end->terms : VOLPOT_MIN(end->terms, rays->waves);
     VOLPOT_CVEC before = VOLPOT_CLOAD(rays->symbol[0][0] + i, rays->symbol[0][1] + i);
     VOLPOT_CVEC now = VOLPOT_CLOAD(rays->symbol[1][0] + i, rays->symbol[1][1] + i), angle = turn;
     VOLPOT_CVEC sum = VOLPOT_CMUL(before, VOLPOT_CSPLAT(data[0], data[2 * stride]));
+    VOLPOT_VEC order = VOLPOT_VSPLAT(0);
+    int m = 1;
 
-    for (int m = 1; m < end->terms; m++) {
-        const VOLPOT_VEC rate = ratio * (double)m;
+    for (; m < both; m++) {
+        const VOLPOT_VEC rate = ratio * (order += 1.0);
         const VOLPOT_CVEC damped =
             twisted ? VOLPOT_CMUL(before, lambda) : VOLPOT_CSCALE(before, lambda.re);
-        const VOLPOT_CVEC term =
-            VOLPOT_CMAKE(VOLPOT_VFMA(angle.re, VOLPOT_VSPLAT(data[m]), angle.im * data[stride + m]),
-                         VOLPOT_VFMA(angle.re, VOLPOT_VSPLAT(data[2 * stride + m]),
-                                     angle.im * data[3 * stride + m]));
 
-        sum = VOLPOT_CFMA(term, now, sum);
+        sum = VOLPOT_CFMA(VOLPOT_SIMD(volpot_bessel_harmonic)(data + m, stride, angle), now, sum);
         angle = VOLPOT_CMUL(angle, turn);
         before = now;
         now = VOLPOT_CMAKE(VOLPOT_VFMA(rate, now.re, damped.re),
                            VOLPOT_VFMA(rate, now.im, damped.im));
+    }
+    for (; m < end->terms; m++) {
+        const VOLPOT_CVEC term = VOLPOT_SIMD(volpot_bessel_harmonic)(data + m, stride, angle);
+        const VOLPOT_VEC next = VOLPOT_VFMA(ratio * (order += 1.0), now.re, before.re * lambda.re);
+
+        sum = VOLPOT_CMAKE(VOLPOT_VFMA(term.re, now.re, sum.re),
+                           VOLPOT_VFMA(term.im, now.re, sum.im));
+        angle = VOLPOT_CMUL(angle, turn);
+        before.re = now.re;
+        now.re = next;
     }
     return sum;
 }
@@ -137,9 +152,7 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_aim)(const volpot_bessel_pass *
 {
     const volpot_bessel *bessel = pass->multipoles->engine->bessel;
     const double unit = volpot_bessel_unit(bessel, cell->radius);
-    /* A real kernel works on two vectors at a time. */
-    const int count =
-        VOLPOT_LANES == VOLPOT_MAX_LANES ? VOLPOT_FMM_BLOCK : VOLPOT_PADDED(block->count);
+    const int count = VOLPOT_PADDED(block->count);
     double squares[VOLPOT_FMM_BLOCK];
     volpot_radial_values values;
 
@@ -180,13 +193,14 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_add_multipoles)(const volpot_fmm_pa
             volpot_bessel_terms(bits, visit->square, engine->cells[visit->cell].waves);
 
         end.terms = VOLPOT_MIN(end.terms, terms);
+        rays.waves = (int)engine->cells[visit->cell].waves + 2;
         VOLPOT_SIMD(volpot_bessel_aim)(pass, end.cell, block, &rays);
         for (int s = 0; s < pass->count; s += planes) {
             const double *data = end.data + 2 * s * end.stride;
             const int plane = s % base->components;
             double *sums = volpot_bessel_sums(pass, pass->first + s, plane, block);
 
-            for (int i = 0; planes == 1 && i < block->count; i += 2 * VOLPOT_LANES)
+            for (int i = 0; planes == 1 && i < block->count; i += VOLPOT_LANES)
                 VOLPOT_SIMD(volpot_bessel_sum_real)(&rays, i, &end, data, sums);
             for (int i = 0; planes == 2 && i < block->count; i += VOLPOT_LANES) {
                 const VOLPOT_CVEC sum =

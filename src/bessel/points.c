@@ -47,7 +47,7 @@ volpot_status volpot_bessel_points_create(volpot_call *call, const volpot_kernel
     VOLPOT_TRY(volpot_tree_build(call, &made->object.pool, n, xy, NULL, VOLPOT_ROW, &made->tree));
     VOLPOT_TRY(volpot_fmm_check_sources(call, &made->tree));
     VOLPOT_TRY(volpot_bessel_engine_build(call, &made->object.pool, &made->functions, &made->tree,
-                                          tol, &made->engine));
+                                          tol, 4, &made->engine));
     volpot_retain(made);
     *points = made;
     return VOLPOT_OK;

@@ -26,6 +26,9 @@
 #define VOLPOT_BESSEL_WIDEST_RADIANS 96.0
 #define VOLPOT_BESSEL_WIDEST_DECAYS 16.0
 #define VOLPOT_BESSEL_OVERHANG 1.5
+/* A leaf of panels serves targets from this many radii squared, since its longer series is still
+ * cheaper than their rules. Those rules make the series, and they hold from 1.5 radii on. */
+#define VOLPOT_BESSEL_NEAREST 2.56
 /* Enough for those, at rounding. */
 #define VOLPOT_BESSEL_MAX_TERMS 208
 /* Of the value and the gradient, in two planes. */
@@ -73,9 +76,11 @@ typedef struct volpot_bessel_pass {
     int first, count; /* the sequences that are wanted */
 } volpot_bessel_pass;
 
+/* Leaves get the terms for targets from `nearest` radii squared. */
 VOLPOT_PRIVATE volpot_status volpot_bessel_engine_build(volpot_call *call, volpot_pool *pool,
                                                         const volpot_bessel *bessel,
                                                         const volpot_tree *tree, double tol,
+                                                        double nearest,
                                                         volpot_bessel_engine *engine);
 /* The upward pass. The multipoles' engine, planes and wanted must be set. */
 VOLPOT_PRIVATE volpot_status volpot_bessel_ascend(volpot_call *call, volpot_pool *pool,
@@ -89,8 +94,8 @@ VOLPOT_PRIVATE volpot_status volpot_bessel_descend(volpot_call *call, volpot_bes
                                                    const volpot_fmm_targets *targets, double *u,
                                                    double *gradient);
 
-/* Adds a cell's multipole at those of a block's targets that are far enough, and returns their
- * bits. */
+/* Adds a leaf's multipole at those of a block's targets that are beyond VOLPOT_BESSEL_NEAREST, and
+ * returns their bits. */
 VOLPOT_PRIVATE unsigned volpot_bessel_add_where_far(const volpot_fmm_pass *pass, uint32_t cell,
                                                     volpot_fmm_block *block);
 
@@ -133,12 +138,13 @@ static inline double volpot_bessel_waves(const volpot_bessel_engine *engine, dou
     return engine->bessel->radial.kernel.components == 1 ? 0 : x + engine->turning * cbrt(x) + 3;
 }
 
-/* The terms that give `bits` where the distance over the radius is sqrt(square), at least 2. They
+/* The terms that give `bits` where the distance over the radius is sqrt(square). They
  * fall by that ratio once past `waves`, and the 4-norm of the two counts covers the transition.
  * Dipoles start a term late. */
 static inline int volpot_bessel_terms(double bits, double square, double waves)
 {
-    const double plain = 2 * bits / volpot_fmm_rough_log2(VOLPOT_MAX(square, 4));
+    const double plain =
+        2 * bits / volpot_fmm_rough_log2(VOLPOT_MAX(square, VOLPOT_BESSEL_NEAREST));
     const double both =
         sqrt(sqrt(plain * plain * (plain * plain) + waves * waves * (waves * waves)));
 

@@ -18,7 +18,7 @@ enum { VOLPOT_BESSEL_PLAIN, VOLPOT_BESSEL_BEFORE, VOLPOT_BESSEL_AFTER };
 /* y_j += symbol[j + step m] x_m, over the indices from `low` up to `high`. For each of the symbol's
  * two parts there is a `high`, since the imaginary part may die away sooner. */
 typedef struct volpot_bessel_product {
-    const double *symbol[2];
+    double *symbol[2];
     int step, low, high[2], scaling;
 } volpot_bessel_product;
 
@@ -50,19 +50,14 @@ static int volpot_bessel_band(const volpot_bessel_engine *engine, double a, doub
     return band;
 }
 
-/* Points a product at `count` values, which the caller has put in a slot, and pads them. */
+/* Points a product at `count` values, which the caller has put in a slot. */
 static void volpot_bessel_set_product(volpot_bessel_shift *shift, int product, int slot, int step,
                                       int low, int count, int scaling)
 {
     volpot_bessel_product *own = shift->products + product;
 
-    for (int part = 0; part < 2; part++) {
-        double *symbol = shift->symbols[slot][part];
-
-        memset(symbol, 0, VOLPOT_BESSEL_TILE * sizeof *symbol);
-        memset(symbol + VOLPOT_BESSEL_TILE + count, 0, VOLPOT_BESSEL_TILE * sizeof *symbol);
-        own->symbol[part] = symbol + VOLPOT_BESSEL_TILE - low;
-    }
+    for (int part = 0; part < 2; part++)
+        own->symbol[part] = shift->symbols[slot][part] + VOLPOT_BESSEL_TILE - low;
     own->step = step;
     own->low = low;
     own->high[0] = low + count;

@@ -124,6 +124,17 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_multiply)(const volpot_bessel_shift
     VOLPOT_SIMD(volpot_bessel_damp)(channels, outputs[1], powers, y[1], true, y[0]);
 }
 
+/* Puts a tile of zeros on both sides of one part of a symbol. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_pad)(const volpot_bessel_product *product,
+                                                      int part)
+{
+    VOLPOT_UNROLL
+    for (int i = 0; i < 2 * VOLPOT_LANES; i += VOLPOT_LANES) {
+        VOLPOT_VSTORE(product->symbol[part] + product->low - VOLPOT_LANES - i, VOLPOT_VSPLAT(0));
+        VOLPOT_VSTORE(product->symbol[part] + product->high[0] + i, VOLPOT_VSPLAT(0));
+    }
+}
+
 VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_apply_shift)(const volpot_bessel_shift *shift)
 {
     const volpot_bessel_end *from = shift->from, *to = shift->to;
@@ -131,6 +142,8 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_bessel_apply_shift)(const volpot_bessel_sh
     double inward[2][VOLPOT_BESSEL_ROOM], outward[2][VOLPOT_BESSEL_ROOM];
     double lambda[2][VOLPOT_BESSEL_ROOM], x[2][4][VOLPOT_BESSEL_ROOM], y[2][4][VOLPOT_BESSEL_ROOM];
 
+    for (int i = 0; i < 3 * planes; i++)
+        VOLPOT_SIMD(volpot_bessel_pad)(shift->products + i % 3, i / 3);
     VOLPOT_SIMD(volpot_bessel_powers)(shift->inward, from->terms, inward);
     VOLPOT_SIMD(volpot_bessel_powers)(shift->outward, to->terms, outward);
     VOLPOT_SIMD(volpot_bessel_powers)(shift->lambda, shift->band, lambda);

@@ -32,7 +32,7 @@ typedef struct volpot_bessel_ascent {
 
 volpot_status volpot_bessel_engine_build(volpot_call *call, volpot_pool *pool,
                                          const volpot_bessel *bessel, const volpot_tree *tree,
-                                         double tol, volpot_bessel_engine *engine)
+                                         double tol, double nearest, volpot_bessel_engine *engine)
 {
     const volpot_kernel *kernel = &bessel->radial.kernel;
 
@@ -54,7 +54,7 @@ volpot_status volpot_bessel_engine_build(volpot_call *call, volpot_pool *pool,
         if (!cell->count || (cell->radius > engine->widest && !engine->cells[cell->parent].terms))
             continue;
         own->waves = (float)volpot_bessel_waves(engine, cell->radius);
-        own->terms = volpot_bessel_terms(engine->bits, 4, own->waves);
+        own->terms = volpot_bessel_terms(engine->bits, cell->children ? 4 : nearest, own->waves);
         engine->room += (size_t)VOLPOT_PADDED(own->terms);
         engine->most_terms = VOLPOT_MAX(engine->most_terms, own->terms);
     }

@@ -82,38 +82,63 @@ VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_roots_backward)(VOLPOT_CVEC t, VOLPOT_VEC 
     }
 }
 
-/* Sets the moments of the vector of roots that starts at r. `scale` is log(|kappa| |half|). */
-VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_roots_moments)(volpot_stop *stop, int r, double scale)
+/* A vector of roots, and its moments of 1 / (s - t0) as far as they are known. */
+typedef struct {
+    VOLPOT_CVEC t, moments[VOLPOT_ROW + 1];
+    VOLPOT_VEC logs; /* log|1 - t0| + log|1 + t0| */
+} VOLPOT_SIMD(volpot_pole_moments);
+
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_moments_begin)(const volpot_roots *roots, int r,
+                                                         VOLPOT_SIMD(volpot_pole_moments) *own)
 {
-    volpot_roots *roots = &stop->roots;
-    const int count = stop->rule.count;
-    const double *inverses = stop->walk->kernel->inverses;
     const VOLPOT_VEC end = VOLPOT_VLOAD(roots->end + r), step = VOLPOT_VLOAD(roots->step[0] + r);
     const VOLPOT_CVEC t = VOLPOT_CMAKE(end + step, VOLPOT_VLOAD(roots->step[1] + r));
     const VOLPOT_VEC right = (1.0 - end) - step, left = (-1.0 - end) - step, up = t.im * t.im;
     const VOLPOT_VEC to_right = VOLPOT_VLOG(VOLPOT_VFMA(right, right, up));
     const VOLPOT_VEC to_left = VOLPOT_VLOG(VOLPOT_VFMA(left, left, up));
-    const VOLPOT_VEC axis = VOLPOT_VLOAD(roots->axis + r);
-    VOLPOT_CVEC moments[VOLPOT_ROW + 1];
-    VOLPOT_CVEC before = VOLPOT_CMAKE((to_right - to_left) * 0.5,
-                                      VOLPOT_VATAN2(2.0 * t.im, VOLPOT_VFMA(right, left, up)));
-    VOLPOT_CVEC now = VOLPOT_CFMA(t, before, VOLPOT_CSPLAT(2, 0));
 
-    moments[0] = before;
-    moments[1] = now;
+    own->t = t;
+    own->logs = (to_right + to_left) * 0.5;
+    own->moments[0] = VOLPOT_CMAKE((to_right - to_left) * 0.5,
+                                   VOLPOT_VATAN2(2.0 * t.im, VOLPOT_VFMA(right, left, up)));
+    own->moments[1] = VOLPOT_CFMA(t, own->moments[0], VOLPOT_CSPLAT(2, 0));
+}
+
+/* Two vectors side by side, since each step must wait for the last. They may be the same. */
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_moments_forward)(
+    const double *inverses, int count, VOLPOT_SIMD(volpot_pole_moments) *const pair[2])
+{
+    const VOLPOT_CVEC t[2] = {pair[0]->t, pair[1]->t};
+    VOLPOT_CVEC before[2] = {pair[0]->moments[0], pair[1]->moments[0]};
+    VOLPOT_CVEC now[2] = {pair[0]->moments[1], pair[1]->moments[1]};
+
     for (int k = 1; k < count; k++) {
-        const double fade = 1 - inverses[k + 1];
-        const VOLPOT_CVEC next =
-            VOLPOT_CFMA(VOLPOT_CSCALE(t, 1 + fade), now, VOLPOT_CSCALE(before, -fade));
+        const VOLPOT_VEC fade = VOLPOT_VSPLAT(inverses[k + 1]) - 1.0, grow = 1.0 - fade;
 
-        before = now;
-        moments[k + 1] = now = next;
+        VOLPOT_UNROLL
+        for (int v = 0; v < 2; v++) {
+            const VOLPOT_CVEC next =
+                VOLPOT_CFMA(VOLPOT_CSCALE(t[v], grow), now[v], VOLPOT_CSCALE(before[v], fade));
+
+            before[v] = now[v];
+            pair[v]->moments[k + 1] = now[v] = next;
+        }
     }
+}
+
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_moments_finish)(volpot_stop *stop, int r,
+                                                          VOLPOT_SIMD(volpot_pole_moments) *own)
+{
+    volpot_roots *roots = &stop->roots;
+    const int count = stop->rule.count;
+    const double *inverses = stop->walk->kernel->inverses;
+    const VOLPOT_VEC axis = VOLPOT_VLOAD(roots->axis + r);
+    VOLPOT_CVEC *moments = own->moments;
+
     if (VOLPOT_VANY(axis > (double)stop->rule.forward))
-        VOLPOT_SIMD(volpot_roots_backward)(t, axis, stop->rule.forward, count, moments);
+        VOLPOT_SIMD(volpot_roots_backward)(own->t, axis, stop->rule.forward, count, moments);
     /* By parts. Only the antiderivative of P_0 is not zero at the ends. */
-    VOLPOT_VSTORE(roots->moments.logs[0] + r,
-                  (to_right + to_left) * 0.5 - moments[1].re + 2 * scale);
+    VOLPOT_VSTORE(roots->moments.logs[0] + r, own->logs - moments[1].re + 2 * stop->rule.log_size);
     VOLPOT_VSTORE(roots->moments.angles[0] + r, moments[0].im);
     for (int k = 1; k < count; k++) {
         VOLPOT_VSTORE(roots->moments.logs[k] + r,
@@ -161,14 +186,22 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_roots_project)(const volpot_product_ru
 VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_roots_integrate)(volpot_stop *stop)
 {
     volpot_roots *roots = &stop->roots;
-    const double scale = log(stop->walk->kernel->wavenumber * stop->subpanel->radius);
+    VOLPOT_SIMD(volpot_pole_moments) own[2];
 
     for (int r = roots->count; r % VOLPOT_LANES; r++) {
         roots->end[r] = roots->axis[r] = roots->step[1][r] = 1;
         roots->step[0][r] = 0;
     }
-    for (int r = 0; r < roots->count; r += VOLPOT_LANES)
-        VOLPOT_SIMD(volpot_roots_moments)(stop, r, scale);
+    for (int r = 0; r < roots->count; r += 2 * VOLPOT_LANES) {
+        const int vectors = r + VOLPOT_LANES < roots->count ? 2 : 1;
+        VOLPOT_SIMD(volpot_pole_moments) *const pair[2] = {own, own + vectors - 1};
+
+        for (int v = 0; v < vectors; v++)
+            VOLPOT_SIMD(volpot_moments_begin)(roots, r + v * VOLPOT_LANES, own + v);
+        VOLPOT_SIMD(volpot_moments_forward)(stop->walk->kernel->inverses, stop->rule.count, pair);
+        for (int v = 0; v < vectors; v++)
+            VOLPOT_SIMD(volpot_moments_finish)(stop, r + v * VOLPOT_LANES, own + v);
+    }
     for (int r = 0; !stop->is_straight && r < roots->count; r += VOLPOT_FMM_COLUMNS)
         VOLPOT_SIMD(volpot_roots_project)(stop->nodes.rule, roots->moments.logs[0] + r,
                                           roots->logs + r);

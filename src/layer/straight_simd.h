@@ -28,28 +28,25 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_straight_project)(const volpot_product
     }
 }
 
-/* Adds G sigma to sums[0] and G' / r mu to sums[1], over a row's nodes from `first` on. */
+/* Adds G sigma to sums[0] and G' / r mu to sums[1], over a row's nodes from `first` on. The second
+ * index is the kernel's imaginary part if it has one, and otherwise the odd nodes. */
 VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_straight_dot)(const volpot_direct *direct,
                                                         bool is_complex,
                                                         const volpot_radial_values *values,
-                                                        int first, int count, VOLPOT_CVEC sums[2])
+                                                        int first, int count,
+                                                        VOLPOT_CVEC sums[2][2])
 {
-    for (int j = 0; j < count; j++) {
+    for (int j = 0; j < count; j += is_complex ? 1 : 2) {
         VOLPOT_UNROLL
-        for (int kind = 0; kind < 2; kind++) {
-            const double(*kernel)[VOLPOT_ROW] = kind ? values->slope : values->value;
-            const VOLPOT_VEC re = VOLPOT_VLOAD(kernel[0] + j * VOLPOT_LANES);
-            const VOLPOT_CVEC density = VOLPOT_CSPLAT(direct->densities[kind][0][first + j],
-                                                      direct->densities[kind][1][first + j]);
+        for (int i = 0; i < 4; i++) {
+            const int kind = i / 2, other = i % 2, node = is_complex ? j : j + other;
+            const double *kernel = (kind ? values->slope : values->value)[is_complex ? other : 0];
+            const VOLPOT_VEC factor = VOLPOT_VLOAD(kernel + node * VOLPOT_LANES);
+            const VOLPOT_CVEC density = VOLPOT_CSPLAT(direct->densities[kind][0][first + node],
+                                                      direct->densities[kind][1][first + node]);
 
-            if (is_complex)
-                sums[kind] = VOLPOT_CADD(
-                    sums[kind],
-                    VOLPOT_CMUL(VOLPOT_CMAKE(re, VOLPOT_VLOAD(kernel[1] + j * VOLPOT_LANES)),
-                                density));
-            else
-                sums[kind] = VOLPOT_CMAKE(VOLPOT_VFMA(re, density.re, sums[kind].re),
-                                          VOLPOT_VFMA(re, density.im, sums[kind].im));
+            sums[kind][other] = VOLPOT_CMAKE(VOLPOT_VFMA(factor, density.re, sums[kind][other].re),
+                                             VOLPOT_VFMA(factor, density.im, sums[kind][other].im));
         }
     }
 }
@@ -67,7 +64,8 @@ VOLPOT_VEC_INLINE VOLPOT_CVEC VOLPOT_SIMD(volpot_straight_layers)(const volpot_d
                      y = VOLPOT_VLOAD(targets->place[1] + r);
     const VOLPOT_VEC farthest = VOLPOT_VABS(x) + 1.0, up = y * y;
     const double most = -VOLPOT_VLEAST(-VOLPOT_VFMA(farthest, farthest, up)) * scale;
-    VOLPOT_CVEC sums[2] = {VOLPOT_CSPLAT(0, 0), VOLPOT_CSPLAT(0, 0)};
+    const VOLPOT_CVEC zero = VOLPOT_CSPLAT(0, 0);
+    VOLPOT_CVEC sums[2][2] = {{zero, zero}, {zero, zero}};
     double logs[VOLPOT_ROW * VOLPOT_LANES], squares[VOLPOT_ROW * VOLPOT_LANES];
     volpot_radial_values values;
 
@@ -93,7 +91,11 @@ VOLPOT_VEC_INLINE VOLPOT_CVEC VOLPOT_SIMD(volpot_straight_layers)(const volpot_d
             VOLPOT_SIMD(volpot_straight_dot)(direct, false, &values, first, count, sums);
     }
     /* The way to a source has the part y |half|^2 along the normal. */
-    return VOLPOT_CADD(sums[0], VOLPOT_CSCALE(sums[1], y * -scale));
+    const VOLPOT_CVEC one = VOLPOT_CADD(sums[0][0], VOLPOT_CSCALE(sums[1][0], y * -scale));
+    const VOLPOT_CVEC other = VOLPOT_CADD(sums[0][1], VOLPOT_CSCALE(sums[1][1], y * -scale));
+
+    return kernel->kernel.components == 2 ? VOLPOT_CMAKE(one.re - other.im, one.im + other.re)
+                                          : VOLPOT_CADD(one, other);
 }
 
 VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_direct_add_straight)(volpot_walk *walk, ptrdiff_t index,

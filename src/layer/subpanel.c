@@ -229,7 +229,7 @@ static double volpot_subpanel_product_nodes(const volpot_radial_kernel *kernel,
 
     for (int e = VOLPOT_FIRST_WIDE; e < VOLPOT_ELLIPSES; e++) {
         const double bits = growth[e] + subpanel->bending[e];
-        const double swing = kernel->wavenumber * volpot_ellipse_axis(e) + kernel->kernel.kappa[0];
+        const double swing = kernel->wavenumber * volpot_ellipse_axis(e);
         const double more = swing * subpanel->radius / log(2.0) - VOLPOT_SUBPANEL_LOG_BITS;
 
         plain = VOLPOT_MIN(plain, bits / volpot_ellipse_bits[e]);
@@ -242,7 +242,7 @@ volpot_subpanel_rule volpot_subpanel_choose_rule(const volpot_radial_kernel *ker
                                                  const volpot_subpanel *subpanel,
                                                  const volpot_demand *demand)
 {
-    volpot_subpanel_rule rule = {0, 0, 0, 0};
+    volpot_subpanel_rule rule = {0, 0, 0, 0, 0};
     double growth[VOLPOT_ELLIPSES], needed;
     int gauss = subpanel->is_short ? VOLPOT_WIDEST_NEAR : VOLPOT_LONG_NEAR, forward = 0;
 
@@ -262,6 +262,7 @@ volpot_subpanel_rule volpot_subpanel_choose_rule(const volpot_radial_kernel *ker
            forward < VOLPOT_WIDEST_SPLIT &&
            (forward < gauss || rule.count * volpot_ellipse_bits[forward + 1] <= DBL_MANT_DIG + 1))
         forward++;
+    if (subpanel->is_short) rule.log_size = log(kernel->wavenumber * subpanel->radius);
     rule.gauss = (float)volpot_ellipse_axis(gauss);
     rule.forward = (float)volpot_ellipse_axis(forward);
     rule.split = fmaxf(rule.gauss, subpanel->is_short ? fminf(rule.forward, subpanel->reach) : 0);

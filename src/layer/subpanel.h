@@ -41,6 +41,7 @@ typedef struct volpot_demand {
 typedef struct volpot_subpanel_rule {
     int count; /* of nodes; 0 if only its halves can be integrated */
     float forward, gauss, split;
+    double log_size; /* log(|kappa| |half|) */
 } volpot_subpanel_rule;
 
 /* A rule's nodes on a subpanel: w - w(0), and dw/ds. */
