@@ -87,14 +87,16 @@ static void volpot_bessel_list_subpanel(const volpot_bessel_listing *listing, si
     const volpot_kept_subpanel *kept = loaded->subpanels->kept + index;
     const size_t count = (size_t)loaded->rules[index].count, plane = count * loaded->kinds;
     const double *values = loaded->values + loaded->start[index];
+    /* The rule of one that is not flat holds only for targets that are farther than a series's. */
+    const bool by_halves = kept->halves && (!count || !kept->subpanel.is_flat);
     volpot_subpanel_nodes nodes;
 
-    for (size_t side = 0; !count && kept->halves && side < 2; side++) {
+    for (size_t side = 0; by_halves && side < 2; side++) {
         const size_t half = kept->halves + side;
         volpot_bessel_list_subpanel(
             listing, half, volpot_csub(middle, loaded->subpanels->kept[half].subpanel.ends[!side]));
     }
-    if (!count) return;
+    if (by_halves || !count) return;
     volpot_subpanel_place_nodes(listing->simd, &kept->subpanel,
                                 volpot_product_rule_of(&bessel->radial, (int)count), &nodes);
     for (size_t j = 0; j < count; j++) {

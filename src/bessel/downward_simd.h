@@ -106,9 +106,9 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_bessel_sum_real)(
 /* The two planes of a complex kernel, at one vector. Unless lambda is `twisted` off the real axis,
  * the symbol's imaginary part is J_m, which no longer counts once the cell's waves have died. */
 VOLPOT_VEC_INLINE
-    VOLPOT_CVEC VOLPOT_SIMD(volpot_bessel_sum_complex)(const VOLPOT_SIMD(volpot_bessel_rays) *rays,
-                                                       int i, const volpot_bessel_end *end,
-                                                       const double *data, bool twisted)
+VOLPOT_CVEC VOLPOT_SIMD(volpot_bessel_sum_complex)(const VOLPOT_SIMD(volpot_bessel_rays) *rays,
+                                                   int i, const volpot_bessel_end *end,
+                                                   const double *data, bool twisted)
 {
     const VOLPOT_CVEC turn = VOLPOT_CLOAD(rays->turn[0] + i, rays->turn[1] + i);
     const VOLPOT_CVEC lambda = VOLPOT_CSPLAT(rays->lambda.re, rays->lambda.im);

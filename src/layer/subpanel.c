@@ -210,7 +210,7 @@ static void volpot_subpanel_growth(const volpot_subpanel *subpanel, const volpot
 }
 
 /* The nodes that Gauss's rule needs for targets outside an ellipse. Off the subpanel Re r stays
- * positive, so only Im kappa makes the kernel grow. */
+ * positive, so only Im kappa makes the kernel grow. A sharp bend makes the normal grow too. */
 static double volpot_subpanel_gauss_nodes(const volpot_radial_kernel *kernel,
                                           const volpot_subpanel *subpanel, const double *growth,
                                           int e)
@@ -218,7 +218,8 @@ static double volpot_subpanel_gauss_nodes(const volpot_radial_kernel *kernel,
     const double minor = volpot_ellipses[e] - volpot_ellipse_axis(e) + subpanel->margin;
     const double waves = fabs(kernel->kernel.kappa[1]) * subpanel->radius * minor / log(2.0);
 
-    return (growth[e] + waves + 1) / (2 * volpot_ellipse_bits[e]);
+    return (growth[e] + waves + 1 + (subpanel->is_flat ? 0 : 4 * subpanel->margin)) /
+           (2 * volpot_ellipse_bits[e]);
 }
 
 /* The nodes that interpolate both the densities, and their products with the kernel's A. */
@@ -244,9 +245,13 @@ volpot_subpanel_rule volpot_subpanel_choose_rule(const volpot_radial_kernel *ker
 {
     volpot_subpanel_rule rule = {0, 0, 0, 0, 0};
     double growth[VOLPOT_ELLIPSES], needed;
-    int gauss = subpanel->is_short ? VOLPOT_WIDEST_NEAR : VOLPOT_LONG_NEAR, forward = 0;
+    int gauss = subpanel->is_short || !subpanel->is_flat ? VOLPOT_WIDEST_NEAR : VOLPOT_LONG_NEAR,
+        forward = 0;
 
-    if (!subpanel->is_flat) return rule;
+    /* Re r could turn negative round a sharp bend, where only a small kernel then stays bounded. */
+    if (!subpanel->is_flat &&
+        kernel->kernel.kappa[0] * subpanel->radius * (1 + subpanel->margin) > 1)
+        return rule;
     volpot_subpanel_growth(subpanel, demand, growth);
     needed = volpot_subpanel_gauss_nodes(kernel, subpanel, growth, gauss);
     if (subpanel->is_short)

@@ -235,21 +235,23 @@ static void volpot_walk_serve_near(volpot_stop *stop, const volpot_walkers *walk
     roots->count = 0;
 }
 
+/* The nudge of geometry/arc.h for a target at an end, but always far shorter than the panel. */
+static inline volpot_complex volpot_walk_nudge(const volpot_subpanel *subpanel, volpot_complex way)
+{
+    const double size = fabs(way.re) + fabs(way.im);
+
+    if (size > 1e-100) return way;
+    way = size > 0 ? volpot_c(way.re / size * VOLPOT_NUDGE_X, way.im / size * VOLPOT_NUDGE_X)
+                   : volpot_c(VOLPOT_NUDGE_X, VOLPOT_NUDGE_Y);
+    return volpot_cscale(way, fmin(1, 1e14 * subpanel->radius / subpanel->span));
+}
+
 static void volpot_walk_add_near(volpot_stop *stop, const volpot_walkers *walkers, int i)
 {
     volpot_roots *roots = &stop->roots;
     const int end = volpot_walk_nearer(walkers, i), r = roots->count++;
-    volpot_complex way = walkers->from[end][i];
-    const double size = fabs(way.re) + fabs(way.im);
+    const volpot_complex way = volpot_walk_nudge(stop->subpanel, walkers->from[end][i]);
 
-    /* The nudge of geometry/arc.h, but always far shorter than the panel. */
-    if (size <= 1e-100) {
-        const double scale = fmin(1, 1e14 * stop->subpanel->radius / stop->subpanel->span);
-
-        way = size > 0 ? volpot_c(way.re / size * VOLPOT_NUDGE_X, way.im / size * VOLPOT_NUDGE_X)
-                       : volpot_c(VOLPOT_NUDGE_X, VOLPOT_NUDGE_Y);
-        way = volpot_cscale(way, scale);
-    }
     roots->walker[r] = (uint8_t)i;
     roots->end[r] = 2 * end - 1;
     roots->way[0][r] = way.re;
@@ -312,7 +314,8 @@ __attribute__((noinline)) static void volpot_walk_stop(volpot_walk *walk,
         } else {
             walkers->target[left] = walkers->target[i];
             walkers->own[left] = walkers->own[i];
-            for (int end = 0; end < 2; end++) walkers->from[end][left] = walkers->from[end][i];
+            for (int end = 0; end < 2; end++)
+                walkers->from[end][left] = volpot_walk_nudge(subpanel, walkers->from[end][i]);
             left++;
         }
     }
@@ -354,8 +357,9 @@ void volpot_walk_down(volpot_walk *walk, const volpot_subpanel *subpanel, ptrdif
     volpot_walkers next;
 
     volpot_walk_stop(walk, subpanel, index, walkers);
-    /* Only a panel with no length, or one whose tangent vanishes, is never flat. */
-    if (!walkers->count || subpanel->span < DBL_EPSILON) return;
+    /* Only a panel with no length, or one whose tangent vanishes, is never flat. What is left of
+     * it here is far shorter than a nudge. */
+    if (!walkers->count || subpanel->span < DBL_EPSILON / 64) return;
     for (int side = 0; side < 2; side++) {
         if (first)
             halves[side] = &walk->kept[first + side].subpanel;

@@ -3,6 +3,7 @@
 #include "bessel/bessel.h"
 #include "bessel/points.h"
 #include "check.h"
+#include "method/method.h"
 #include "numerics/legendre.h"
 
 #include <complex.h>
@@ -546,6 +547,63 @@ static void test_same_bits_and_remote_targets(void)
         CHECK(j == target_count + 2 || (u[j] == first[0][j] && gradient[j] == first[1][j]));
 }
 
+/* As kappa goes to 0, all but a constant in G tends to Laplace's, whose quadrature is another one.
+ * Near an end or a joint, both lose digits with the logarithm of the distance. */
+static void test_limit_of_laplace(void)
+{
+    const double zero[2] = {0, 0};
+    volpot_call call = test_call();
+    VOLPOT_HELD const volpot_kernel *laplace = NULL;
+
+    CHECK_OK(volpot_kernel_create(&call, zero, &laplace));
+    use_kernel(1e-12);
+    for (int trial = 0; trial < 400; trial++) {
+        const volpot_kernel *bessel = kernel;
+        const number facing = cexp(I * uniform(0, 7));
+        const double t = hard_parameter(), off = pow(10, uniform(-14, 0.5));
+        number values[16], sums[2][4];
+
+        count = target_count = 0;
+        add_panel(0.7, 0, cexp(I * uniform(0, 7)), trial % 4 * 4, uniform(0, 0.15));
+        add_target(panels->origin, place_of(&panels->arc, t, NULL) + off * cexp(I * uniform(0, 7)));
+        for (int j = 0; j < 16; j++) values[j] = sin(3 * volpot_gauss(16).nodes[j]);
+        for (int which = 0; which < 2; which++) {
+            kernel = which ? bessel : laplace;
+            panel_entries(panels, 16, 0, facing, values, sums[which]);
+        }
+        for (int kind = 1; kind < 4; kind++)
+            CHECK_CLOSE(cabs(sums[0][kind] - sums[1][kind]), 0,
+                        20 * DBL_EPSILON * (4 - log(off)) *
+                            (kind == 3 ? 100 + (fabs(t) == 1) / off : 2));
+    }
+}
+
+/* A panel whose tangent vanishes at one end, as at a cusp, is never flat there. With t^2 for its
+ * place, it must give what the same segment gives at an even pace. */
+static void test_vanishing_tangent(void)
+{
+    static const double nowhere[2] = {0, 0};
+    double first[2][40];
+
+    use_kernel(2 - 9 * I);
+    target_count = 0;
+    add_target(nowhere, 0);
+    while (target_count < 40)
+        add_target(nowhere, pow(10, uniform(-9, 1)) * cexp(I * uniform(0, 7)));
+    for (int paced = 0; paced < 2; paced++) {
+        count = 0;
+        add_panel(0, 0, 0.5, paced, 0);
+        bends[0][0] = -0.125;
+        terms[0] = 2;
+        sigma[0] = mu[0] = 1;
+        sigma[1] = paced;
+        mu[1] = sigma[TERMS] = sigma[TERMS + 1] = mu[TERMS] = mu[TERMS + 1] = 0;
+        sum_layer(1, 2, 1e-14, false);
+        if (!paced) memcpy(first, u, sizeof first);
+    }
+    for (size_t j = 0; j < 2 * target_count; j++) CHECK_CLOSE(u[j], first[j / 40][j % 40], 1e-14);
+}
+
 /* ---- Sums over points ---- */
 
 static void test_point_sums(void)
@@ -601,6 +659,8 @@ int main(void)
     RUN(test_sums_against_entries);
     RUN(test_greens_identity);
     RUN(test_same_bits_and_remote_targets);
+    RUN(test_limit_of_laplace);
+    RUN(test_vanishing_tangent);
     RUN(test_point_sums);
     volpot_release(kernel);
     return finish();
