@@ -96,7 +96,8 @@ static void volpot_summands_weigh(void *context, size_t first, size_t last, int 
             summand->size +=
                 weight * (planes[1] ? hypot(planes[0][k], planes[1][k]) : fabs(planes[0][k]));
         }
-        for (size_t c = 0; c < 2 && planes[c]; c++) {
+        for (size_t c = 0; c < 2; c++) {
+            if (!planes[c]) break;
             for (size_t k = 0; k < each; k++) planes[c][k] *= measures[k];
             volpot_cell_analyse(job->atlas, planes[c], series, &tail);
             summand->integral[c] = series[0];

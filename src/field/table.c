@@ -86,7 +86,7 @@ static volpot_status volpot_table_compute(volpot_call *call, const volpot_table 
 
     for (int32_t e = 0; stats && e < table->mesh->element_count; e++)
         if (!skip || !skip[e]) stats->nodes += (size_t)basis->count;
-    if (!solution->mesh || (solution->boundary && nodal.mesh)) /* PENDING */
+    if (!solution->mesh)
         return volpot_term_by_points(call, &solution->term, table->mesh, basis, &nodal, stats);
     return volpot_term_at_nodes(call, &solution->term, solution->mesh, basis, &nodal, stats);
 }
