@@ -84,22 +84,22 @@ static void volpot_summands_weigh(void *context, size_t first, size_t last, int 
     for (size_t i = first; i < last; i++) {
         volpot_summand *summand = &job->batch[i];
         const double *measures = job->measures + each * i;
-        double *planes[2] = {job->values + each * i, NULL}, series[VOLPOT_CELL_POINTS], measure = 0;
+        double *re = job->values + each * i, series[VOLPOT_CELL_POINTS], measure = 0;
         volpot_cell_tail tail = {{0, 0}, {0, 0}};
 
-        if (cubature->components > 1) planes[1] = planes[0] + job->points;
         for (size_t k = 0; k < each; k++) {
             const double across = job->atlas->mesh ? weights[k / VOLPOT_CELL_NODES] / 2 : 1;
             const double weight = weights[k % VOLPOT_CELL_NODES] / 2 * across * measures[k];
 
             measure += weight;
-            summand->size +=
-                weight * (planes[1] ? hypot(planes[0][k], planes[1][k]) : fabs(planes[0][k]));
+            summand->size += weight * (cubature->components > 1 ? hypot(re[k], re[job->points + k])
+                                                                : fabs(re[k]));
         }
-        for (size_t c = 0; c < 2; c++) {
-            if (!planes[c]) break;
-            for (size_t k = 0; k < each; k++) planes[c][k] *= measures[k];
-            volpot_cell_analyse(job->atlas, planes[c], series, &tail);
+        for (size_t c = 0; c < (size_t)cubature->components; c++) {
+            double *plane = re + c * job->points;
+
+            for (size_t k = 0; k < each; k++) plane[k] *= measures[k];
+            volpot_cell_analyse(job->atlas, plane, series, &tail);
             summand->integral[c] = series[0];
         }
         volpot_summand_judge(job->atlas, &tail,

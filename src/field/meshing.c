@@ -5,6 +5,10 @@
 
 /* A user's mesh is split only past this, so that one made with the same h is left alone. */
 #define VOLPOT_EDGE_SLACK 1.8
+/* A boundary layer is resolved if that adds at most this many times a mesh's elements, or this
+ * many. */
+#define VOLPOT_LAYER_GROWTH 4
+#define VOLPOT_LAYER_ELEMENTS 500
 
 /* ---- Refinement ---- */
 
@@ -192,12 +196,57 @@ volpot_status volpot_first_mesh(volpot_call *call, const volpot_settings *settin
     return status;
 }
 
+/* ---- A plan's mesh ---- */
+
+/* A screening's boundary layer exp(-kappa x), which a time step hands on as the next density. */
+typedef struct volpot_wall_layer {
+    const volpot_domain *domain;
+    double edge;  /* that resolves it at the wall */
+    double depth; /* over which the edges may grow e times, as a miss goes with h^(order + 1) */
+} volpot_wall_layer;
+
+static int volpot_wall_sizes(void *user, size_t n, const double *xy, double *sizes)
+{
+    const volpot_wall_layer *layer = (const volpot_wall_layer *)user;
+    const volpot_frame *frame = &layer->domain->frame;
+
+    for (size_t i = 0; i < n; i++) {
+        double z[2], distance;
+
+        volpot_frame_enter(frame, 1, xy + 2 * i, z);
+        distance = fabs(volpot_domain_nearest(layer->domain, z, NULL, NULL));
+        sizes[i] = frame->scale * fmin(layer->edge * exp(distance / layer->depth), frame->diagonal);
+    }
+    return 0;
+}
+
+/* Grades a request toward the curves, if the layer needs that and it is affordable. */
+static void volpot_wall_grade(const volpot_settings *settings, volpot_wall_layer *layer,
+                              volpot_mesh_request *request)
+{
+    const volpot_domain *domain = layer->domain;
+    const double triangle = sqrt(3) / 4;
+    double plain, added;
+
+    layer->edge = volpot_settings_wave_edge(settings, settings->kappa[0]);
+    if (request->size_fn || layer->edge >= request->h) return;
+    layer->depth = (settings->order + 1) / settings->kappa[0];
+    plain = volpot_first_area(domain) / (triangle * request->h * request->h);
+    added = domain->perimeter * layer->depth / (2 * triangle * layer->edge * layer->edge);
+    if (added > fmin(fmax(VOLPOT_LAYER_GROWTH * plain, VOLPOT_LAYER_ELEMENTS),
+                     request->max_elements / 2 - plain))
+        return;
+    request->size_fn = volpot_wall_sizes;
+    request->size_user = layer;
+}
+
 volpot_status volpot_mesh_create(const volpot_domain *domain, const volpot_options *options,
                                  volpot_mesh **mesh, volpot_error *error)
 {
     volpot_call call;
     const volpot_options *own = &call.options;
     volpot_mesh_request request;
+    volpot_wall_layer layer = {domain, 0, 0};
     volpot_settings settings;
 
     if (mesh) *mesh = NULL;
@@ -216,6 +265,7 @@ volpot_status volpot_mesh_create(const volpot_domain *domain, const volpot_optio
                                                volpot_first_area(domain), -settings.kappa[1],
                                                settings.max_nodes));
         volpot_first_limit(&request, volpot_settings_wave_edge(&settings, -settings.kappa[1]));
+        volpot_wall_grade(&settings, &layer, &request);
     }
     return volpot_mesh_generate(&call, domain, &request, mesh);
 }

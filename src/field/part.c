@@ -27,7 +27,7 @@ static void volpot_plane_finish(void *self) { volpot_release(((volpot_plane_term
  * field's imaginary part is 0 wherever it has a value. */
 static void volpot_part_pick(int part, int components, size_t n, const double *from, double *to)
 {
-    for (size_t i = 0; to && i < n; i++)
+    for (size_t i = 0; from && to && i < n; i++)
         to[i] = part == VOLPOT_REAL ? from[i] : components > 1 ? from[n + i] : from[i] - from[i];
 }
 
@@ -100,7 +100,7 @@ static volpot_status volpot_part_from_nodes(volpot_call *call, const volpot_part
     }
     VOLPOT_TRY(volpot_term_by_points(call, solution->incident, mesh, basis, nodal, NULL));
     for (size_t i = 0; i < count; i++) nodal->u[i] = whole->u[i] - nodal->u[i];
-    for (size_t i = 0; nodal->gradient && i < 2 * count; i++)
+    for (size_t i = 0; whole->gradient && nodal->gradient && i < 2 * count; i++)
         nodal->gradient[i] = whole->gradient[i] - nodal->gradient[i];
     return VOLPOT_OK;
 }

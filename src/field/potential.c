@@ -132,7 +132,7 @@ static volpot_status volpot_potential_solve(volpot_call *call, volpot_volume_req
     memset(&wanted, 0, sizeof wanted);
     wanted.name = "the density";
     wanted.density = f;
-    wanted.domain = request.mesh ? request.mesh->domain : request.domain;
+    wanted.domain = request.domain;
     wanted.components = request.settings->components;
     wanted.nodes = plan ? volpot_node_count(plan->mesh, &plan->nodes->basis) : 0;
     wanted.every_region = true;
@@ -155,13 +155,15 @@ static volpot_status volpot_potential_field(volpot_call *call, const volpot_doma
     volpot_settings settings;
 
     if (!field) return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "the place for the field is NULL");
+    if (!domain && !mesh)
+        return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT, "the domain or mesh is NULL");
     if (plan)
         settings = plan->settings;
     else
         VOLPOT_TRY(volpot_settings_choose(call, domain, mesh, false, &settings));
     memset(&request, 0, sizeof request);
     request.settings = &settings;
-    request.domain = domain;
+    request.domain = mesh ? mesh->domain : domain;
     request.mesh = mesh;
     request.plan = plan;
     VOLPOT_NEW_OBJECT(call, own, volpot_potential_finish);

@@ -1,12 +1,8 @@
 /* Measures a density's samples on each element. */
 #include "field/samples.h"
 
-#include "field/table.h"
+#include "field/witness.h"
 #include "geometry/plane.h"
-
-/* A field's element this much shorter than the one that it lies in may hold what that one misses.
- */
-#define VOLPOT_WITNESS_RATIO 1.5
 
 /* The highest degree of a rule with no more points than order 20 has nodes. */
 #define VOLPOT_CHECK_DEGREE 34
@@ -25,12 +21,6 @@ void volpot_samples_free(volpot_samples *samples)
     volpot_release(samples->mesh);
     volpot_pool_free(&samples->pool);
     memset(samples, 0, sizeof *samples);
-}
-
-static double *volpot_samples_row(const volpot_samples *samples, size_t c, size_t e)
-{
-    return samples->values +
-           (c * (size_t)samples->mesh->element_count + e) * (size_t)samples->nodes->basis.count;
 }
 
 static double volpot_sampler_factor(const volpot_sampler *sampler, size_t e)
@@ -187,103 +177,6 @@ static void volpot_sampler_task(void *context, size_t first, size_t last, int wo
     }
 }
 
-/* ---- A field's own elements, as witnesses of what the samples miss ---- */
-
-/* One plane of a field's table, and the series of the plane of the samples that it gave. */
-typedef struct volpot_witness {
-    const volpot_table *table;
-    const double *values;
-    size_t slot; /* of the table in a source's part */
-    const volpot_expansion *series;
-    const double *miss;
-} volpot_witness;
-
-/* Compares the value at one of the field's nodes with the polynomial of the element it is in. */
-static void volpot_witness_compare(int simd, const volpot_sampler *sampler,
-                                   const volpot_witness *witness, int32_t small, size_t node)
-{
-    const volpot_samples *samples = sampler->samples;
-    const volpot_mesh *theirs = witness->table->mesh, *mesh = samples->mesh;
-    const volpot_basis *basis = &witness->table->nodes->basis;
-    const double ratio = theirs->frame.scale / mesh->frame.scale;
-    const double area = volpot_element_area(theirs, small) * ratio * ratio;
-    const double spacing = volpot_element_size(theirs, small) * ratio / (basis->order + 2);
-    double z[2], reference[2], gap;
-    volpot_sample *sample;
-    int32_t e;
-
-    volpot_element_map(theirs, small, 1, basis->rule.nodes + 2 * node, z, NULL);
-    volpot_frame_leave(&theirs->frame, 1, z, z);
-    volpot_frame_enter(&mesh->frame, 1, z, z);
-    e = volpot_mesh_locate(mesh, z);
-    if (e < 0 || !sampler->fresh[e]) return;
-    sample = &samples->elements[e];
-    if (volpot_source_on(sampler->density->source, mesh->elements[e].label)->table[witness->slot] !=
-            witness->table ||
-        VOLPOT_WITNESS_RATIO * spacing > sample->size / (samples->nodes->basis.order + 2) ||
-        !volpot_element_unmap(mesh, e, z, reference))
-        return;
-    gap = fabs(witness->values[(size_t)small * (size_t)basis->count + node] *
-                   volpot_sampler_factor(sampler, (size_t)e) -
-               volpot_series_value(simd, witness->series, e, reference));
-    if (!(gap > 2 * volpot_vertex_reach(samples->nodes->basis.order) *
-                    (witness->miss[e] + samples->noise[e])))
-        return;
-    sample->unseen += gap * area / 2;
-    sample->unseen_slope = fmax(sample->unseen_slope, gap * sqrt(area) / 2);
-}
-
-/* Each element of the field testifies by its least and its greatest value. */
-static void volpot_witness_hear(int simd, const volpot_sampler *sampler,
-                                const volpot_witness *witness)
-{
-    const size_t count = (size_t)witness->table->nodes->basis.count;
-
-    for (int32_t small = 0; small < witness->table->mesh->element_count; small++) {
-        const double *values = witness->values + (size_t)small * count;
-        size_t least = 0, greatest = 0;
-
-        for (size_t i = 1; i < count; i++) {
-            if (values[i] < values[least]) least = i;
-            if (values[i] > values[greatest]) greatest = i;
-        }
-        volpot_witness_compare(simd, sampler, witness, small, least);
-        volpot_witness_compare(simd, sampler, witness, small, greatest);
-    }
-}
-
-static volpot_status volpot_sampler_witnesses(volpot_call *call, const volpot_sampler *sampler,
-                                              size_t c)
-{
-    const volpot_source *source = sampler->density->source;
-    const volpot_samples *samples = sampler->samples;
-    const size_t elements = (size_t)samples->mesh->element_count;
-    VOLPOT_SCRATCH(scratch);
-    volpot_expansion series;
-    volpot_witness witness = {NULL, NULL, 0, &series, NULL};
-    double *miss = NULL;
-
-    for (size_t p = 0; p < source->count; p++) {
-        const size_t slot = source->parts[p].plane[0].pairs ? 0 : c;
-        const volpot_table *table = source->parts[p].table[slot];
-
-        if (!table || table == witness.table || table->mesh == samples->mesh) continue;
-        if (!miss) {
-            VOLPOT_NEW_RAW(call, &scratch, miss, elements);
-            VOLPOT_TRY(volpot_expansion_create(call, &scratch, &samples->nodes->basis, elements,
-                                               volpot_samples_row(samples, c, 0), samples->noise,
-                                               miss, &series));
-        }
-        witness.table = table;
-        witness.values =
-            table->values + (c - slot) * volpot_node_count(table->mesh, &table->nodes->basis);
-        witness.slot = slot;
-        witness.miss = miss;
-        volpot_witness_hear(call->simd, sampler, &witness);
-    }
-    return VOLPOT_OK;
-}
-
 /* ---- All elements ---- */
 
 volpot_status volpot_samples_take(volpot_call *call, const volpot_weighted_source *density,
@@ -317,7 +210,8 @@ volpot_status volpot_samples_take(volpot_call *call, const volpot_weighted_sourc
     for (int32_t e = 0; e < mesh->element_count; e++)
         if (isnan(samples->elements[e].peak))
             return volpot_source_refuse(call, source, mesh, &nodes->basis, samples->values, e);
-    for (size_t c = 0; c < planes; c++) VOLPOT_TRY(volpot_sampler_witnesses(call, &sampler, c));
+    for (size_t c = 0; c < planes; c++)
+        VOLPOT_TRY(volpot_witnesses_hear(call, density, samples, sampler.fresh, c));
     return VOLPOT_OK;
 }
 

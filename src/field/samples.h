@@ -34,6 +34,13 @@ typedef struct volpot_samples {
     volpot_fall *falls; /* of its series; NULL until they are known */
 } volpot_samples;
 
+/* An element's values in one plane. */
+static inline double *volpot_samples_row(const volpot_samples *samples, size_t c, size_t e)
+{
+    return samples->values +
+           (c * (size_t)samples->mesh->element_count + e) * (size_t)samples->nodes->basis.count;
+}
+
 /* A source as it is to be sampled. */
 typedef struct volpot_weighted_source {
     const volpot_source *source;

@@ -220,9 +220,9 @@ volpot_status volpot_settings_for_mesh(volpot_call *call, const volpot_domain *d
 {
     VOLPOT_TRY(volpot_domain_check_area(call, domain));
     VOLPOT_TRY(volpot_settings_sizes(call, &domain->frame, settings));
-    /* With waves, the order is the one that a plan with the same options would have. */
+    /* With a kernel, the order is the one that a plan with the same options would have. */
     if (!settings->order)
-        settings->order = settings->kappa[1] == 0
+        settings->order = !volpot_settings_budget(settings, false).bessel
                               ? VOLPOT_MAX_ORDER
                               : volpot_settings_order(fmin(settings->tol, 1e-3), 0, 1);
     return VOLPOT_OK;

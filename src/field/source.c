@@ -190,8 +190,6 @@ volpot_status volpot_source_read(volpot_call *call, volpot_pool *pool,
     memset(source, 0, sizeof *source);
     source->name = request->name;
     source->components = request->components;
-    source->nodes = request->nodes;
-    source->label_count = names->label_count;
     source->constant = source->zero = true;
     VOLPOT_TRY(volpot_source_read_chain(call, pool, request, source));
     VOLPOT_NEW_RAW(call, &scratch, owner, (size_t)names->count + 1);
@@ -205,23 +203,6 @@ volpot_status volpot_source_read(volpot_call *call, volpot_pool *pool,
             volpot_source_match(call, request, names, owner, domain->faces[f].label, source));
         volpot_source_classify(source, domain->faces[f].label);
     }
-    return VOLPOT_OK;
-}
-
-volpot_status volpot_source_of_values(volpot_call *call, volpot_pool *pool, const volpot_mesh *mesh,
-                                      size_t nodes, int components, const double *values,
-                                      volpot_source *source)
-{
-    memset(source, 0, sizeof *source);
-    source->name = "the density";
-    source->components = components;
-    source->count = 1;
-    source->nodes = nodes;
-    source->label_count = mesh->region_names.label_count;
-    VOLPOT_NEW(call, pool, source->parts, 1);
-    VOLPOT_NEW(call, pool, source->part_of, (size_t)source->label_count + 1);
-    for (int c = 0; c < components; c++)
-        source->parts->plane[c].values = values + (size_t)c * nodes;
     return VOLPOT_OK;
 }
 

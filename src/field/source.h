@@ -27,9 +27,8 @@ typedef struct volpot_source_part {
 typedef struct volpot_source {
     const char *name;
     int components;
-    size_t count, nodes;
+    size_t count;
     volpot_source_part *parts;
-    int32_t label_count;
     int32_t *part_of; /* indexed by a region's label + 1 */
     bool varies;      /* some part is a function or a field, which has features to be found */
     bool constant;    /* on each region */
@@ -51,11 +50,6 @@ VOLPOT_PRIVATE volpot_status volpot_source_at_nodes(volpot_call *call, const vol
                                                     const volpot_mesh *mesh,
                                                     const volpot_basis *basis, double *values);
 
-/* Two planes of `nodes` values, or one, as a source on a mesh. */
-VOLPOT_PRIVATE volpot_status volpot_source_of_values(volpot_call *call, volpot_pool *pool,
-                                                     const volpot_mesh *mesh, size_t nodes,
-                                                     int components, const double *values,
-                                                     volpot_source *source);
 /* Sets its values at the nodes of the `wanted` elements (NULL for all), finite or not. Sets
  * `probes` too, unless NULL: VOLPOT_PROBES for each element, in planes, and NaN where a function
  * could not be asked. */

@@ -6,18 +6,14 @@
 #include "field/volume.h"
 
 #include "field/meshing.h"
-#include "field/stall.h"
+#include "field/resolver.h"
 
-/* The shares of a potential's bound that a volume spends. */
-#define VOLPOT_VOLUME_SHARES (VOLPOT_SHARE_SAMPLES + VOLPOT_SHARE_CUT + VOLPOT_SHARE_SUMS)
 /* S is not known until the largest features are, so the worst elements go first. */
 #define VOLPOT_NEED_RANGE 1e-9
 /* Splitting one element adds three, and about as many again keep the mesh conforming. */
 #define VOLPOT_ADDED_BY_SPLIT 6
 /* A tail that falls by less than this is flat, as when a feature shows at only a node or two. */
 #define VOLPOT_FLAT_TAIL 0.4
-/* M is measured at a node of this many elements, and the gradient at as many boundary edges too. */
-#define VOLPOT_MEASURES 16
 /* The order for a density that is constant on each region: the least that has a tail to show it. */
 #define VOLPOT_CONSTANT_ORDER 2
 
@@ -25,20 +21,6 @@ typedef struct volpot_sampled_volume {
     volpot_volume volume;
     volpot_samples samples;
 } volpot_sampled_volume;
-
-typedef struct volpot_resolver {
-    const volpot_volume_request *request;
-    volpot_settings settings;
-    volpot_weighted_source density;
-    volpot_volume *volume;
-    volpot_samples *samples;
-    volpot_survey survey;
-    double largest, steepest; /* lower bounds that were measured, or else 0 */
-    double bound, gradient_bound;
-    double sums_tol;     /* that the method was made for */
-    const char *stopped; /* why no more can be split; NULL while some can */
-    volpot_history history;
-} volpot_resolver;
 
 static void volpot_volume_finish(void *self)
 {
@@ -49,206 +31,6 @@ static void volpot_volume_finish(void *self)
     volpot_release(own->volume.nodes);
     volpot_release(own->volume.mesh);
     volpot_release(own->volume.kernel);
-}
-
-/* ---- What to aim at ---- */
-
-static volpot_budget volpot_resolver_budget(const volpot_resolver *resolver, bool boundary)
-{
-    return volpot_settings_budget(&resolver->settings, boundary);
-}
-
-static double volpot_resolver_floor(const volpot_resolver *resolver)
-{
-    const volpot_budget budget = volpot_resolver_budget(resolver, false);
-    return volpot_budget_floor(&budget, resolver->survey.scale, 0);
-}
-
-/* What the user's logarithm adds to a potential that stands by itself. */
-static void volpot_resolver_shift(const volpot_resolver *resolver, double shift[2])
-{
-    const bool shifted =
-        !resolver->request->boundary && volpot_kernel_is_laplace(resolver->volume->kernel);
-
-    for (int c = 0; c < 2; c++)
-        shift[c] =
-            shifted ? volpot_frame_shift(&resolver->samples->mesh->frame, resolver->survey.total[c])
-                    : 0;
-}
-
-/* Whether the bound depends on M. */
-static bool volpot_resolver_counts_digits(const volpot_resolver *resolver)
-{
-    return resolver->settings.refine && resolver->request->error == 0;
-}
-
-/* Sets the bounds, as those of a potential whose VOLPOT_VOLUME_SHARES are the errors asked for. */
-static void volpot_resolver_aim(volpot_resolver *resolver)
-{
-    const volpot_volume_request *request = resolver->request;
-    const volpot_survey *survey = &resolver->survey;
-    const volpot_budget budget = volpot_resolver_budget(resolver, request->boundary);
-    const double steepest = fmax(survey->steepest, resolver->steepest);
-    const double share = request->boundary ? VOLPOT_SHARE_VOLUME / 2 / VOLPOT_VOLUME_SHARES : 1;
-    volpot_budget tightest = volpot_resolver_budget(resolver, false);
-    double largest = resolver->largest, shift[2];
-
-    volpot_resolver_shift(resolver, shift);
-    if (largest == 0 && volpot_resolver_counts_digits(resolver))
-        largest = volpot_survey_guess_largest(survey, shift);
-    tightest.tol = 0;
-    resolver->bound =
-        fmax(request->error > 0 ? request->error / VOLPOT_VOLUME_SHARES
-                                : share * volpot_budget_value(&budget, survey->scale, largest),
-             volpot_resolver_floor(resolver));
-    resolver->gradient_bound =
-        fmax(request->gradient_error > 0 ? request->gradient_error / VOLPOT_VOLUME_SHARES
-                                         : share * volpot_budget_gradient(&budget, steepest),
-             volpot_budget_gradient(&tightest, steepest));
-}
-
-/* Half of the floor is left to rounding. */
-static double volpot_resolver_value_budget(const volpot_resolver *resolver)
-{
-    return VOLPOT_SHARE_SAMPLES * (resolver->bound - volpot_resolver_floor(resolver) / 2);
-}
-
-static double volpot_resolver_gradient_budget(const volpot_resolver *resolver)
-{
-    return VOLPOT_SHARE_SAMPLES * resolver->gradient_bound;
-}
-
-/* The larger of the errors over its budget; 0 for no error. */
-static double volpot_resolver_excess(const volpot_resolver *resolver)
-{
-    return fmax(fmax(0, resolver->survey.value_error / volpot_resolver_value_budget(resolver)),
-                resolver->survey.gradient_error / volpot_resolver_gradient_budget(resolver));
-}
-
-/* ---- The method ---- */
-
-/* Sets a point in each of some groups of elements, at the node where f is largest. */
-static void volpot_resolver_places(const volpot_resolver *resolver, double *xy)
-{
-    const volpot_samples *samples = resolver->samples;
-    const volpot_mesh *mesh = samples->mesh;
-    const volpot_basis *basis = &samples->nodes->basis;
-    const size_t elements = (size_t)mesh->element_count;
-
-    for (size_t group = 0; group < VOLPOT_MEASURES; group++) {
-        const size_t along = group * (size_t)mesh->boundary_count / VOLPOT_MEASURES;
-        const volpot_arc arc = volpot_mesh_arc(mesh, mesh->boundary[along]);
-        size_t best = group * elements / VOLPOT_MEASURES, node = 0;
-        const double *values;
-
-        for (size_t e = best; e < (group + 1) * elements / VOLPOT_MEASURES; e++)
-            if (samples->elements[e].peak > samples->elements[best].peak) best = e;
-        values = samples->values + best * (size_t)basis->count;
-        for (size_t i = 0; i < (size_t)basis->count; i++)
-            if (fabs(values[i]) > fabs(values[node])) node = i;
-        volpot_element_map(mesh, (int32_t)best, 1, basis->rule.nodes + 2 * node, xy + 4 * group,
-                           NULL);
-        volpot_arc_eval(&arc, 0, xy + 4 * group + 2, NULL, NULL);
-    }
-}
-
-/* Sets lower bounds on the sizes of the potential and its gradient. */
-static volpot_status volpot_resolver_measure(volpot_call *call, volpot_resolver *resolver)
-{
-    enum { N = 2 * VOLPOT_MEASURES };
-    const volpot_term *term = resolver->volume->term;
-    double xy[2 * N], u[2 * N] = {0}, gradient[4 * N] = {0}, shift[2];
-
-    volpot_resolver_places(resolver, xy);
-    volpot_resolver_shift(resolver, shift);
-    VOLPOT_TRY(term->at_points(call, term, N, xy, u, gradient, NULL));
-    resolver->largest = resolver->steepest = 0;
-    for (size_t i = 0; i < N; i++) {
-        const double *re = gradient + 2 * i, *im = gradient + 2 * (N + i);
-
-        resolver->largest = fmax(resolver->largest, hypot(u[i] + shift[0], u[N + i] + shift[1]));
-        resolver->steepest =
-            fmax(resolver->steepest, hypot(hypot(re[0], re[1]), hypot(im[0], im[1])));
-    }
-    return VOLPOT_OK;
-}
-
-/* The request's plan if it serves, or else one whose sums suit a bound. */
-static volpot_status volpot_resolver_plan(volpot_call *call, volpot_resolver *resolver,
-                                          double bound, const volpot_plan **plan)
-{
-    const volpot_plan *given = resolver->request->plan;
-    volpot_volume *volume = resolver->volume;
-    volpot_settings settings = resolver->settings;
-    const double start = volpot_clock(), scale = resolver->survey.scale;
-
-    if (given && given->kernel->kappa[0] == volume->kernel->kappa[0] &&
-        given->kernel->kappa[1] == volume->kernel->kappa[1]) {
-        volpot_retain(*plan = given);
-        return VOLPOT_OK;
-    }
-    if (scale > 0 && (settings.refine || resolver->request->error > 0))
-        settings.tol = fmin(settings.tol, fmax(VOLPOT_LEAST_TOL,
-                                               (bound - volpot_resolver_floor(resolver)) / scale));
-    VOLPOT_TRY(volpot_plan_make(call, &settings, resolver->samples->mesh, volume->nodes,
-                                volume->kernel, plan));
-    volume->stats.seconds_plan += volpot_clock() - start;
-    return VOLPOT_OK;
-}
-
-static volpot_status volpot_resolver_load(volpot_call *call, volpot_resolver *resolver,
-                                          double bound)
-{
-    volpot_volume *volume = resolver->volume;
-    volpot_samples *samples = resolver->samples;
-    const size_t elements = (size_t)samples->mesh->element_count;
-    VOLPOT_HELD const volpot_plan *plan = NULL;
-    VOLPOT_SCRATCH(scratch);
-    volpot_load load;
-    double *allowed;
-
-    volpot_release(volume->term);
-    volume->term = NULL;
-    VOLPOT_TRY(volpot_resolver_plan(call, resolver, bound, &plan));
-    VOLPOT_NEW_RAW(call, &scratch, allowed, elements);
-    volpot_survey_allowances(&resolver->survey,
-                             VOLPOT_SHARE_CUT * (bound - volpot_resolver_floor(resolver) / 2),
-                             allowed);
-    memset(samples->loss, 0, elements * sizeof *samples->loss);
-    memset(&load, 0, sizeof load);
-    load.values = samples->values;
-    load.allowed = allowed;
-    load.scale = resolver->survey.scale;
-    load.components = samples->components;
-    load.bound = bound;
-    load.gradient_bound = resolver->gradient_bound;
-    load.loss = samples->loss;
-    VOLPOT_TRY(volpot_plan_term(call, plan, &load, resolver->survey.peak, samples->miss,
-                                &volume->term, &volume->stats));
-    volume->bound = bound;
-    volume->stats.sources = plan->method->sources;
-    resolver->sums_tol = plan->settings.tol;
-    volpot_survey_screen_losses(samples, volume->kernel->kappa[0]);
-    volpot_survey_errors(&resolver->survey);
-    return VOLPOT_OK;
-}
-
-/* Makes the term, and makes it again if M turns out smaller than was thought. */
-static volpot_status volpot_resolver_sum(volpot_call *call, volpot_resolver *resolver)
-{
-    const volpot_survey *survey = &resolver->survey;
-    const bool digits = volpot_resolver_counts_digits(resolver);
-
-    /* A loose term can overstate M, so a second round is checked too; the floor ends them. */
-    for (double bound = resolver->bound;;) {
-        VOLPOT_TRY(volpot_resolver_load(call, resolver, bound));
-        if (!digits && survey->gradient_error <= volpot_resolver_gradient_budget(resolver)) break;
-        VOLPOT_TRY(volpot_resolver_measure(call, resolver));
-        volpot_resolver_aim(resolver);
-        if (resolver->bound >= 0.9 * bound) break;
-        bound = (resolver->bound + volpot_resolver_floor(resolver)) / 2;
-    }
-    return VOLPOT_OK;
 }
 
 /* ---- Refinement ---- */
@@ -413,8 +195,7 @@ static volpot_status volpot_resolver_run(volpot_call *call, volpot_resolver *res
                                     0};
 
     VOLPOT_TRY(volpot_resolver_begin(call, resolver));
-    if (request->source)
-        resolver->density.factor = volume->mesh->frame.scale * volume->mesh->frame.scale;
+    resolver->density.factor = volume->mesh->frame.scale * volume->mesh->frame.scale;
     if (earlier) {
         volume->stats = earlier->volume.stats;
         volume->refined = earlier->volume.refined;
@@ -505,12 +286,9 @@ volpot_status volpot_volume_create(volpot_call *call, const volpot_volume_reques
 {
     const volpot_plan *plan = request->plan;
     VOLPOT_HELD volpot_sampled_volume *made = NULL;
-    VOLPOT_SCRATCH(scratch);
     volpot_resolver resolver;
-    volpot_source values;
 
     *volume = NULL;
-    VOLPOT_ASSERT(request->source || (plan && request->values));
     VOLPOT_NEW_OBJECT(call, made, volpot_volume_finish);
     memset(&resolver, 0, sizeof resolver);
     resolver.request = request;
@@ -518,13 +296,8 @@ volpot_status volpot_volume_create(volpot_call *call, const volpot_volume_reques
     resolver.settings.refine = resolver.settings.refine && !plan;
     resolver.volume = &made->volume;
     resolver.samples = &made->samples;
-    resolver.density.source = request->source ? request->source : &values;
-    resolver.density.factor = 1;
+    resolver.density.source = request->source;
     resolver.density.weights = request->weights;
-    if (!request->source)
-        VOLPOT_TRY(volpot_source_of_values(
-            call, &scratch, plan->mesh, volpot_node_count(plan->mesh, &plan->nodes->basis),
-            request->settings->components, request->values, &values));
     VOLPOT_TRY(volpot_resolver_run(call, &resolver));
     VOLPOT_TRY(volpot_resolver_conclude(call, &resolver));
     volpot_retain(*volume = &made->volume);

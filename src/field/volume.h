@@ -32,7 +32,7 @@ typedef struct volpot_volume {
     volpot_field_stats stats;         /* its seconds and counts, those of `earlier` included */
 } volpot_volume;
 
-/* Zero is the default of every member but the first. */
+/* Zero is the default of every member but the settings, the place and the source. */
 typedef struct volpot_volume_request {
     const volpot_settings *settings;
     const volpot_domain *domain; /* where: the plan, else the mesh, else the domain */
@@ -42,8 +42,7 @@ typedef struct volpot_volume_request {
      * for this call alone: keep a plan from volpot_plan_make to avoid that. */
     const volpot_kernel *kernel;
 
-    const volpot_source *source; /* the density, read with the settings' components; or else */
-    const double *values;        /* at the plan's nodes, in the frame, in planes */
+    const volpot_source *source; /* the density, read with the settings' components */
     const double *weights;       /* by a region's label + 1: they multiply the source */
 
     /* It serves a boundary problem. By default it then meets half of VOLPOT_SHARE_VOLUME of that
