@@ -86,7 +86,7 @@ static volpot_status volpot_integral_by_nodes(volpot_call *call, volpot_integrat
     if (!job->what.fn) {
         for (int32_t e = 0; e < elements; e++) {
             if (done[e] || !trusted[e]) continue;
-            for (size_t c = 0; c < (size_t)table->components; c++)
+            for (size_t c = 0; c < (table->components > 1 ? 2U : 1U); c++)
                 volpot_sum_add(&sums[c],
                                volpot_element_integral(table->mesh, e, basis,
                                                        table->values + c * n +

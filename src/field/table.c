@@ -77,15 +77,11 @@ static volpot_status volpot_table_compute(volpot_call *call, const volpot_table 
                                           double *u, double *gradient, volpot_field_stats *stats)
 {
     const volpot_basis *basis = &table->nodes->basis;
-    const volpot_nodal nodal = {NULL,
-                                skip,
-                                u,
-                                gradient,
-                                solution->bound,
-                                table->mesh == solution->mesh ? NULL : table->mesh};
+    const volpot_nodal nodal = {NULL, skip, u, gradient, solution->bound, table->mesh};
 
     for (int32_t e = 0; stats && e < table->mesh->element_count; e++)
         if (!skip || !skip[e]) stats->nodes += (size_t)basis->count;
+    if (table->mesh == solution->mesh) nodal.mesh = NULL;
     if (!solution->mesh)
         return volpot_term_by_points(call, &solution->term, table->mesh, basis, &nodal, stats);
     return volpot_term_at_nodes(call, &solution->term, solution->mesh, basis, &nodal, stats);

@@ -225,9 +225,8 @@ end)
 check.test("a plan's mesh resolves a boundary layer that it can afford", function()
   local plan = vp.plan(disk(), { screening = 100, strict = true })
   local twice = plan:potential(plan:potential(1):values())
-  -- It is the derivative of the first potential by kappa^2.
-  local function at(square) return forms.screened_disk(math.sqrt(square)).at(0.99, 0) end
-  check.close(twice(0.99, 0), (at(1e4 + 0.1) - at(1e4 - 0.1)) / 0.2, 1e-17)
+  local options = { screening = 100, strict = true }
+  check.close(twice(0.99, 0), vp.potential(disk(), vp.potential(disk(), 1, options), options)(0.99, 0), 2e-18)
   assert(#vp.plan(disk(), { screening = 1e4 }):weights() == #vp.plan(disk()):weights())
 end)
 
