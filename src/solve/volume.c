@@ -41,22 +41,22 @@ static double volpot_vie_flaw(const volpot_vie *vie, const volpot_vie_flaws *fla
 }
 
 /* Hands the estimate, the verdict and the counts to the solution. */
-static void volpot_vie_conclude(volpot_vie *vie, const volpot_vie_flaws *flaws,
-                                const volpot_vie_survey *survey, const char *stopped)
+static void volpot_vie_conclude(volpot_vie *vie, const volpot_vie_flaws *flaws, const char *stopped)
 {
     volpot_solution *solution = vie->solution;
     const double condition = volpot_vie_condition(vie), flaw = volpot_vie_flaw(vie, flaws);
-    const double own = survey->error.value + vie->algebraic.value + volpot_vie_rounding(vie) + flaw;
+    const double own =
+        vie->survey.error.value + vie->algebraic.value + volpot_vie_rounding(vie) + flaw;
     const double share = VOLPOT_SHARE_VOLUME + VOLPOT_SHARE_BOUNDARY;
     const bool values = own + solution->error <= share * vie->bound.value;
-    const bool met =
-        values && survey->error.gradient + vie->algebraic.gradient <= share * vie->bound.gradient;
+    const bool met = values && vie->survey.error.gradient + vie->algebraic.gradient <=
+                                   share * vie->bound.gradient;
     char boundary[VOLPOT_SHORTFALL], *shortfall = solution->shortfall;
     double place[2];
 
     memcpy(boundary, shortfall, sizeof boundary);
     shortfall[0] = 0;
-    volpot_vie_place(vie->samples->mesh, survey->worst, place);
+    volpot_vie_place(vie->samples->mesh, vie->survey.worst, place);
     if (flaws->scales[0]) volpot_fall_short(shortfall, "%s", flaws->scales);
     if (condition > VOLPOT_VIE_NEARLY_SINGULAR &&
         (!met || boundary[0] || VOLPOT_VIE_ROUNDING * condition > 10 * vie->job->settings.tol))
@@ -66,7 +66,7 @@ static void volpot_vie_conclude(volpot_vie *vie, const volpot_vie_flaws *flaws,
                           condition);
     if (!met && flaw > VOLPOT_SHARE_VOLUME * vie->bound.value)
         volpot_fall_short(shortfall, "%s", flaws->coefficients);
-    if (!met && survey->excess > 1)
+    if (!met && vie->survey.excess > 1)
         volpot_fall_short(shortfall, "the solution is not resolved%s near (%.6g, %.6g), and %s",
                           values ? " for the gradient" : "", place[0], place[1], stopped);
     if (boundary[0]) volpot_fall_short(shortfall, "%s", boundary);
@@ -87,12 +87,11 @@ static void volpot_vie_conclude(volpot_vie *vie, const volpot_vie_flaws *flaws,
 
 /* Why no finer mesh is worth solving on, or NULL. `errors` holds the excess on each mesh so far. */
 static const char *volpot_vie_why_stop(const volpot_vie *vie, const volpot_vie_flaws *flaws,
-                                       const volpot_vie_survey *survey, int round,
-                                       const double *errors)
+                                       int round, const double *errors)
 {
     const double floor = fmax(volpot_vie_rounding(vie), volpot_vie_flaw(vie, flaws));
     const bool futile =
-        flaws->scales[0] || (floor > vie->bound.value && survey->error.value < floor);
+        flaws->scales[0] || (floor > vie->bound.value && vie->survey.error.value < floor);
 
     if (!vie->job->settings.refine || futile || round + 1 == VOLPOT_VIE_MOST_MESHES ||
         (round >= 3 && errors[round] > errors[round - 2] / 2))
@@ -109,21 +108,19 @@ static volpot_status volpot_vie_run(volpot_call *call, volpot_vie *vie)
 
     VOLPOT_TRY(volpot_vie_first_samples(call, vie->job, &samples, &flaws));
     for (int round = 0;; round++) {
-        VOLPOT_SCRATCH(scratch);
         VOLPOT_HELD const volpot_mesh *mesh = NULL;
-        volpot_vie_survey survey;
 
         VOLPOT_TRY(volpot_vie_prepare(call, vie, samples));
         VOLPOT_TRY(volpot_vie_check_regular(call, vie->op->magnification));
         VOLPOT_TRY(volpot_vie_iterate(call, vie));
-        VOLPOT_TRY(volpot_vie_survey_take(call, &scratch, vie, &survey));
-        errors[round] = survey.excess;
+        VOLPOT_TRY(volpot_vie_check_regular(call, volpot_vie_condition(vie)));
+        errors[round] = vie->survey.excess;
         volpot_retain(mesh = samples->mesh);
-        if (!stopped) stopped = volpot_vie_why_stop(vie, &flaws, &survey, round, errors);
-        if (!stopped && survey.excess > 1)
-            VOLPOT_TRY(volpot_vie_refine(call, vie, &survey, &mesh, &stopped));
+        if (!stopped) stopped = volpot_vie_why_stop(vie, &flaws, round, errors);
+        if (!stopped && vie->survey.excess > 1)
+            VOLPOT_TRY(volpot_vie_refine(call, vie, &mesh, &stopped));
         if (mesh == samples->mesh) {
-            volpot_vie_conclude(vie, &flaws, &survey, stopped);
+            volpot_vie_conclude(vie, &flaws, stopped);
             return VOLPOT_OK;
         }
         volpot_release(samples);
@@ -142,14 +139,8 @@ volpot_status volpot_job_solve_varying(volpot_call *call, volpot_job *job,
 
     memset(&vie, 0, sizeof vie);
     *solution = NULL;
-    if (job->domain->outside)
-        return VOLPOT_FAIL(call, VOLPOT_ERR_ARGUMENT,
-                           "b and c cannot vary on an outside domain: put a bounded region round "
-                           "where they do, and make its rim open");
     vie.job = job;
-    if (plan) vie.system = (const volpot_system *)volpot_plan_recall(plan, VOLPOT_KEPT_SPARE);
     VOLPOT_TRY(volpot_vie_run(&lasting, &vie));
-    if (plan) volpot_plan_keep(plan, VOLPOT_KEPT_SPARE, vie.system);
     vie.solution->stats.seconds_total = volpot_clock() - start;
     volpot_retain(*solution = vie.solution);
     return VOLPOT_OK;

@@ -6,16 +6,25 @@
 #include "linalg/gmres.h"
 #include "numerics/sum.h"
 #include "solve/volume_mesh.h"
+#include "solve/volume_survey.h"
 
-/* The most products on one mesh, and the most and the fewest in one cycle. */
+/* The most products on one mesh; the most in a cycle, and in one that is short of memory; and those
+ * of a first cycle that is a trial. */
 #define VOLPOT_VIE_MOST_PRODUCTS 600
 #define VOLPOT_VIE_LONG_CYCLE 100
 #define VOLPOT_VIE_SHORT_CYCLE 20
+#define VOLPOT_VIE_FIRST_CYCLE 4
+/* The errors of the iteration and the panels stay this far below the mesh's, and within the loosest
+ * tol. */
+#define VOLPOT_VIE_BEYOND_MESH 4
+#define VOLPOT_VIE_LOOSEST 1e-3
 /* The bytes that a cycle's vectors may take. */
 #define VOLPOT_VIE_CYCLE_BYTES 1.5e9
 /* A cycle aims this far below what the first residual suggests, since the last one is mostly in the
  * modes that are hardest. */
 #define VOLPOT_VIE_AIM 0.25
+/* Elements of order 8 hold exp(r x) to eight digits while r h is below this. */
+#define VOLPOT_VIE_GENTLE 2
 
 static void volpot_vie_volume_finish(void *self)
 {
@@ -62,8 +71,9 @@ static volpot_status volpot_vie_background_solve(volpot_call *call, volpot_vie *
     VOLPOT_HELD const volpot_volume *volume = NULL;
     VOLPOT_HELD volpot_solution *solution = NULL;
     const volpot_vie_samples *samples = vie->samples;
-    const volpot_nodal nodal = {NULL, NULL, vie->u, gradient ? vie->gradient : NULL, 0};
+    const volpot_nodal nodal = {NULL, NULL, vie->u, gradient ? vie->gradient : NULL, 0, NULL};
     volpot_boundary_problem problem = vie->problem;
+    volpot_settings settings = vie->job->settings;
     volpot_call inner = *call;
 
     inner.options.progress = NULL; /* The iteration reports, and is cancelled, between products. */
@@ -73,6 +83,8 @@ static volpot_status volpot_vie_background_solve(volpot_call *call, volpot_vie *
         problem.volumes = &volume;
         vie->stats.products++;
     }
+    settings.tol = fmin(settings.tol * vie->slack, VOLPOT_VIE_LOOSEST);
+    problem.settings = &settings;
     problem.mesh = samples->mesh;
     problem.homogeneous = problem.linear = linear;
     problem.margin = volpot_vie_condition(vie);
@@ -138,8 +150,8 @@ static volpot_status volpot_vie_product(volpot_call *call, void *context, const 
     return VOLPOT_OK;
 }
 
-/* Corrects the density by a cycle that shrinks the residual by `gain`, if it can. */
-static volpot_status volpot_vie_correct(volpot_call *call, volpot_vie *vie, double gain)
+/* Corrects the density by a cycle that shrinks the residual by `gain`, if so many steps can. */
+static volpot_status volpot_vie_correct(volpot_call *call, volpot_vie *vie, double gain, int steps)
 {
     VOLPOT_SCRATCH(scratch);
     const volpot_vie_samples *samples = vie->samples;
@@ -156,7 +168,7 @@ static volpot_status volpot_vie_correct(volpot_call *call, volpot_vie *vie, doub
     problem.apply = volpot_vie_product;
     problem.precondition = volpot_vie_precondition;
     problem.target = gain * volpot_vie_norm(samples, vie->residual) / sqrt((double)samples->n);
-    problem.restart = (int)fmin(fmax(vectors, VOLPOT_VIE_SHORT_CYCLE), VOLPOT_VIE_LONG_CYCLE);
+    problem.restart = (int)fmin(fmax(vectors, VOLPOT_VIE_SHORT_CYCLE), steps);
     problem.max_products = (size_t)problem.restart + 1;
     problem.lean = problem.once = true;
     problem.phase = "volume equation";
@@ -193,20 +205,19 @@ static void volpot_vie_add_rough(volpot_vie *vie)
         const double length =
             hypot(volpot_dense_length(count, own),
                   samples->components == 2 ? volpot_dense_length(count, own + samples->n) : 0);
-        const volpot_vie_error error = volpot_vie_local_error(samples->mesh, e, vie->op->fem->order,
-                                                              length / sqrt((double)count));
-        /* Strong damping leaves a density's potential no more than it over |c|. */
-        const double decay = samples->rates[e].decay * volpot_element_size(samples->mesh, e);
-        const double damping = 1 + pow(decay / (2 * vie->op->fem->order), 2);
+        const volpot_vie_error error =
+            volpot_vie_local_error(samples->mesh, e, vie->op->fem->order, samples->rates[e].damping,
+                                   length / sqrt((double)count));
 
-        most.value = fmax(most.value, error.value / damping);
-        if (!vie->cornered[e]) most.gradient = fmax(most.gradient, error.gradient / damping);
+        most.value = fmax(most.value, error.value);
+        if (!vie->cornered[e]) most.gradient = fmax(most.gradient, error.gradient);
     }
     vie->algebraic.value += most.value;
     vie->algebraic.gradient += most.gradient;
 }
 
-/* Solves with the density, and sets the residual, the error that it stands for, and the bounds. */
+/* Solves with the density, and sets the residual, the error that it stands for, the bounds and
+ * the survey. */
 static volpot_status volpot_vie_measure(volpot_call *call, volpot_vie *vie)
 {
     VOLPOT_SCRATCH(scratch);
@@ -234,7 +245,8 @@ static volpot_status volpot_vie_measure(volpot_call *call, volpot_vie *vie)
     /* A gradient is never held closer than the values' rounding allows. */
     vie->bound.gradient = volpot_budget_gradient(&budget, vie->steepest) +
                           volpot_budget_floor(&budget, vie->scale, vie->largest);
-    return VOLPOT_OK;
+    for (size_t i = 0; i < length; i++) error[i] = vie->density[i] + vie->residual[i];
+    return volpot_vie_survey_take(call, vie, error);
 }
 
 /* The S of f / a. */
@@ -252,6 +264,20 @@ static double volpot_vie_scale(const volpot_vie *vie)
                                volpot_vie_largest(samples, vie->f));
 }
 
+/* The most e-folds of a layer across any element, with the radians of a wave if `waves`. */
+static double volpot_vie_steepness(const volpot_vie_samples *samples, bool waves)
+{
+    double most = 0;
+
+    for (int32_t e = 0; e < samples->mesh->element_count; e++) {
+        const volpot_vie_rates *rates = &samples->rates[e];
+        const double rate = rates->decay + rates->drift + (waves ? rates->wave : 0);
+
+        most = fmax(most, rate * volpot_element_size(samples->mesh, e));
+    }
+    return most;
+}
+
 static volpot_status volpot_vie_begin(volpot_call *call, volpot_vie *vie)
 {
     const volpot_vie_samples *samples = vie->samples;
@@ -259,8 +285,10 @@ static volpot_status volpot_vie_begin(volpot_call *call, volpot_vie *vie)
     const size_t length = (size_t)samples->components * samples->n;
 
     volpot_pool_free(&vie->pool);
-    VOLPOT_NEW_RAW(call, &vie->pool, vie->f, length);
-    VOLPOT_NEW_RAW(call, &vie->pool, vie->density, length);
+    /* A constant c > 0 makes the job read even a real f with two planes. */
+    VOLPOT_NEW_RAW(call, &vie->pool, vie->f, (size_t)vie->job->f.components * samples->n);
+    VOLPOT_NEW(call, &vie->pool, vie->density, length);
+    VOLPOT_NEW_RAW(call, &vie->pool, vie->survey.tails, (size_t)mesh->element_count);
     VOLPOT_NEW_RAW(call, &vie->pool, vie->residual, length);
     VOLPOT_NEW_RAW(call, &vie->pool, vie->u, length);
     VOLPOT_NEW_RAW(call, &vie->pool, vie->gradient, 2 * length);
@@ -270,27 +298,51 @@ static volpot_status volpot_vie_begin(volpot_call *call, volpot_vie *vie)
     VOLPOT_TRY(volpot_vie_sample_source(call, samples, &vie->job->f,
                                         mesh->frame.scale * mesh->frame.scale, vie->f));
     vie->scale = volpot_vie_scale(vie);
-    vie->growth = 1;
+    vie->growth = vie->slack = 1;
+    /* The finite elements' solution for zero boundary data is the start, unless they miss its layer
+     * at the walls: the panels would then be refined for its errors. */
+    if (vie->job->f.zero || volpot_vie_steepness(samples, true) > VOLPOT_VIE_GENTLE)
+        return VOLPOT_OK;
     memcpy(vie->density, vie->f, length * sizeof *vie->f);
-    return vie->job->f.zero ? VOLPOT_OK : volpot_vie_invert(call, vie, vie->density);
+    return volpot_vie_invert(call, vie, vie->density);
+}
+
+/* There is no gain in solving far more closely than the mesh can hold the density. */
+static double volpot_vie_slack(const volpot_vie *vie)
+{
+    return fmax(1, vie->survey.excess / VOLPOT_VIE_BEYOND_MESH);
 }
 
 volpot_status volpot_vie_iterate(volpot_call *call, volpot_vie *vie)
 {
     const size_t last = vie->stats.products + VOLPOT_VIE_MOST_PRODUCTS;
+    /* A layer may turn out not to be resolved, so with one the first cycles are short. */
+    const bool layers =
+        volpot_vie_steepness(vie->samples, false) > vie->samples->nodes->basis.order;
+    int steps = layers ? VOLPOT_VIE_FIRST_CYCLE : VOLPOT_VIE_LONG_CYCLE;
     double before = INFINITY;
 
     VOLPOT_TRY(volpot_vie_begin(call, vie));
-    for (;;) {
+    for (int pass = 0;; pass++, steps = VOLPOT_MIN(2 * steps, VOLPOT_VIE_LONG_CYCLE)) {
+        const double used = vie->slack;
         double excess, norm;
 
         VOLPOT_TRY(volpot_vie_measure(call, vie));
+        if (pass > 0) vie->slack = volpot_vie_slack(vie);
         excess = fmax(vie->algebraic.value / vie->bound.value,
                       vie->algebraic.gradient / vie->bound.gradient) /
-                 VOLPOT_VIE_SHARE_RESIDUAL;
+                 VOLPOT_VIE_SHARE_RESIDUAL / vie->slack;
         norm = volpot_vie_norm(vie->samples, vie->residual);
-        if (!(excess > 1) || !(norm < before / 2) || vie->stats.products >= last) return VOLPOT_OK;
+        /* Cycles that are cut short, and those on panels that have changed since, may gain little.
+         */
+        const bool stalled = !(norm < before / 2) && steps == VOLPOT_VIE_LONG_CYCLE && pass > 2;
+        const bool close = used <= (vie->slack > 1 ? VOLPOT_VIE_BEYOND_MESH * vie->slack : 1);
+
+        if ((close && (!(excess > 1) || stalled)) || vie->stats.products >= last) return VOLPOT_OK;
         before = norm;
-        VOLPOT_TRY(volpot_vie_correct(call, vie, VOLPOT_VIE_AIM / excess));
+        if (!(excess > 1) || stalled) continue;
+        VOLPOT_TRY(volpot_vie_correct(call, vie, VOLPOT_VIE_AIM / excess, steps));
+        VOLPOT_TRY(volpot_vie_survey_take(call, vie, vie->density));
+        vie->slack = volpot_vie_slack(vie);
     }
 }

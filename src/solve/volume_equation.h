@@ -28,12 +28,28 @@ typedef struct volpot_vie_operator {
      * that eigenvalue, which is its part of Green's function; and 1 + |L^-1 Q v| / |v|, by which
      * the equation magnifies an error of U. */
     double green, magnification;
+    double reach; /* the share of the domain that a charge acts on: below 1 if c damps everywhere */
 } volpot_vie_operator;
 
 /* Sizes of an error, or of what it may be. */
 typedef struct volpot_vie_error {
     double value, gradient;
 } volpot_vie_error;
+
+/* The errors that the tail of one element's series causes. The first two act nearby, so the largest
+ * counts; the third is its aliasing into low degrees, which acts everywhere, so those are summed.
+ */
+typedef struct volpot_vie_tail {
+    double value, gradient, far;
+} volpot_vie_tail;
+
+/* What the nodes miss of the density. */
+typedef struct volpot_vie_survey {
+    volpot_vie_tail *tails; /* for each element */
+    volpot_vie_error error;
+    int32_t worst; /* the element that uses most of a bound */
+    double excess; /* the larger of the errors over their shares */
+} volpot_vie_survey;
 
 /* A solve on one mesh. It starts zeroed but for `job`. */
 typedef struct volpot_vie {
@@ -50,8 +66,10 @@ typedef struct volpot_vie {
     double *u, *gradient;           /* of the last solve with the background */
     bool *cornered;                 /* elements in which the gradient is not promised */
 
-    double scale, largest, steepest; /* S, M, and the gradient's largest size */
-    volpot_vie_error bound, algebraic;
+    double scale, largest, steepest;   /* S, M, and the gradient's largest size */
+    volpot_vie_error bound, algebraic; /* the promise, and the error that the residual stands for */
+    volpot_vie_survey survey;
+    double slack;  /* the bounds count as this many times wider, while the mesh is far from them */
     double growth; /* of GMRES's inverse: how much worse L is conditioned than its elements */
     volpot_field_stats stats;
 } volpot_vie;
@@ -71,12 +89,16 @@ static inline double volpot_vie_condition(const volpot_vie *vie)
 }
 
 /* The errors from a density of root mean square `size` on an element, if it is orthogonal to the
- * polynomials of an order. It oscillates with a wavelength near h / order, and acts only nearby. */
+ * polynomials of an order. It oscillates with a wavenumber w near order / h or more, and acts only
+ * nearby, by its size over w^2 + damping^2. */
 static inline volpot_vie_error volpot_vie_local_error(const volpot_mesh *mesh, int32_t element,
-                                                      int order, double size)
+                                                      int order, double damping, double size)
 {
-    const double charge = size * volpot_element_area(mesh, element) / order;
-    const volpot_vie_error error = {charge / order, charge / volpot_element_size(mesh, element)};
+    const double length = volpot_element_size(mesh, element);
+    const double height = 2 * volpot_element_area(mesh, element) / length;
+    const double square = 2.0 * order * order / (length * height);
+    const double value = size / (square + damping * damping);
+    const volpot_vie_error error = {value, value * 2 * order / length};
     return error;
 }
 

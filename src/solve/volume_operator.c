@@ -1,32 +1,18 @@
 /* Chooses the background, and makes what depends on the operator alone. */
 #include "solve/volume_equation.h"
 
-/* Up to this -c d^2, the elements resolve every mode that c matters to, so Laplace's kernel, which
- * is the quickest, is as good a background as any. */
-#define VOLPOT_VIE_MILD 3e3
 /* Steps of inverse iteration. Near an eigenvalue two would do; elsewhere it hardly matters. */
 #define VOLPOT_VIE_MODE_STEPS 3
 
-/* The sizes of c over the domain, times d^2. */
-typedef struct volpot_vie_reaction {
-    double mean;
-    double least, most; /* where it damps: a node with Re c > 0 counts as 0 */
-} volpot_vie_reaction;
-
-static volpot_vie_reaction volpot_vie_reaction_of(const volpot_vie_samples *samples)
+/* The mean of |c|. */
+static double volpot_vie_reaction(const volpot_vie_samples *samples)
 {
-    const double square = samples->mesh->frame.diagonal * samples->mesh->frame.diagonal;
-    volpot_vie_reaction reaction = {0, INFINITY, 0};
+    double sum = 0;
 
-    for (size_t i = 0; i < samples->n; i++) {
-        const volpot_complex c = volpot_cload(samples->c, samples->components, samples->n, i);
-        const double size = volpot_cabs(c) * square, damping = c.re > 0 ? 0 : size;
-
-        reaction.mean += size * samples->weights[i] / samples->mesh->area;
-        reaction.least = VOLPOT_MIN(reaction.least, damping);
-        reaction.most = VOLPOT_MAX(reaction.most, damping);
-    }
-    return reaction;
+    for (size_t i = 0; i < samples->n; i++)
+        sum += samples->weights[i] *
+               volpot_cabs(volpot_cload(samples->c, samples->components, samples->n, i));
+    return sum / samples->mesh->area;
 }
 
 static bool volpot_vie_is_open(const volpot_vie_samples *samples)
@@ -77,15 +63,16 @@ static volpot_status volpot_vie_anchored(volpot_call *call, const volpot_vie *vi
     return VOLPOT_OK;
 }
 
-/* Poses the background, which must have a unique solution, and sets the elements' rim. */
+/* Poses the background, which must have a unique solution, and sets the elements' rim. Laplace's
+ * kernel is the quickest even where c is large, since the elements make up for it. */
 static volpot_status volpot_vie_background(volpot_call *call, volpot_vie *vie, volpot_fem_rim *rim)
 {
-    const volpot_vie_reaction reaction = volpot_vie_reaction_of(vie->samples);
+    const double reaction = volpot_vie_reaction(vie->samples);
     const volpot_complex outside =
         volpot_c(vie->job->settings.kappa[0], vie->job->settings.kappa[1]);
     const double d = vie->job->domain->frame.diagonal, curvature = 2 * sqrt(2) / d;
     const bool open = volpot_vie_is_open(vie->samples);
-    double square = 0; /* kappa^2 d^2 */
+
     bool anchored;
 
     /* Bayliss, Gunzburger and Turkel's second condition, on a circle that fills the box. Under
@@ -98,15 +85,14 @@ static volpot_status volpot_vie_background(volpot_call *call, volpot_vie *vie, v
     }
     VOLPOT_TRY(volpot_vie_pose(call, vie, volpot_c(0, 0)));
     VOLPOT_TRY(volpot_vie_anchored(call, vie, &anchored));
-    if (open && !anchored && reaction.mean == 0) {
+    if (anchored) return VOLPOT_OK;
+    if (open && reaction == 0) {
         rim->alpha.re = curvature; /* The data fix the far flux, as they do the background's. */
         return VOLPOT_OK;
     }
-    if (reaction.most > VOLPOT_VIE_MILD) /* The geometric mean centres the spectrum. */
-        square = sqrt(fmax(reaction.least, VOLPOT_VIE_MILD)) * sqrt(reaction.most);
-    else if (!anchored)
-        square = reaction.mean > 0 ? fmin(reaction.mean, 1) : 1;
-    return square > 0 ? volpot_vie_pose(call, vie, volpot_c(sqrt(square) / d, 0)) : VOLPOT_OK;
+    /* No stronger than c, whose own constant mode would otherwise look nearly singular. */
+    return volpot_vie_pose(call, vie,
+                           volpot_c(reaction > 0 ? fmin(sqrt(reaction), 1 / d) : 1 / d, 0));
 }
 
 /* Order 8 gains five digits a step on mild problems. Waves need more to keep their phase
@@ -123,7 +109,7 @@ static int volpot_vie_fem_order(const volpot_vie_samples *samples)
         const double size = volpot_element_size(samples->mesh, e);
 
         order = fmax(order, 3 + 0.7 * rates->wave * size);
-        order = fmax(order, 6 + rates->drift * size / 8);
+        order = fmax(order, 7 + (rates->drift / 4 + rates->decay / 8) * size);
     }
     return (int)fmin(ceil(order), most);
 }
@@ -176,7 +162,7 @@ static volpot_status volpot_vie_operator_create(volpot_call *call, volpot_vie *v
     const double d = samples->mesh->frame.diagonal;
     volpot_settings settings = vie->job->settings;
     volpot_vie_operator *op;
-    double strength = 1;
+    double strength = 1, damping = INFINITY;
 
     VOLPOT_NEW_OBJECT(call, op, volpot_vie_operator_finish);
     vie->op = op;
@@ -184,10 +170,14 @@ static volpot_status volpot_vie_operator_create(volpot_call *call, volpot_vie *v
     VOLPOT_TRY(volpot_fem_create(call, samples, volpot_vie_fem_order(samples), rim, &op->fem));
     VOLPOT_TRY(volpot_vie_find_mode(call, op));
 
-    /* The sums are good to tol times the density's S, which may be this many times M. */
-    for (int32_t e = 0; e < samples->mesh->element_count; e++)
-        strength = fmax(strength, d * (samples->rates[e].wave + samples->rates[e].decay +
-                                       samples->rates[e].drift));
+    for (int32_t e = 0; e < samples->mesh->element_count; e++) {
+        const volpot_vie_rates *rates = &samples->rates[e];
+
+        strength = fmax(strength, d * (rates->wave + rates->decay + rates->drift));
+        damping = fmin(damping, rates->damping);
+    }
+    op->reach = 1 / (1 + damping * damping * samples->mesh->area / (2 * VOLPOT_PI));
+    /* The sums are good to tol times the density's S, which may be `strength` times M. */
     settings.tol = fmax(settings.tol * VOLPOT_SHARE_VOLUME / strength / op->magnification, 1e-14);
     settings.stagger = false;
     memcpy(settings.kappa, kernel->kappa, sizeof settings.kappa);

@@ -38,27 +38,25 @@ static void volpot_vie_weigh(const volpot_job *job, volpot_vie_samples *samples)
     }
 }
 
-static void volpot_vie_rate(volpot_vie_samples *samples)
+volpot_vie_rates volpot_vie_rates_at(size_t count, size_t n, int components, const double *b,
+                                     const double *c)
 {
-    const size_t n = samples->n, count = (size_t)samples->nodes->basis.count;
+    volpot_vie_rates rates = {0, 0, INFINITY, 0}; /* their squares, at first */
 
-    for (size_t first = 0; first < n; first += count) {
-        volpot_vie_rates *rates = &samples->rates[first / count];
-        double wave = 0, decay = 0, drift = 0;
+    for (size_t i = 0; i < count; i++) {
+        const volpot_complex own = volpot_cload(c, components, n, i);
+        const double size = volpot_cabs(own), speed = b ? b[i] * b[i] + b[n + i] * b[n + i] : 0;
 
-        for (size_t i = first; i < first + count; i++) {
-            const volpot_complex c = volpot_cload(samples->c, samples->components, n, i);
-            const double size = volpot_cabs(c);
-            const double speed = samples->b ? hypot(samples->b[i], samples->b[n + i]) : 0;
-
-            wave = VOLPOT_MAX(wave, size + c.re);
-            decay = VOLPOT_MAX(decay, size - c.re);
-            drift = VOLPOT_MAX(drift, speed);
-        }
-        rates->wave = sqrt(wave / 2);
-        rates->decay = sqrt(decay / 2);
-        rates->drift = drift;
+        rates.wave = VOLPOT_MAX(rates.wave, (size + own.re) / 2);
+        rates.decay = VOLPOT_MAX(rates.decay, (size - own.re) / 2);
+        rates.damping = VOLPOT_MIN(rates.damping, (size - own.re) / 2);
+        rates.drift = VOLPOT_MAX(rates.drift, speed);
     }
+    rates.wave = sqrt(rates.wave);
+    rates.decay = sqrt(rates.decay);
+    rates.damping = sqrt(rates.damping);
+    rates.drift = sqrt(rates.drift);
+    return rates;
 }
 
 static volpot_status volpot_vie_sample_alpha(volpot_call *call, const volpot_mesh *mesh,
@@ -143,7 +141,9 @@ volpot_status volpot_vie_sample(volpot_call *call, const volpot_job *job, const 
         VOLPOT_NEW_RAW(call, pool, made->b, 2 * n);
         VOLPOT_TRY(volpot_vie_sample_source(call, made, &job->b, scale, made->b));
     }
-    volpot_vie_rate(made);
+    for (size_t first = 0, count = (size_t)nodes->basis.count; first < n; first += count)
+        made->rates[first / count] = volpot_vie_rates_at(
+            count, n, made->components, made->b ? made->b + first : NULL, made->c + first);
     return volpot_vie_sample_sides(call, job, made);
 }
 

@@ -18,11 +18,12 @@ typedef struct volpot_vie_side {
     volpot_complex alpha[VOLPOT_VIE_SIDE_NODES]; /* Robin's, counter-clockwise round the element */
 } volpot_vie_side;
 
-/* The largest sizes on an element, each as an inverse length. */
+/* Inverse lengths on an element. */
 typedef struct volpot_vie_rates {
-    double wave;  /* the real part of sqrt(c) */
-    double decay; /* the size of its imaginary part */
-    double drift; /* |b| */
+    double wave;    /* the largest real part of sqrt(c) */
+    double decay;   /* the largest size of its imaginary part */
+    double damping; /* the least */
+    double drift;   /* the largest |b| */
 } volpot_vie_rates;
 
 /* It never changes once made. */
@@ -54,6 +55,9 @@ VOLPOT_PRIVATE volpot_status volpot_vie_sample_source(volpot_call *call,
                                                       const volpot_vie_samples *samples,
                                                       const volpot_source *source, double unit,
                                                       double *values);
+/* The rates at `count` points, whose planes are n apart. b may be NULL. */
+VOLPOT_PRIVATE volpot_vie_rates volpot_vie_rates_at(size_t count, size_t n, int components,
+                                                    const double *b, const double *c);
 /* Adds factor (b . grad u + (c - shift) u) to `sum`, at n points. `gradient` holds the two
  * derivatives of each point in turn, and is not read if b is NULL. */
 VOLPOT_PRIVATE void volpot_vie_add_terms(size_t n, int components, double factor, const double *b,

@@ -14,25 +14,14 @@
 #define VOLPOT_VIE_FALL_MARGIN 1.5
 /* Marking goes this far below the shares, so that the next solve is likely the last. */
 #define VOLPOT_VIE_MARK 0.3
+/* A solution with this error over M away from corners has tails at them that are not its own. */
+#define VOLPOT_VIE_GUIDE 1e-6
 
-/* f - Q u on one element, and the sizes of what went into it. */
+/* f - Q u on one element. */
 typedef struct volpot_vie_patch {
     double values[2 * VOLPOT_VIE_NODES];
-    double reaction, drift; /* the largest |c + kappa^2| and |b| */
+    volpot_vie_rates rates;
 } volpot_vie_patch;
-
-static void volpot_vie_patch_sizes(const volpot_vie *vie, size_t n, const double *b,
-                                   const double *c, volpot_vie_patch *patch)
-{
-    patch->reaction = patch->drift = 0;
-    for (size_t i = 0; i < (size_t)vie->samples->nodes->basis.count; i++) {
-        const volpot_complex rest =
-            volpot_csub(volpot_cload(c, vie->samples->components, n, i), vie->op->shift);
-
-        patch->reaction = VOLPOT_MAX(patch->reaction, fabs(rest.re) + fabs(rest.im));
-        if (b) patch->drift = VOLPOT_MAX(patch->drift, fabs(b[i]) + fabs(b[n + i]));
-    }
-}
 
 static volpot_status volpot_vie_tail_of(volpot_call *call, const volpot_vie *vie,
                                         const volpot_mesh *mesh, int32_t e,
@@ -41,9 +30,11 @@ static volpot_status volpot_vie_tail_of(volpot_call *call, const volpot_vie *vie
     const volpot_basis *basis = &vie->samples->nodes->basis;
     const size_t components = (size_t)vie->samples->components, count = (size_t)basis->count;
     const double size = volpot_element_size(mesh, e), area = volpot_element_area(mesh, e);
-    const double noise =
-        VOLPOT_VIE_NOISE * (volpot_peak(components * count, patch->values) +
-                            vie->largest * (patch->reaction + patch->drift * basis->order / size));
+    const volpot_vie_rates *rates = &patch->rates;
+    const double strength = rates->wave * rates->wave + rates->decay * rates->decay +
+                            volpot_cabs(vie->op->shift) + rates->drift * basis->order / size;
+    const double noise = VOLPOT_VIE_NOISE *
+                         (volpot_peak(components * count, patch->values) + vie->largest * strength);
     const double allowed[2] = {noise, noise};
     const double green =
         log(2 * mesh->frame.diagonal / size) / (2 * VOLPOT_PI) + vie->op->green * vie->growth;
@@ -53,32 +44,32 @@ static volpot_status volpot_vie_tail_of(volpot_call *call, const volpot_vie *vie
 
     VOLPOT_TRY(
         volpot_expansion_misses(call, basis, components, patch->values, allowed, miss, falls));
-    local = volpot_vie_local_error(mesh, e, basis->order, hypot(miss[0], miss[1]));
+    local = volpot_vie_local_error(mesh, e, basis->order, rates->damping, hypot(miss[0], miss[1]));
     /* The nodes integrate exactly up to the rule's degree, so what they miss of the charge is of
      * the size of the terms beyond that. */
     for (size_t plane = 0; plane < components; plane++)
         miss[plane] *= pow(fmin(VOLPOT_VIE_FALL_MARGIN * falls[plane].slowest, 1),
                            (basis->rule.degree - basis->order) / 2.0);
-    charge = hypot(miss[0], miss[1]) * area / basis->order;
-    tail->value = local.value;
+    charge = hypot(miss[0], miss[1]) * area / basis->order / (1 + rates->damping * size);
+    tail->value = local.value + charge * green;
     tail->gradient = volpot_vie_is_cornered(mesh, e)
                          ? charge / (VOLPOT_VIE_CORNER * mesh->frame.diagonal)
                          : local.gradient;
-    tail->far = charge * green;
+    tail->far = charge * green * vie->op->reach;
     return VOLPOT_OK;
 }
 
-volpot_status volpot_vie_survey_take(volpot_call *call, volpot_pool *pool, const volpot_vie *vie,
-                                     volpot_vie_survey *survey)
+volpot_status volpot_vie_survey_take(volpot_call *call, volpot_vie *vie, const double *values)
 {
+    volpot_vie_survey *survey = &vie->survey;
     const volpot_vie_samples *samples = vie->samples;
     const size_t n = samples->n, count = (size_t)samples->nodes->basis.count;
     volpot_call quiet = *call;
     double far = 0, most = -1;
 
-    memset(survey, 0, sizeof *survey);
+    survey->error.value = survey->error.gradient = 0;
     quiet.options.progress = NULL;
-    VOLPOT_NEW_RAW(call, pool, survey->tails, (size_t)samples->mesh->element_count);
+
     for (int32_t e = 0; e < samples->mesh->element_count; e++) {
         const size_t first = (size_t)e * count;
         volpot_vie_tail *tail = &survey->tails[e];
@@ -86,10 +77,9 @@ volpot_status volpot_vie_survey_take(volpot_call *call, volpot_pool *pool, const
         double share;
 
         for (size_t plane = 0; plane < (size_t)samples->components; plane++)
-            for (size_t i = 0, node = plane * n + first; i < count; i++, node++)
-                patch.values[plane * count + i] = vie->density[node] + vie->residual[node];
-        volpot_vie_patch_sizes(vie, n, samples->b ? samples->b + first : NULL, samples->c + first,
-                               &patch);
+            memcpy(patch.values + plane * count, values + plane * n + first,
+                   count * sizeof *values);
+        patch.rates = samples->rates[e];
         VOLPOT_TRY(volpot_vie_tail_of(&quiet, vie, samples->mesh, e, &patch, tail));
         survey->error.value = fmax(survey->error.value, tail->value);
         survey->error.gradient = fmax(survey->error.gradient, tail->gradient);
@@ -110,9 +100,9 @@ volpot_status volpot_vie_survey_take(volpot_call *call, volpot_pool *pool, const
 
 typedef struct volpot_vie_marking {
     const volpot_vie *vie;
-    const volpot_vie_survey *survey;
     volpot_vie_tail most; /* that an element may keep */
     volpot_pool *pool;
+    bool deep;   /* the solution is good enough to guide further levels */
     bool *fresh; /* the elements that the last round made; NULL before the first */
 } volpot_vie_marking;
 
@@ -151,7 +141,7 @@ static volpot_status volpot_vie_foresee(volpot_call *call, const volpot_vie *vie
     VOLPOT_TRY(term->at_points(call, term, count, xy, u, b ? gradient : NULL, NULL));
     volpot_vie_add_terms(count, vie->samples->components, -1, b, c, vie->op->shift, u, gradient,
                          patch.values);
-    volpot_vie_patch_sizes(vie, count, b, c, &patch);
+    patch.rates = volpot_vie_rates_at(count, count, vie->samples->components, b, c);
     return volpot_vie_tail_of(call, vie, mesh, e, &patch, tail);
 }
 
@@ -172,7 +162,7 @@ static bool volpot_vie_near_corner(const volpot_vie *vie, const volpot_mesh *mes
 static volpot_status volpot_vie_mark(volpot_call *call, void *context, const volpot_mesh *mesh,
                                      bool *marked)
 {
-    const volpot_vie_marking *marking = (const volpot_vie_marking *)context;
+    volpot_vie_marking *marking = (volpot_vie_marking *)context;
     const volpot_vie_tail *most = &marking->most;
     volpot_call quiet = *call;
 
@@ -182,8 +172,11 @@ static volpot_status volpot_vie_mark(volpot_call *call, void *context, const vol
 
         if (volpot_element_size(mesh, e) < VOLPOT_SMALLEST_ELEMENT * mesh->frame.noise) continue;
         if (!marking->fresh) {
-            tail = marking->survey->tails[e];
-        } else if (marking->fresh[e] && volpot_vie_near_corner(marking->vie, mesh, e)) {
+            tail = marking->vie->survey.tails[e];
+            if (marking->deep && tail.value > VOLPOT_VIE_GUIDE * marking->vie->largest)
+                marking->deep = volpot_vie_near_corner(marking->vie, mesh, e);
+        } else if (marking->deep && marking->fresh[e] &&
+                   volpot_vie_near_corner(marking->vie, mesh, e)) {
             VOLPOT_TRY(volpot_progress(call, "refinement", (double)e / mesh->element_count));
             VOLPOT_TRY(volpot_vie_foresee(&quiet, marking->vie, mesh, e, &tail));
         }
@@ -218,15 +211,14 @@ static double volpot_vie_far_level(const volpot_vie_survey *survey, int32_t coun
     return level;
 }
 
-volpot_status volpot_vie_refine(volpot_call *call, const volpot_vie *vie,
-                                const volpot_vie_survey *survey, const volpot_mesh **mesh,
+volpot_status volpot_vie_refine(volpot_call *call, const volpot_vie *vie, const volpot_mesh **mesh,
                                 const char **stopped)
 {
     VOLPOT_SCRATCH(scratch);
     const double share = VOLPOT_VIE_MARK * VOLPOT_VIE_SHARE_TAILS, value = share * vie->bound.value;
-    const double far = volpot_vie_far_level(survey, (*mesh)->element_count, value);
+    const double far = volpot_vie_far_level(&vie->survey, (*mesh)->element_count, value);
     volpot_vie_marking marking = {
-        vie, survey, {value, share * vie->bound.gradient, far}, &scratch, NULL};
+        vie, {value, share * vie->bound.gradient, far}, &scratch, true, NULL};
     volpot_adaptation adaptation = {
         &marking, volpot_vie_mark, volpot_vie_move, volpot_vie_most_elements(call, vie->job), NULL,
         0};

@@ -5,26 +5,14 @@
 
 #include "solve/volume_equation.h"
 
-/* The errors that one element's tail causes. The first two act nearby, so the largest counts; the
- * third is its aliasing into low degrees, which acts everywhere, so those are summed. */
-typedef struct volpot_vie_tail {
-    double value, gradient, far;
-} volpot_vie_tail;
-
-typedef struct volpot_vie_survey {
-    volpot_vie_tail *tails; /* for each element */
-    volpot_vie_error error;
-    int32_t worst; /* the element that adds most to the error that is further past its bound */
-    double excess; /* the larger of the errors over their shares */
-} volpot_vie_survey;
-
-VOLPOT_PRIVATE volpot_status volpot_vie_survey_take(volpot_call *call, volpot_pool *pool,
-                                                    const volpot_vie *vie,
-                                                    volpot_vie_survey *survey);
+/* Sets vie->survey, which has room for its tails, from f - Q u or an estimate of it at the nodes.
+ */
+VOLPOT_PRIVATE volpot_status volpot_vie_survey_take(volpot_call *call, volpot_vie *vie,
+                                                    const double *values);
 /* Replaces *mesh, the samples' own as a reference of the caller's, by a finer one. If it cannot, or
  * not wholly, it sets *stopped to why. */
 VOLPOT_PRIVATE volpot_status volpot_vie_refine(volpot_call *call, const volpot_vie *vie,
-                                               const volpot_vie_survey *survey,
+
                                                const volpot_mesh **mesh, const char **stopped);
 
 #endif
