@@ -77,7 +77,7 @@ static volpot_status volpot_table_compute(volpot_call *call, const volpot_table 
                                           double *u, double *gradient, volpot_field_stats *stats)
 {
     const volpot_basis *basis = &table->nodes->basis;
-    const volpot_nodal nodal = {NULL, skip, u, gradient, solution->bound, table->mesh};
+    volpot_nodal nodal = {NULL, skip, u, gradient, solution->bound, table->mesh};
 
     for (int32_t e = 0; stats && e < table->mesh->element_count; e++)
         if (!skip || !skip[e]) stats->nodes += (size_t)basis->count;

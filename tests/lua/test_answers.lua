@@ -6,7 +6,8 @@ local atan, cos, exp, log, pi, sin, sqrt = math.atan, math.cos, math.exp, math.l
 
 local TIGHT = { tol = 1e-11, strict = true }
 local disk = vp.domain { vp.circle(0, 0, 1, { name = "rim" }) }
-local square = vp.domain { vp.polygon(forms.rectangle(0, 0, 1, 1).corners, { names = { "south", "rest", "rest", "rest" } }) }
+local sides = { names = { "south", "rest", "rest", "rest" } }
+local square = vp.domain { vp.polygon(forms.rectangle(0, 0, 1, 1).corners, sides) }
 
 local function energy(_, _, _, ux, uy) return ux * ux + uy * uy end
 
@@ -85,7 +86,8 @@ check.test("the highest of many summits, and the lowest point of a nearly level 
     check.close(found.max, 1, 1e-12)
     check.close(math.abs(found.max_at[1] - x0) + math.abs(found.max_at[2] - y0), 0, 1e-5)
   end
-  local ridge = plan:field(at_nodes(plan, function(x, y) return (x * x + y * y - 0.25) ^ 2 + 1e-7 * (0.6 * x + 0.8 * y) end))
+  local function tilted(x, y) return (x * x + y * y - 0.25) ^ 2 + 1e-7 * (0.6 * x + 0.8 * y) end
+  local ridge = plan:field(at_nodes(plan, tilted))
   check.close(ridge:extremes().min, -0.5e-7, 1e-12)
   check.close(ridge:extremes().max, 0.5625 + 1e-7, 1e-12)
 end)
