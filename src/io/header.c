@@ -86,7 +86,7 @@ uint64_t volpot_header_find(const volpot_cells *header, const char *name)
         for (size_t i = 0; alike && i < length; i++)
             alike = cell->start[i] == name[i] ||
                     (volpot_input_is_letter(name[i]) && (cell->start[i] ^ 32) == name[i]);
-        leading |= (uint64_t)alike << k;
+        if (alike) leading |= (uint64_t)1 << k;
     }
     return exact ? exact : leading;
 }

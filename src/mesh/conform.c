@@ -73,6 +73,23 @@ static bool volpot_conform_touches(const volpot_conformer *conformer, int32_t ot
            distance <= volpot_conform_reach(conformer, other, conformer->touch);
 }
 
+static int32_t volpot_conform_end(const volpot_conformer *conformer, int32_t edge, int end)
+{
+    return volpot_sets_root(conformer->sets, conformer->mesh->edges[edge].vertex[end]);
+}
+
+/* Refuses welds that have closed an edge. */
+static volpot_status volpot_conform_check_edge(const volpot_conformer *conformer, int32_t edge)
+{
+    const volpot_mesh *mesh = conformer->mesh;
+
+    if (volpot_conform_end(conformer, edge, 0) != volpot_conform_end(conformer, edge, 1))
+        return VOLPOT_OK;
+    return volpot_mesh_refuse(conformer->call, VOLPOT_ERR_GEOMETRY, &mesh->frame,
+                              "snap is too large: it would swallow a side",
+                              volpot_mesh_point(mesh, mesh->edges[edge].vertex[0]));
+}
+
 static bool volpot_conform_weld(void *context, int32_t item)
 {
     volpot_conformer *conformer = (volpot_conformer *)context;
@@ -87,12 +104,9 @@ static bool volpot_conform_weld(void *context, int32_t item)
                               volpot_mesh_point(mesh, ends[t > 0])) <=
             volpot_conform_reach(conformer, other, join))
         conformer->changed |= volpot_sets_unite(conformer->sets, vertex, ends[t > 0]);
-    return true;
-}
-
-static int32_t volpot_conform_end(const volpot_conformer *conformer, int32_t edge, int end)
-{
-    return volpot_sets_root(conformer->sets, conformer->mesh->edges[edge].vertex[end]);
+    /* At once, since a snap that is far too large makes every edge a neighbour of every other. */
+    conformer->status = volpot_conform_check_edge(conformer, other);
+    return conformer->status == VOLPOT_OK;
 }
 
 /* Marks the edge in hand as a seam, given another with the same ends. */
@@ -175,19 +189,6 @@ static volpot_status volpot_conform_visit(volpot_conformer *conformer,
     return conformer->status;
 }
 
-/* Refuses welds that would close one of a triangle's own sides. */
-static volpot_status volpot_conform_check_welds(const volpot_conformer *conformer)
-{
-    const volpot_mesh *mesh = conformer->mesh;
-
-    for (int32_t edge = 0; edge < mesh->edge_count; edge++)
-        if (volpot_conform_end(conformer, edge, 0) == volpot_conform_end(conformer, edge, 1))
-            return volpot_mesh_refuse(conformer->call, VOLPOT_ERR_GEOMETRY, &mesh->frame,
-                                      "snap is too large: it would swallow a side",
-                                      volpot_mesh_point(mesh, mesh->edges[edge].vertex[0]));
-    return VOLPOT_OK;
-}
-
 static int volpot_conform_compare(const void *left, const void *right)
 {
     const volpot_hanging *a = (const volpot_hanging *)left, *b = (const volpot_hanging *)right;
@@ -202,7 +203,7 @@ static void volpot_conform_sort(volpot_conformer *conformer, size_t *first)
     volpot_hanging *hanging = conformer->hanging;
     size_t kept = 0;
 
-    if (hanging) qsort(hanging, conformer->hanging_count, sizeof *hanging, volpot_conform_compare);
+    qsort(hanging, conformer->hanging_count, sizeof *hanging, volpot_conform_compare);
     for (size_t i = 0; i < conformer->hanging_count; i++) {
         if (kept && hanging[i].edge == hanging[kept - 1].edge &&
             hanging[i].vertex == hanging[kept - 1].vertex)
@@ -265,6 +266,7 @@ static volpot_status volpot_conform_triangles(const volpot_conformer *conformer,
         memcpy(triangles + 3 * e, parts[e].vertex, sizeof parts[e].vertex);
         labels[e] = parts[e].label;
     }
+    VOLPOT_ASSERT(count == total);
     draft->triangle_count = total;
     draft->triangles = triangles;
     draft->labels = labels;
@@ -319,8 +321,10 @@ volpot_status volpot_mesh_conform(volpot_call *call, const volpot_mesh *mesh, vo
         fmax(VOLPOT_CONFORM_TOUCH * mesh->frame.diagonal, VOLPOT_CONFORM_ULPS * mesh->frame.noise);
     VOLPOT_TRY(volpot_sets_create(call, &scratch, draft.point_count, &conformer.sets));
     VOLPOT_NEW(call, &scratch, conformer.seam, (size_t)mesh->edge_count);
+    VOLPOT_RESERVE(call, &scratch, conformer.hanging, conformer.hanging_capacity, 1);
     VOLPOT_TRY(volpot_conform_visit(&conformer, volpot_conform_weld));
-    if (conformer.changed) VOLPOT_TRY(volpot_conform_check_welds(&conformer));
+    for (int32_t edge = 0; conformer.changed && edge < mesh->edge_count; edge++)
+        VOLPOT_TRY(volpot_conform_check_edge(&conformer, edge));
     VOLPOT_TRY(volpot_conform_visit(&conformer, volpot_conform_match));
     if (!conformer.changed && conformer.snap == 0) return VOLPOT_OK;
 

@@ -311,12 +311,13 @@ static void test_bad_polygons_are_refused_by_line(void)
     static char deep[100000];
 
     check_all_refused(COUNT(cases), cases);
-    memset(deep, '[', sizeof deep - 1);
-    memcpy(deep, "{\"a\":", 5);
-    CHECK_REFUSED(outline_of(deep), VOLPOT_ERR_LIMIT, "limit of 64");
-    memset(deep, '(', sizeof deep - 1);
-    memcpy(deep, "POINT (0 0) MULTIPOINT", 22);
-    CHECK_REFUSED(outline_of(deep), VOLPOT_ERR_LIMIT, "limit of 64");
+    for (int wkt = 0; wkt < 2; wkt++) {
+        const size_t head =
+            (size_t)snprintf(deep, sizeof deep, "%s", wkt ? "POINT (0 0) MULTIPOINT" : "{\"a\":");
+
+        memset(deep + head, wkt ? '(' : '[', sizeof deep - 1 - head);
+        CHECK_REFUSED(outline_of(deep), VOLPOT_ERR_LIMIT, "limit of 64");
+    }
     CHECK_REFUSED(outline_of("POLYGON ((0 0,\n2 0,\n0 2,\n2 2))"), VOLPOT_ERR_GEOMETRY, "line 2");
 }
 
