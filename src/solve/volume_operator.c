@@ -3,6 +3,9 @@
 
 /* Steps of inverse iteration. Near an eigenvalue two would do; elsewhere it hardly matters. */
 #define VOLPOT_VIE_MODE_STEPS 3
+/* A linear potential errs by about a thousandth of its tolerance, and may take a fiftieth of tol.
+ */
+#define VOLPOT_VIE_SUMS 20
 
 /* The mean of |c|. */
 static double volpot_vie_reaction(const volpot_vie_samples *samples)
@@ -177,8 +180,9 @@ static volpot_status volpot_vie_operator_create(volpot_call *call, volpot_vie *v
         damping = fmin(damping, rates->damping);
     }
     op->reach = 1 / (1 + damping * damping * samples->mesh->area / (2 * VOLPOT_PI));
-    /* The sums are good to tol times the density's S, which may be `strength` times M. */
-    settings.tol = fmax(settings.tol * VOLPOT_SHARE_VOLUME / strength / op->magnification, 1e-14);
+    /* The sums' tolerance is over the density's S, which may be `strength` times M. */
+    settings.tol = fmax(settings.tol * fmin(1, VOLPOT_VIE_SUMS / strength / op->magnification),
+                        VOLPOT_LEAST_TOL);
     settings.stagger = false;
     memcpy(settings.kappa, kernel->kappa, sizeof settings.kappa);
     return volpot_plan_make(call, &settings, samples->mesh, samples->nodes, kernel, &op->plan);
