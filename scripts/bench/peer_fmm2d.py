@@ -1,10 +1,12 @@
 """The Flatiron Institute's fmm2d, called through its Fortran interface, and direct sums."""
 
 import ctypes
+import ctypes.util
 import time
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from problems import Array
 
 CHECKED_TARGETS = 40
@@ -36,6 +38,37 @@ class Fmm2d:
         if status.value:
             raise RuntimeError(f"fmm2d failed with the code {status.value}")
         return best, u
+
+
+def time_helmholtz(place: Path, eps: float, wavenumber: float, xy: Array) -> tuple[float, float]:
+    """One sum of (i/4) H0(k r) over random complex charges at their own places: its time, and its
+    relative error at a few of them. `place` is as for Fmm2d."""
+    path = next(place.glob("fmm2dpy/hfmm2d_fortran*.so")) if place.is_dir() else place
+    charges = np.random.default_rng(2).uniform(-1, 1, (len(xy), 2)) @ np.array([1, 1j])
+    u, status = np.zeros_like(charges), ctypes.c_int(0)
+    start = time.process_time()
+    ctypes.CDLL(str(path))["hfmm2d_s_c_p_"](
+        ctypes.byref(ctypes.c_double(eps)),
+        (ctypes.c_double * 2)(wavenumber, 0),
+        ctypes.byref(ctypes.c_int(len(xy))),
+        *(array.ctypes for array in (xy, charges, u)),
+        ctypes.byref(status),
+    )
+    seconds = time.process_time() - start
+    if status.value:
+        raise RuntimeError(f"fmm2d failed with the code {status.value}")
+    places = [0, len(xy) // 2]
+    direct = [hankel_sum(wavenumber * np.hypot(*(xy - xy[i]).T), charges) for i in places]
+    return seconds, float(np.linalg.norm(u[places] - direct) / np.linalg.norm(direct))
+
+
+def hankel_sum(phases: Array, charges: NDArray[np.complex128]) -> complex:
+    """By the C library's Bessel functions. A phase of 0 is left out."""
+    libm = ctypes.CDLL(ctypes.util.find_library("m"))
+    for function in (libm.j0, libm.y0):
+        function.restype, function.argtypes = ctypes.c_double, [ctypes.c_double]
+    kernel = [complex(-libm.y0(x), libm.j0(x)) / 4 if x else 0 for x in phases.tolist()]
+    return complex(np.sum(charges * kernel))
 
 
 class DirectSum:

@@ -1,4 +1,4 @@
-"""The three problems of cases.c, for the peers and for checking errors."""
+"""The problems of cases.c, for the peers and for checking errors."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,6 +23,11 @@ def two_bumps(math: Any, x: Any, y: Any) -> tuple[Any, Any]:
 def fast_wave(math: Any, x: Any, y: Any) -> tuple[Any, Any]:
     f = math.sin(60 * x + 1) * math.cos(35 * y)
     return f * (-1 / (60**2 + 35**2)), f
+
+
+def faster_wave(math: Any, x: Any, y: Any) -> tuple[Any, Any]:
+    f = math.sin(96 * x + 1) * math.cos(72 * y)
+    return f * (-1 / (96**2 + 72**2)), f
 
 
 @dataclass(frozen=True)
@@ -62,4 +67,5 @@ class Problem:
 
 DISK = Problem("disk", "disk", 1, 0, 0, False, two_bumps, 1)
 WOBBLY = Problem("wobbly", "wobbly ellipse", 1.5, 0.05, 8, False, two_bumps, 0.7)
+WAVY = Problem("wavy", "wobbly ellipse", 1.5, 0.05, 8, False, faster_wave, 0.1)
 STARFISH = Problem("starfish", "starfish", 1, 0.3, 5, True, fast_wave, 0.18)

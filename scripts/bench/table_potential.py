@@ -4,13 +4,14 @@ from functools import cache
 
 import numpy as np
 from harness import Harness, Table, duration, factor, section
-from peer_fmm2d import DirectSum, Fmm2d
-from problems import WOBBLY, Array
+from peer_fmm2d import DirectSum, Fmm2d, time_helmholtz
+from problems import WAVY, WOBBLY, Array
 
 CHARGES = 1_000_000
 FMM_ERROR = 1e-14
 # The case that both methods are timed on, unless a table says otherwise.
 H, ORDER, TOL = 0.05, 20, 1e-12
+WAVY_TOL = 1e-11
 # For each tolerance, the degree of Shen and Serkh's far rule and its nodes on a triangle.
 PAPER_RULES = {1e-10: (40, 290), 1e-14: (50, 444)}
 
@@ -36,6 +37,37 @@ def potential(
     )
     result["error"] /= density_scale()
     harness.check(f"{method} at h = {h}, tol = {tol}", result["error"], tol + 2e-14)
+    return result
+
+
+@cache
+def wavy(
+    harness: Harness,
+    job: str,
+    screening: float = 0,
+    wavenumber: float = 0,
+    finer: float = 1,
+    simd: str = "",
+) -> dict[str, float]:
+    """Times a job with the harder density, and holds its error to the promise. The mesh is `finer`
+    times finer than H, and the wavenumber as many times larger."""
+    k, diagonal = max(screening, wavenumber * finer), 3.6
+    result = harness.measure(
+        job,
+        case="wavy",
+        h=H / finer,
+        order=ORDER,
+        tol=WAVY_TOL,
+        screening=screening,
+        wavenumber=wavenumber * finer,
+        simd=simd,
+        repeat=1 if job == "call" else 5 if k == 0 else 3,
+    )
+    scale = WAVY.density_scale()
+    if k > 0:
+        scale = min(scale / np.log(diagonal), max(1, wavenumber * finer * diagonal) / k**2)
+    result["error"] /= scale
+    harness.check(f"the job {job} at k = {k:g}", result["error"], WAVY_TOL)
     return result
 
 
@@ -181,6 +213,9 @@ def green_table(harness: Harness) -> Table:
     A ready plan takes an array of nodal values, and its time includes copying the result out. One
     call starts from the mesh, and includes making the plan and calling the density. volpot's times
     are the least of five runs, and fmm2d's of two.
+
+    Two wide Gaussians, at `tol` = 1e-12, need only the low degrees of this mesh. The density
+    sin(96x + 1) cos(72y), at `tol` = 1e-11, needs nearly all of them. Errors are over S.
     """
     nodes = rule_points(harness, H).reshape(-1, 2)
     eps = max(TOL, loosest_tolerance(harness, False))
@@ -189,15 +224,103 @@ def green_table(harness: Harness) -> Table:
     rows.append(
         [f"fmm2d on the {len(nodes):,} nodes, eps = {eps:.0e}", "", duration(theirs), "", ""]
     )
-    for work, job, target in (
-        ("a ready plan, from values", "plan", 20),
-        ("one call, from a function", "call", 8),
+    for work, ours, target in (
+        ("Gaussians: a ready plan, from values", potential(harness, "plan", repeat=5), 20),
+        ("Gaussians: one call, from a function", potential(harness, "call", repeat=5), 8),
+        ("waves: a ready plan", wavy(harness, "plan"), 40),
+        ('waves: a ready plan, with `simd = "avx2"`', wavy(harness, "plan", simd="avx2"), 40),
     ):
-        ours = potential(harness, job, repeat=5)
         ratio, rate = theirs / ours["seconds"], ours["nodes"] / ours["seconds"] / 1e6
         figures = [f"{ours['error']:.0e}", duration(ours["seconds"]), factor(rate), factor(ratio)]
         rows.append([work, *figures])
         harness.target(f"{work}, times faster", ratio, at_least=target)
+    return rows
+
+
+@section("bessel")
+def bessel_table(harness: Harness) -> Table:
+    """The screened and Helmholtz kernels
+
+    A ready plan on the same mesh, with sin(96x + 1) cos(72y) at `tol` = 1e-11. Errors are over S,
+    against Green's identity at nodes that are 0.004 or more from the boundary. fmm2d makes one
+    Helmholtz sum over those nodes, at `eps` = 1e-11.
+    """
+    laplace, waves = wavy(harness, "plan"), wavy(harness, "plan", wavenumber=100)
+    nodes = rule_points(harness, H).reshape(-1, 2)
+    seconds, error = time_helmholtz(harness.fmm2d, WAVY_TOL, 100, nodes)
+    harness.check("fmm2d", error, 10 * WAVY_TOL)
+    rows = [["kernel", "error", "time", "over Laplace's"]]
+    for name, ours, target in (
+        ("Laplace", laplace, 1),
+        ("screening 3", wavy(harness, "plan", screening=3), 2.5),
+        ("screening 100", wavy(harness, "plan", screening=100), 2.5),
+        ("screening 1e4", wavy(harness, "plan", screening=1e4), 1),
+        ("wavenumber 100", waves, 4),
+        ("wavenumber 100, by fmm2d", {"seconds": seconds, "error": error}, np.inf),
+    ):
+        ratio = ours["seconds"] / laplace["seconds"]
+        rows.append([name, f"{ours['error']:.0e}", duration(ours["seconds"]), factor(ratio)])
+        harness.target(f"{name}, over Laplace's", ratio, at_most=target)
+    harness.target("times faster than fmm2d", seconds / waves["seconds"], at_least=30)
+    return rows
+
+
+@section("wavelengths")
+def wavelengths_table(harness: Harness) -> Table:
+    """Ten times the nodes, at a fixed k h
+
+    One call from a mesh, with that density. Peak memory is the growth of the process's resident
+    set over meshing and the call.
+    """
+    rows = [["wavenumber", "nodes", "error", "time", "relative time a node", "peak bytes a node"]]
+    small = wavy(harness, "call", wavenumber=100)
+    for finer in (1, 10**0.5):
+        ours = wavy(harness, "call", wavenumber=100, finer=finer) if finer > 1 else small
+        growth = ours["seconds"] / small["seconds"] * small["nodes"] / ours["nodes"]
+        size = ours["peak_bytes"] / ours["nodes"]
+        case = [f"{100 * finer:.0f}", f"{ours['nodes']:,.0f}", f"{ours['error']:.0e}"]
+        rows.append([*case, duration(ours["seconds"]), factor(growth), factor(size)])
+        harness.target("relative time a node", growth, at_most=1.4)
+        harness.target("peak bytes a node", size, at_most=150)
+    return rows
+
+
+@section("gradients")
+def gradients_table(harness: Harness) -> Table:
+    """Gradients at the nodes
+
+    `volpot_plan_apply` on the same mesh and density, for values alone and with gradients.
+    """
+    rows = [["kernel", "error", "values", "with gradients", "ratio"]]
+    for name, ours in (
+        ("Laplace", wavy(harness, "apply")),
+        ("wavenumber 100", wavy(harness, "apply", wavenumber=100)),
+    ):
+        times = ours["seconds"], ours["with_gradients"]
+        ratio = times[1] / times[0]
+        rows.append([name, f"{ours['error']:.0e}", *map(duration, times), factor(ratio)])
+        harness.target(f"{name}, with gradients over without", ratio, at_most=2)
+    return rows
+
+
+@section("jagged")
+def jagged_table(harness: Harness) -> Table:
+    """A jagged outline
+
+    The potential of exp(x) cos(2y) at every node, at `tol` = 1e-12, on a disc and inside an outline
+    of 1,000 random points. One call meshes, and splits the elements at corners for its
+    interpolants; a plan does neither. The error is the largest difference between a node's value
+    and the direct sum there, over the largest value, at 500 nodes.
+    """
+    rows = [["work", "nodes", "error", "time a node", "over the disc's"]]
+    for job in ("call", "plan"):
+        disc, jagged = (harness.run("jagged.lua", job, shape=s) for s in ("disc", "jagged"))
+        ratio = jagged["seconds"] / jagged["nodes"] / (disc["seconds"] / disc["nodes"])
+        harness.check("the jagged outline", jagged["error"], TOL)
+        each = f"{factor(1e9 * jagged['seconds'] / jagged['nodes'])} ns"
+        case = ["one call" if job == "call" else "a ready plan", f"{jagged['nodes']:,.0f}"]
+        rows.append([*case, f"{jagged['error']:.0e}", each, factor(ratio)])
+        harness.target(f"{case[0]}, a node over the disc's", ratio, at_most=3)
     return rows
 
 

@@ -1,12 +1,14 @@
 /* Elementary functions of vectors. A kernel file includes this at its top, so it has no guard.
  *
  *     VOLPOT_VLOG(x)       within 1 ulp, or 2 near x = 1, for DBL_MIN to DBL_MAX; finite for 0
+ *     VOLPOT_VLOGS(n, x)   the same in place for a constant n of up to 4 vectors, whose steps overlap
  *     VOLPOT_VRCP(x)       1 / x within about 1 ulp, for |x| from 1e-307 to 1e307; NaN or inf for 0
  *     VOLPOT_VATAN2(y, x)  within 3 ulp, for |x| and |y| to 1e307; zeros' signs count as in atan2
  *
  * Each polynomial interpolates at the Chebyshev points of its interval. */
 #ifndef VOLPOT_VLOG
 #define VOLPOT_VLOG(x) VOLPOT_SIMD(volpot_vec_log)(x)
+#define VOLPOT_VLOGS(count, x) VOLPOT_SIMD(volpot_vec_logs)(count, x)
 #define VOLPOT_VRCP(x) VOLPOT_SIMD(volpot_vec_reciprocal)(x)
 #define VOLPOT_VATAN2(y, x) VOLPOT_SIMD(volpot_vec_atan2)(y, x)
 
@@ -102,22 +104,52 @@ VOLPOT_VEC_INLINE VOLPOT_VEC VOLPOT_SIMD(volpot_vec_log)(VOLPOT_VEC x)
     return VOLPOT_VFMA(e, VOLPOT_VSPLAT(VOLPOT_LOG2_HIGH), entry[1]) +
            VOLPOT_VFMA(sum, square, VOLPOT_VFMA(e, VOLPOT_VSPLAT(VOLPOT_LOG2_LOW), r));
 }
+
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_vec_logs)(int count, VOLPOT_VEC *x)
+{
+    VOLPOT_UNROLL
+    for (int v = 0; v < count; v++) x[v] = VOLPOT_VLOG(x[v]);
+}
 #else
 /* With x = 2^e (1 + f) and s = f / (2 + f), log x = e log 2 + 2 atanh s. Since 2 s = f - s f, the
  * leading term f is exact and s enters only the correction. */
-VOLPOT_VEC_INLINE VOLPOT_VEC VOLPOT_SIMD(volpot_vec_log)(VOLPOT_VEC x)
+VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_vec_logs)(int count, VOLPOT_VEC *x)
 {
     typedef uint64_t unsigned_bits __attribute__((vector_size(8 * VOLPOT_LANES)));
     /* The bits of 1, of sqrt(1/2) and of 2^52. */
     const uint64_t one = 0x3ff0000000000000U, root = 0x3fe6a09e667f3bcdU, big = 0x4330000000000000U;
-    const unsigned_bits bits = (unsigned_bits)x + (one - root);
-    const VOLPOT_VEC e = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
-    const VOLPOT_VEC f = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
-    const VOLPOT_VEC s = f / (f + 2.0), square = s * s;
-    const VOLPOT_VEC series = VOLPOT_SIMD(volpot_vec_polynomial)(volpot_vec_log_series, 7, square);
-    const VOLPOT_VEC small = VOLPOT_VFMA(s, VOLPOT_VFMA(series, square, -f), e * VOLPOT_LOG2_LOW);
+    VOLPOT_VEC e[4], f[4], s[4], square[4], series[4];
 
-    return VOLPOT_VFMA(e, VOLPOT_VSPLAT(VOLPOT_LOG2_HIGH), f + small);
+    VOLPOT_UNROLL
+    for (int v = 0; v < count; v++) {
+        const unsigned_bits bits = (unsigned_bits)x[v] + (one - root);
+
+        e[v] = (VOLPOT_VEC)((bits >> 52) | big) - (1 / DBL_EPSILON + 1023);
+        f[v] = (VOLPOT_VEC)((bits & 0x000fffffffffffffU) + root) - 1.0;
+        s[v] = f[v] / (f[v] + 2.0);
+    }
+    VOLPOT_UNROLL
+    for (int v = 0; v < count; v++) {
+        square[v] = s[v] * s[v];
+        series[v] = count > 1 ? VOLPOT_VSPLAT(volpot_vec_log_series[6])
+                              : VOLPOT_SIMD(volpot_vec_polynomial)(volpot_vec_log_series, 7, square[v]);
+    }
+    VOLPOT_UNROLL
+    for (int k = count > 1 ? 5 : -1; k >= 0; k--) {
+        VOLPOT_UNROLL
+        for (int v = 0; v < count; v++) series[v] = VOLPOT_VFMA(series[v], square[v], VOLPOT_VSPLAT(volpot_vec_log_series[k]));
+    }
+    VOLPOT_UNROLL
+    for (int v = 0; v < count; v++) {
+        const VOLPOT_VEC small = VOLPOT_VFMA(s[v], VOLPOT_VFMA(series[v], square[v], -f[v]), e[v] * VOLPOT_LOG2_LOW);
+        x[v] = VOLPOT_VFMA(e[v], VOLPOT_VSPLAT(VOLPOT_LOG2_HIGH), f[v] + small);
+    }
+}
+
+VOLPOT_VEC_INLINE VOLPOT_VEC VOLPOT_SIMD(volpot_vec_log)(VOLPOT_VEC x)
+{
+    VOLPOT_VLOGS(1, &x);
+    return x;
 }
 #endif
 

@@ -3,7 +3,7 @@
 #include "fmm/lanes.h"
 
 /* Points in a leaf of sources, by measurement. It must not exceed VOLPOT_FMM_BATCH. */
-#define VOLPOT_FMM_SOURCE_LEAF 48
+#define VOLPOT_FMM_SOURCE_LEAF 32
 /* Term k of a dipole's gradient is about k times what the engine's geometric series allows for. */
 #define VOLPOT_FMM_MARGIN 32
 
