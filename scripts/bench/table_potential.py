@@ -309,8 +309,8 @@ def jagged_table(harness: Harness) -> Table:
 
     The potential of exp(x) cos(2y) at every node, at `tol` = 1e-12, on a disc and inside an outline
     of 1,000 random points. One call meshes, and splits the elements at corners for its
-    interpolants; a plan does neither. The error is the largest difference between a node's value
-    and the direct sum there, over the largest value, at 500 nodes.
+    interpolants; a plan does neither. The error is the largest difference from a potential on
+    another mesh, at 500 nodes, over the largest value.
     """
     rows = [["work", "nodes", "error", "time a node", "over the disc's"]]
     for job in ("call", "plan"):

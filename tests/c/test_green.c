@@ -241,6 +241,38 @@ static void a_harmonic_term_joins_where_nothing_is_skipped(void)
     }
 }
 
+static size_t asked;
+
+static volpot_status count_points(volpot_call *own, const volpot_term *term, size_t count,
+                                  const double *places, double *value, double *slope,
+                                  volpot_field_stats *stats)
+{
+    (void)own, (void)term, (void)places, (void)stats;
+    asked += count;
+    if (value) memset(value, 0, 2 * count * sizeof *value);
+    if (slope) memset(slope, 0, 4 * count * sizeof *slope);
+    return VOLPOT_OK;
+}
+
+/* A harmonic term is asked wherever the layers are summed. A filled element has about 30 such
+ * points to its 231 nodes, corners or not. */
+static void few_points_are_summed(void)
+{
+    const volpot_term harmonic = {.components = 2, .at_points = count_points};
+    const volpot_nodal nodal = {&harmonic, NULL, u, NULL, 0, NULL};
+
+    for (int i = 0; i < 3; i++) {
+        VOLPOT_HELD volpot_term *term = NULL;
+
+        CHECK_OK(prepare(i > 0, 0.24, 20, kappas[i * (i + 1)], 1e-11));
+        sample(wave);
+        CHECK_OK(load(false, &term));
+        asked = 0;
+        CHECK_OK(term->at_nodes(&call, term, &nodal, NULL));
+        CHECK_CLOSE((double)asked / (double)n, 0, 0.3);
+    }
+}
+
 /* A refinement, and then a mesh whose elements lie astride the method's. */
 static void the_nodes_of_other_meshes_agree_too(void)
 {
@@ -340,6 +372,7 @@ int main(void)
     RUN(nodes_agree_with_points);
     RUN(a_harmonic_term_joins_where_nothing_is_skipped);
     RUN(the_nodes_of_other_meshes_agree_too);
+    RUN(few_points_are_summed);
     RUN(a_linear_load_is_additive);
     RUN(neither_threads_nor_earlier_loads_change_the_bits);
     RUN(least_squares_leave_a_small_residual);
