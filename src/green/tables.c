@@ -22,15 +22,15 @@ static volpot_status volpot_green_monomials(volpot_call *call, volpot_green *gre
 
     VOLPOT_NEW(call, &green->method.object.pool, rows, green->basis->count * stride);
     green->monomials = rows;
-#define VOLPOT_ROW(n, k) (rows + (VOLPOT_TERMS((n)-1) + (k)) * stride)
+#define VOLPOT_GREEN_ROW(n, k) (rows + (VOLPOT_TERMS((n)-1) + (k)) * stride)
     rows[0] = 1;
     for (int k = 1; k <= order; k++) { /* Legendre's recurrence, times (2/3 - t)^k. */
         const double back = -(k - 1.0) / k;
-        volpot_green_add_shifted(VOLPOT_ROW(k, k), VOLPOT_ROW(k - 1, k - 1), k - 1,
+        volpot_green_add_shifted(VOLPOT_GREEN_ROW(k, k), VOLPOT_GREEN_ROW(k - 1, k - 1), k - 1,
                                  (2 * k - 1.0) / k, 1, 0);
         for (int j = 0; j < 3 && k > 1; j++) {
             const double square[3] = {4.0 / 9, -4.0 / 3, 1};
-            volpot_green_add_shifted(VOLPOT_ROW(k, k), VOLPOT_ROW(k - 2, k - 2), k - 2,
+            volpot_green_add_shifted(VOLPOT_GREEN_ROW(k, k), VOLPOT_GREEN_ROW(k - 2, k - 2), k - 2,
                                      back * square[j], 0, j);
         }
     }
@@ -38,21 +38,21 @@ static volpot_status volpot_green_monomials(volpot_call *call, volpot_green *gre
         for (int m = 1; k + m <= order; m++) { /* Jacobi's, in 2 eta - 1 = 2 t - 1/3. */
             const double a = 2 * k + 1, c = 2 * m + a, below = 2 * m * (m + a) * (c - 2);
             const int n = k + m;
-            double *row = VOLPOT_ROW(n, k);
-            volpot_green_add_shifted(row, VOLPOT_ROW(n - 1, k), n - 1,
+            double *row = VOLPOT_GREEN_ROW(n, k);
+            volpot_green_add_shifted(row, VOLPOT_GREEN_ROW(n - 1, k), n - 1,
                                      2 * (c - 1) * c * (c - 2) / below, 0, 1);
-            volpot_green_add_shifted(row, VOLPOT_ROW(n - 1, k), n - 1,
+            volpot_green_add_shifted(row, VOLPOT_GREEN_ROW(n - 1, k), n - 1,
                                      (c - 1) * (3 * a * a - c * (c - 2)) / (3 * below), 0, 0);
             if (m > 1)
-                volpot_green_add_shifted(row, VOLPOT_ROW(n - 2, k), n - 2,
+                volpot_green_add_shifted(row, VOLPOT_GREEN_ROW(n - 2, k), n - 2,
                                          -2 * (m + a - 1) * (m - 1) * c / below, 0, 0);
         }
     for (int n = 0; n <= order; n++)
         for (int k = 0; k <= n; k++) {
             const double norm = sqrt((2.0 * k + 1) * (n + 1));
-            for (int i = 0; i < VOLPOT_TERMS(n); i++) VOLPOT_ROW(n, k)[i] *= norm;
+            for (int i = 0; i < VOLPOT_TERMS(n); i++) VOLPOT_GREEN_ROW(n, k)[i] *= norm;
         }
-#undef VOLPOT_ROW
+#undef VOLPOT_GREEN_ROW
     return VOLPOT_OK;
 }
 

@@ -42,16 +42,8 @@ struct volpot_term {
     double floor;
 };
 
-/* Sets a term's values, or adds them, at the nodes of each element that is not `done` (which may be
- * NULL), through at_points. A NULL term adds nothing. */
-VOLPOT_PRIVATE volpot_status volpot_term_at_elements(volpot_call *call, const volpot_term *term,
-                                                     const volpot_mesh *mesh,
-                                                     const volpot_basis *basis, const bool *done,
-                                                     bool add, double *u,
-                                                     volpot_field_stats *stats);
-
-/* The same for adding a term to nodal values and gradients. It reads neither `harmonic` nor `mesh`.
- */
+/* Adds a term, unless it is NULL, to the values and any gradients at the nodes of a mesh, through
+ * at_points. Of `nodal` it reads neither `harmonic` nor `mesh`. */
 VOLPOT_PRIVATE volpot_status volpot_term_add_at_nodes(volpot_call *call, const volpot_term *term,
                                                       const volpot_mesh *mesh,
                                                       const volpot_basis *basis,

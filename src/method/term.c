@@ -1,4 +1,4 @@
-/* A term's values at the nodes of any mesh. */
+/* Adds a term at the nodes of any mesh. */
 #include "method/method.h"
 
 /* Nodes in one sum: enough for it to be efficient, few enough to bound its memory. */
@@ -8,7 +8,7 @@ typedef struct volpot_term_batch {
     const volpot_mesh *mesh;
     const volpot_basis *basis;
     int components;
-    bool add;
+
     size_t count; /* of elements */
     int32_t *elements;
     double *xy;
@@ -39,24 +39,25 @@ static void volpot_term_scatter(void *context, size_t first, size_t last, int wo
                 const double *from = batch->from[kind] + count * (c * batch->count + i);
                 double *to = batch->to[kind] + count * (c * elements + (size_t)batch->elements[i]);
 
-                for (size_t k = 0; k < count; k++) to[k] = batch->add ? to[k] + from[k] : from[k];
+                for (size_t k = 0; k < count; k++) to[k] += from[k];
             }
 }
 
-static volpot_status volpot_term_batches(volpot_call *call, const volpot_term *term,
-                                         const volpot_mesh *mesh, const volpot_basis *basis,
-                                         const volpot_nodal *nodal, bool add,
-                                         volpot_field_stats *stats)
+volpot_status volpot_term_add_at_nodes(volpot_call *call, const volpot_term *term,
+                                       const volpot_mesh *mesh, const volpot_basis *basis,
+                                       const volpot_nodal *nodal, volpot_field_stats *stats)
 {
     VOLPOT_SCRATCH(scratch);
-    volpot_term_batch batch = {mesh, basis,        VOLPOT_MAX(term->components, 1), add, 0, NULL,
+    volpot_term_batch batch = {mesh, basis,        term ? term->components : 0, 0, NULL,
                                NULL, {NULL, NULL}, {nodal->u, nodal->gradient}};
     const size_t count = (size_t)basis->count;
     size_t total = 0, batches, most;
 
+    if (!term) return VOLPOT_OK;
     VOLPOT_NEW_RAW(call, &scratch, batch.elements, (size_t)mesh->element_count);
     for (int32_t e = 0; e < mesh->element_count; e++)
         if (!nodal->skip || !nodal->skip[e]) batch.elements[total++] = e;
+    if (!total) return VOLPOT_OK;
     batches = total * count / VOLPOT_TERM_BATCH + 1;
     most = (total + batches - 1) / batches;
     VOLPOT_NEW_RAW(call, &scratch, batch.xy, 2 * most * count);
@@ -71,20 +72,4 @@ static volpot_status volpot_term_batches(volpot_call *call, const volpot_term *t
         VOLPOT_TRY(volpot_parallel(call, NULL, batch.count, 128, volpot_term_scatter, &batch));
     }
     return VOLPOT_OK;
-}
-
-volpot_status volpot_term_at_elements(volpot_call *call, const volpot_term *term,
-                                      const volpot_mesh *mesh, const volpot_basis *basis,
-                                      const bool *done, bool add, double *u,
-                                      volpot_field_stats *stats)
-{
-    const volpot_nodal nodal = {NULL, done, u, NULL, 0, NULL};
-    return term ? volpot_term_batches(call, term, mesh, basis, &nodal, add, stats) : VOLPOT_OK;
-}
-
-volpot_status volpot_term_add_at_nodes(volpot_call *call, const volpot_term *term,
-                                       const volpot_mesh *mesh, const volpot_basis *basis,
-                                       const volpot_nodal *nodal, volpot_field_stats *stats)
-{
-    return term ? volpot_term_batches(call, term, mesh, basis, nodal, true, stats) : VOLPOT_OK;
 }

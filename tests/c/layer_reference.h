@@ -23,6 +23,8 @@ typedef struct reference {
     number from[2]; /* z less the ends */
 } reference;
 
+static inline number number_of(real re, real im) { return re + I * im; }
+
 static inline void reference_legendre(int count, real t, real *p)
 {
     for (int k = 0; k < count; k++)
@@ -36,7 +38,7 @@ static inline number reference_secant(const volpot_arc *arc, real c, real t)
     number bend = 0, secant = 0;
 
     for (int j = 0; j < arc->terms; j++) {
-        const number term = CMPLXL(arc->bend[2 * j], arc->bend[2 * j + 1]);
+        const number term = number_of(arc->bend[2 * j], arc->bend[2 * j + 1]);
         const real next[2] = {2 * c * at_c[1] - at_c[0],
                               2 * t * divided[1] + 2 * at_c[1] - divided[0]};
 
@@ -47,8 +49,8 @@ static inline number reference_secant(const volpot_arc *arc, real c, real t)
         divided[0] = divided[1];
         divided[1] = next[1];
     }
-    return CMPLXL((real)arc->b[0] - arc->a[0], (real)arc->b[1] - arc->a[1]) / 2 - (t + c) * bend +
-           (1 - t) * (1 + t) * secant;
+    return number_of((real)arc->b[0] - arc->a[0], (real)arc->b[1] - arc->a[1]) / 2 -
+           (t + c) * bend + (1 - t) * (1 + t) * secant;
 }
 
 static inline real reference_size(number z)
@@ -97,18 +99,20 @@ static inline void reference_near(const volpot_arc *arc, int terms, real c, numb
     memset(sums, 0, sizeof *sums);
     for (int side = -1; side <= 1; side += 2) {
         const real end = 1 - side * c;
+        real low = 0;
 
         sums->from[side > 0] = gap - side * end * reference_secant(arc, c, side);
-        for (real low = 0, high = 0; low < end; low = high) {
-            high = fminl(fminl(end, low + longest),
-                         fmaxl(6 * low, distance > 0 ? low + distance : 1e-17L));
+        while (low < end) {
+            const real high = fminl(fminl(end, low + longest),
+                                    fmaxl(6 * low, distance > 0 ? low + distance : 1e-17L));
             reference_add(arc, terms, c, gap, side * low, side * high, sums);
+            low = high;
         }
     }
     if (distance > 0) return;
     const number ratio = sums->from[0] * reference_inverse(sums->from[1]);
     const number lack =
-        CMPLXL(logl(reference_size(ratio)), cargl(-ratio) - TWO_PI / 2) - sums->with_dw[0];
+        number_of(logl(reference_size(ratio)), cargl(-ratio) - TWO_PI / 2) - sums->with_dw[0];
 
     reference_legendre(terms, c, p);
     for (int k = 0; k < terms; k++) {

@@ -207,7 +207,7 @@ static volpot_status plane_wave(volpot_call *own, const volpot_term *term, size_
 
     (void)own, (void)term, (void)stats;
     for (size_t i = 0; i < 2 * count; i++) {
-        const double *z = places + 2 * (i % count);
+        const double *z = places + 2 * (i < count ? i : i - count);
         const double complex wave_there =
             z[0] > 0.3 ? NAN
                        : scale() * cexp(along * (z[0] - 0.3) + 2 * I * z[1]) * (i < count ? 1 : -I);

@@ -35,7 +35,7 @@ static void add_panel(double origin, number a, number b, int bend_terms, double 
 
     for (int j = 0; j < bend_terms; j++, size *= decay) {
         const double along = uniform(-0.15, 0.15);
-        const number term = size * CMPLXL(along, uniform(-0.5, 0.5)) * (b - a);
+        const number term = size * number_of(along, uniform(-0.5, 0.5)) * (b - a);
         bends[count][2 * j] = (double)creall(term);
         bends[count][2 * j + 1] = (double)cimagl(term);
     }
@@ -68,14 +68,14 @@ static void reference_for(const volpot_panel *panel, int n, const double origin[
                           reference *sums)
 {
     const number way =
-        CMPLXL((real)origin[0] - panel->origin[0], (real)origin[1] - panel->origin[1]);
-    const number from[2] = {way + (offset - CMPLXL(panel->arc.a[0], panel->arc.a[1])),
-                            way + (offset - CMPLXL(panel->arc.b[0], panel->arc.b[1]))};
+        number_of((real)origin[0] - panel->origin[0], (real)origin[1] - panel->origin[1]);
+    const number from[2] = {way + (offset - number_of(panel->arc.a[0], panel->arc.a[1])),
+                            way + (offset - number_of(panel->arc.b[0], panel->arc.b[1]))};
 
     reference_at(&panel->arc, n, from, sums);
 }
 
-static number offset_of(size_t j) { return CMPLXL(offsets[2 * j], offsets[2 * j + 1]); }
+static number offset_of(size_t j) { return number_of(offsets[2 * j], offsets[2 * j + 1]); }
 
 /* What rounding acts on in each kind of influence of P_k. The target's own rounding, in lengths of
  * the panel, meets the slope of P_k, which reaches k^2 / 2. */
@@ -137,7 +137,7 @@ static void check_entries(int n)
     kernel->from_panel(test_call().simd, kernel, panels, n, &sites, &out);
     for (size_t j = 0; j < target_count && !test_failed; j++) {
         reference_for(panels, n, origins + 2 * j, offset_of(j), &sums);
-        check_rows(n, rows, j, &sums, CMPLXL(columns[4][j], columns[5][j]));
+        check_rows(n, rows, j, &sums, number_of(columns[4][j], columns[5][j]));
     }
     kernel->from_panel(test_call().simd, kernel, panels, n, NULL, &out);
     for (int j = 0; j < n && !test_failed; j += 1 + n / 2 - (n > 2)) {
@@ -216,7 +216,7 @@ static void check_sum(size_t j, size_t total, const volpot_panel *own, real t, d
     const real start = t > 0 ? 1 : -1;
     const double *end = !own ? NULL : t > 0 ? own->arc.b : own->arc.a;
     const number offset =
-        own ? CMPLXL(end[0], end[1]) + (t - start) * reference_secant(&own->arc, start, t)
+        own ? number_of(end[0], end[1]) + (t - start) * reference_secant(&own->arc, start, t)
             : offset_of(j);
     real want[2][3] = {{0}};
     double size[2][2] = {{0}};
@@ -299,10 +299,10 @@ static void entries_between_points(void)
     for (int i = 0; i < N; i++)
         for (int j = 0; j < N; j++) {
             const number step =
-                (places[0][i] - places[0][j]) * CMPLXL(1, 1) +
-                (CMPLXL(places[2][i], places[3][i]) - CMPLXL(places[2][j], places[3][j]));
-            const number target = CMPLXL(places[4][i], places[5][i]),
-                         source = CMPLXL(places[4][j], places[5][j]);
+                (places[0][i] - places[0][j]) * number_of(1, 1) +
+                (number_of(places[2][i], places[3][i]) - number_of(places[2][j], places[3][j]));
+            const number target = number_of(places[4][i], places[5][i]),
+                         source = number_of(places[4][j], places[5][j]);
             const number want[4] = {logl(cabsl(step)) + I, -source / step, target / step,
                                     source * target / (step * step)};
 
@@ -321,7 +321,7 @@ static void draw_mesh(int side)
     for (int i = 0; i <= side; i++)
         for (int j = 0; j <= side; j++) {
             const double across = i + uniform(-0.2, 0.2);
-            x[i][j] = CMPLXL(across / side, (j + uniform(-0.2, 0.2)) / side);
+            x[i][j] = number_of(across / side, (j + uniform(-0.2, 0.2)) / side);
         }
     for (int i = 0; i < side; i++)
         for (int j = 0; j < side; j++)
