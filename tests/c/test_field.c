@@ -302,6 +302,80 @@ static void a_summit_is_the_highest_point(void)
     }
 }
 
+/* An allocator that refuses its nth request. */
+typedef struct rationing {
+    long left, live;
+} rationing;
+
+static void *ration(void *user, void *block, size_t bytes)
+{
+    rationing *own = (rationing *)user;
+
+    if (!block && own->left-- == 0) return NULL;
+    own->live += block ? -1 : 1;
+    if (!block) return malloc(bytes);
+    free(block);
+    return NULL;
+}
+
+static int stored(void *user, size_t n, const double *xy, const double *u, const double *gradients,
+                  double *values)
+{
+    (void)user, (void)u;
+    for (size_t i = 0; i < n; i++) values[i] = xy[2 * i] * gradients[2 * i];
+    return 0;
+}
+
+/* Makes a wave's potential on a plan, and asks it and its imaginary part for each kind of answer.
+ */
+static volpot_status ask_everything(const volpot_mesh *mesh, const volpot_options *options)
+{
+    enum { NODES = 2 * VOLPOT_TERMS(4) };
+    VOLPOT_HELD volpot_plan *plan = NULL;
+    VOLPOT_HELD volpot_field *nodal = NULL;
+    VOLPOT_HELD volpot_field *u = NULL;
+    VOLPOT_HELD volpot_field *part = NULL;
+    volpot_density f = VOLPOT_INIT(volpot_density);
+    volpot_integrand what = VOLPOT_INIT(volpot_integrand);
+    volpot_extremes extremes = VOLPOT_INIT(volpot_extremes);
+    double values[2 * NODES], out[2 * NODES], gradients[4 * NODES];
+
+    for (int i = 0; i < 2 * NODES; i++) values[i] = 1 + i % 2;
+    what.fn = stored;
+    VOLPOT_TRY(volpot_plan_create(mesh, options, &plan, &last_error));
+    VOLPOT_TRY(volpot_plan_apply(plan, values, out, gradients, NULL, &last_error));
+    VOLPOT_TRY(volpot_plan_field(plan, values, NULL, &nodal, &last_error));
+    f.field = nodal;
+    VOLPOT_TRY(volpot_plan_potential(plan, &f, NULL, &u, &last_error));
+    VOLPOT_TRY(volpot_field_values(u, NODES, NULL, out, gradients, NULL, &last_error));
+    VOLPOT_TRY(volpot_field_far_field(u, 1, values, out, NULL, &last_error));
+    VOLPOT_TRY(volpot_field_part(u, VOLPOT_IMAGINARY, NULL, &part, &last_error));
+    VOLPOT_TRY(volpot_field_integrate(part, &what, NULL, out, &last_error));
+    VOLPOT_TRY(volpot_field_flux(part, NULL, NULL, out, &last_error));
+    return volpot_field_extremes(part, 0, NULL, &extremes, &last_error);
+}
+
+static void any_allocation_may_fail(void)
+{
+    VOLPOT_HELD volpot_mesh *mesh = square();
+    volpot_options options = test_options();
+    const double k[2] = {1, 0};
+    volpot_status status = VOLPOT_ERR_MEMORY;
+
+    options.tol = 1e-3;
+    options.order = 4;
+    options.wavenumber = k;
+    options.allocator = ration;
+    for (long n = 0; status == VOLPOT_ERR_MEMORY; n++) {
+        rationing own = {n, 0};
+
+        options.allocator_user = &own;
+        status = ask_everything(mesh, &options);
+        CHECK(own.live == 0 && (status == VOLPOT_ERR_MEMORY) == (own.left < 0));
+    }
+    CHECK_OK(status);
+}
+
 int main(void)
 {
     RUN(the_budget_is_the_promise);
@@ -313,5 +387,6 @@ int main(void)
     RUN(a_plan_keeps_objects);
     RUN(cubature_follows_a_layer_and_a_corner);
     RUN(a_summit_is_the_highest_point);
+    RUN(any_allocation_may_fail);
     return finish();
 }
