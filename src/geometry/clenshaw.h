@@ -9,6 +9,7 @@
 /* Sets sums[d] to the derivative of order d at t, for d up to the constant `order`, which is at
  * most
  * 2. `term` is an expression for coefficient j, where j is the name given; terms is at least 1. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): j is a name that the macro declares. */
 #define VOLPOT_CLENSHAW(type, multiply_add, terms, j, term, t, order, sums)                        \
     do {                                                                                           \
         const type clenshaw_twice = (t) + (t);                                                     \
@@ -28,6 +29,7 @@
             (sums)[order] =                                                                        \
                 multiply_add(t, clenshaw_b[2][0], 2.0 * clenshaw_b[1][0] - clenshaw_b[2][1]);      \
     } while (0)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #define VOLPOT_CLENSHAW_STEP(type, multiply_add, d, source)                                        \
     do {                                                                                           \
