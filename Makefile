@@ -33,7 +33,7 @@ ABI_NAME = $(call library_name,.$(ABI))
 FULL_NAME = $(call library_name,.$(VERSION))
 
 WARNINGS = -Wall -Wextra -Wshadow
-SANITIZE_address = -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -DVOLPOT_CHECKED
+SANITIZE_address = -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -g1 -DVOLPOT_CHECKED
 SANITIZE_thread = -O1 -fsanitize=thread
 FLAGS = -std=c11 -fPIC $(WARNINGS) -I. -Isrc $(OPENMP) $(CPPFLAGS) $(CFLAGS) $(SANITIZE_$(SANITIZE))
 LIBS = -lm

@@ -1,4 +1,5 @@
-# `make test`: the C tests under ASan and UBSan, then the Lua tests and the examples.
+# `make test`: the C tests, the Lua tests and the examples, all on one build. .ci/run repeats the
+# tests under ASan and UBSan, whose build takes longer than all of this.
 
 C_TESTS = $(basename $(notdir $(sort $(wildcard tests/c/test_*.c))))
 LUA_TESTS = $(sort $(wildcard tests/lua/test_*.lua)) tests/compatibility/test_names.lua
@@ -18,6 +19,5 @@ $(BUILD)/two_states: tests/system/two_states.c $(BUILD)/libvolpot-lua.a $(BUILD)
 c-tests: $(C_TESTS:%=$(BUILD)/%)
 
 test:
-	@$(MAKE) $(SUBMAKE) -s all $(BUILD)/minimal $(BUILD)/paper-internals
-	@$(MAKE) $(SUBMAKE) -s SANITIZE=address BUILD=build/address c-tests
-	@bash tests/run.sh $(C_TESTS:%=build/address/%) $(LUA_TESTS) $(LUA_EXAMPLES) $(BUILD)/minimal
+	@$(MAKE) $(SUBMAKE) -s all c-tests $(BUILD)/minimal $(BUILD)/paper-internals
+	@bash tests/run.sh $(C_TESTS:%=$(BUILD)/%) $(LUA_TESTS) $(LUA_EXAMPLES) $(BUILD)/minimal
