@@ -132,6 +132,15 @@ check.test("two-sided pieces survive booleans, regions and the outside", functio
   check.refused("no area", vp.mesh, vp.domain { strip(0, 0, 1, 0) })
 end)
 
+check.test("a point on a crack gets its left face", function()
+  for _, way in ipairs { 1, -1 } do
+    local cracked = vp.domain { box(-1, -1, 1, 1), strip(-way / 2, 0, way / 2, 0) }
+    local u = vp.poisson(cracked, 0, { strip = { neumann = 0 }, dirichlet = function(_, y) return y end })
+    assert(way * u(0, way * 1e-9) > 0.4)
+    check.close(u(0, 0), u(0, way * 1e-9), 1e-9)
+  end
+end)
+
 check.test("repeated points are mended, and narrow slots are kept", function()
   local repeated = vp.polygon { { 0, 0 }, { 1, 0 }, { 1, 1 }, { 1 + 5e-11, 1 - 5e-11 }, { 0, 1 } }
   check.equal(vp.domain { repeated }:stats().corners, 4)
