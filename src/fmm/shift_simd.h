@@ -95,6 +95,7 @@ VOLPOT_CVEC VOLPOT_SIMD(volpot_fmm_convolve)(const VOLPOT_SIMD(volpot_fmm_shift)
     VOLPOT_CVEC by_re = VOLPOT_CSPLAT(0, 0), by_im = by_re;
 
     for (int j = count - 1; j >= 0; j--) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): a stride is whole vectors. */
         const VOLPOT_CVEC factor = VOLPOT_CSPLAT(shift->re[j], shift->im[j]);
         const VOLPOT_CVEC term = VOLPOT_CLOAD(re + direction * j, im + direction * j);
         by_re = VOLPOT_CMAKE(VOLPOT_VFMA(factor.re, term.re, by_re.re),

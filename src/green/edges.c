@@ -56,6 +56,7 @@ void volpot_green_integrate(int count, const double *series, double *integral)
 typedef struct volpot_green_edge_job {
     const volpot_green_term *term;
     int simd;
+    bool *on_curve; /* for each vertex */
     uint8_t *terms;
     double *sigma, *mu;
     double *loss; /* the error that each edge may add to the potential */
@@ -113,22 +114,28 @@ static int volpot_green_edge_terms(const volpot_green_term *term, const volpot_e
     return degree + VOLPOT_GREEN_CURVED_MARGIN <= 32 ? 33 : VOLPOT_PANEL_MAX_TERMS + 1;
 }
 
-/* Whether an edge's layers, which are no larger than `size` anywhere, may be left out. Sets the
- * error that this adds. Where the density is smooth, the layers only blur the errors of its two
- * fits. */
-static bool volpot_green_may_drop(const volpot_green_term *term, const volpot_edge *edge,
-                                  const volpot_green_jumps *jumps, double size, double *error)
+/* Whether an edge's layers, which are no larger than `size` anywhere, may be left out. Where the
+ * density is smooth they only blur the errors of its two fits, and the gradient is as good without
+ * them. */
+static bool volpot_green_may_drop(const volpot_green_edge_job *job, const volpot_edge *edge,
+                                  const volpot_green_jumps *jumps, double size)
 {
+    const volpot_green_term *term = job->term;
     const volpot_green *green = term->green;
-    const double bound = fmin(term->bound, term->gradient_bound / green->wavenumber);
+    const double rounding = 4 * DBL_EPSILON * jumps->size;
+    const double decay = green->kernel->kappa[0] * jumps->height, order = green->basis->order;
+    /* Past this, kappa^2 outweighs the Laplacian of a fit's error, which P then does not magnify.
+     * Nor are the nodes filled in, so their share of the bound is free. */
+    const bool flat = decay >= fmax(order * order / 2, VOLPOT_GREEN_MOST_DECAY);
+    double bound = term->bound;
 
-    *error = 0;
-    if (green->kernel->kappa[0] * jumps->height < VOLPOT_GREEN_LOCAL) return false;
-    if (!volpot_green_is_border(green->mesh, edge) &&
-        size * green->wavenumber * green->wavenumber <= jumps->doubt)
-        return true;
-    *error = size;
-    return size <= fmax(VOLPOT_SHARE_SUMS / 2 * bound, 4 * DBL_EPSILON * jumps->size);
+    if (decay < VOLPOT_GREEN_LOCAL) return false;
+    /* A boundary problem needs the potential to be continuous along every curve. */
+    if (job->on_curve[edge->vertex[0]] || job->on_curve[edge->vertex[1]]) return size <= rounding;
+    if (size * green->wavenumber * green->wavenumber > jumps->doubt || !flat)
+        bound = fmin(bound, term->gradient_bound / green->wavenumber);
+    return size <=
+           fmax((VOLPOT_SHARE_SUMS / 2 + (flat ? VOLPOT_SHARE_NODES : 0)) * bound, rounding);
 }
 
 /* Sets one edge's densities, and returns the error that they may add to the potential. */
@@ -143,7 +150,7 @@ static double volpot_green_edge(const volpot_green_edge_job *job, int32_t index)
     const int n = rule->gauss.count, components = term->term.components;
     double series[VOLPOT_MAX_COMPONENTS][2][VOLPOT_GREEN_EDGE_NODES + 1],
         mu[VOLPOT_GREEN_EDGE_NODES + 1];
-    double sizes[VOLPOT_GREEN_EDGE_NODES + 1] = {0}, size = 0, tail = 0, error;
+    double sizes[VOLPOT_GREEN_EDGE_NODES + 1] = {0}, size = 0, tail = 0;
     int terms = job->terms[index];
     volpot_green_jumps jumps;
 
@@ -171,9 +178,9 @@ static double volpot_green_edge(const volpot_green_edge_job *job, int32_t index)
             sizes[k] += fabs(mu[k]) + fabs(series[c][0][k]) / VOLPOT_MAX(turns, k + 1.0);
     }
     for (int k = 0; k <= n; k++) size += sizes[k];
-    if (volpot_green_may_drop(term, edge, &jumps, size / 2, &error)) {
+    if (volpot_green_may_drop(job, edge, &jumps, size / 2)) {
         job->terms[index] = 0;
-        return error;
+        return size / 2;
     }
     if (edge->terms ||
         most > terms) { /* The series do not end, so cut them where they fall to rounding. */
@@ -194,6 +201,27 @@ static void volpot_green_edge_task(void *context, size_t first, size_t last, int
         job->loss[i] = job->terms[i] ? volpot_green_edge(job, (int32_t)i) : 0;
 }
 
+/* A kept edge's error goes to its left element. No point feels more than one dropped edge's in
+ * full. */
+static void volpot_green_add_losses(const volpot_green_edge_job *job, double *loss)
+{
+    const volpot_mesh *mesh = job->term->green->mesh;
+
+    for (int32_t e = 0; e < mesh->element_count; e++) {
+        double dropped = 0;
+
+        for (int k = 0; k < 3; k++) {
+            const int32_t edge = mesh->elements[e].edge[k];
+
+            if (!job->terms[edge])
+                dropped = fmax(dropped, job->loss[edge]);
+            else if (mesh->edges[edge].element[0] == e)
+                loss[e] += job->loss[edge];
+        }
+        loss[e] += dropped;
+    }
+}
+
 volpot_status volpot_green_edges(volpot_call *call, double *loss, volpot_green_term *term)
 {
     VOLPOT_SCRATCH(scratch);
@@ -201,13 +229,17 @@ volpot_status volpot_green_edges(volpot_call *call, double *loss, volpot_green_t
     const size_t count = (size_t)mesh->edge_count;
     volpot_pool *pool = &term->term.object.pool;
     volpot_densities *densities = &term->layers.densities;
-    volpot_green_edge_job job = {term, call->simd, NULL, NULL, NULL, NULL};
+    volpot_green_edge_job job = {term, call->simd, NULL, NULL, NULL, NULL, NULL};
 
     VOLPOT_NEW_RAW(call, &scratch, job.loss, count);
+    VOLPOT_NEW(call, &scratch, job.on_curve, (size_t)mesh->vertex_count);
     VOLPOT_NEW_RAW(call, pool, job.terms, count);
     for (size_t i = 0; i < count; i++) {
-        const int terms = volpot_green_edge_terms(term, &mesh->edges[i]);
+        const volpot_edge *edge = mesh->edges + i;
+        const int terms = volpot_green_edge_terms(term, edge);
 
+        if (edge->two_sided || volpot_green_is_border(mesh, edge))
+            job.on_curve[edge->vertex[0]] = job.on_curve[edge->vertex[1]] = true;
         job.terms[i] = (uint8_t)VOLPOT_MIN(terms, VOLPOT_PANEL_MAX_TERMS);
         densities->stride = VOLPOT_MAX(densities->stride, job.terms[i]);
     }
@@ -219,6 +251,6 @@ volpot_status volpot_green_edges(volpot_call *call, double *loss, volpot_green_t
     densities->sigma = job.sigma;
     densities->mu = job.mu;
     VOLPOT_TRY(volpot_parallel(call, "edges", count, 64, volpot_green_edge_task, &job));
-    for (size_t i = 0; i < count; i++) loss[mesh->edges[i].element[0]] += job.loss[i];
+    volpot_green_add_losses(&job, loss);
     return VOLPOT_OK;
 }

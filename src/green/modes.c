@@ -16,10 +16,7 @@
 #define VOLPOT_GREEN_ROWS (3 * VOLPOT_PANEL_MAX_NODES + 2 * VOLPOT_MAX_LANES)
 /* The most terms of j_l's series, which serve to |kappa| r of 30. */
 #define VOLPOT_GREEN_RADIAL_TERMS 64
-/* By experiment, the modes follow a boundary layer up to this Re kappa h on a well shaped element,
- * and to half of it on a sliver. A second resonance, which the centroid misses, starts at
- * Im kappa h = 11.1. */
-#define VOLPOT_GREEN_MOST_DECAY 30
+/* A second resonance, which the centroid misses, starts at Im kappa h = 11.1. */
 #define VOLPOT_GREEN_MOST_WAVE 10
 /* No triangle resonates below a wavenumber of 4.77 over the root of its area (Polya and Szego). Up
  * to this one, the edges' errors grow less than fivefold inside. */

@@ -19,6 +19,10 @@
 #define VOLPOT_GREEN_EDGE_NODES VOLPOT_PANEL_MAX_TERMS
 #define VOLPOT_GREEN_RULES (VOLPOT_GREEN_EDGE_NODES / 4)
 
+/* By experiment, modes follow a boundary layer up to this Re kappa h on a well shaped element, and
+ * to half of it on a sliver. */
+#define VOLPOT_GREEN_MOST_DECAY 30
+
 /* A Gauss rule, with matrices that multiply a row from the right. */
 typedef struct volpot_green_rule {
     volpot_rule gauss;
@@ -238,7 +242,7 @@ VOLPOT_PRIVATE void volpot_green_trace_side(const volpot_mesh *mesh, int32_t ele
                                             const volpot_rule *gauss, volpot_green_side *side);
 /* Sets terms 1 to `count` of the integral of a Legendre series of `count` terms. */
 VOLPOT_PRIVATE void volpot_green_integrate(int count, const double *series, double *integral);
-/* Sets the densities, and adds each edge's error in the potential to its left element's `loss`. */
+/* Sets the densities, and adds their errors in the potential to each element's `loss`. */
 VOLPOT_PRIVATE volpot_status volpot_green_edges(volpot_call *call, double *loss,
                                                 volpot_green_term *term);
 
