@@ -9,12 +9,12 @@
 /* Past this |kappa| r the far form is the quicker. */
 #define VOLPOT_BESSEL_NEAR_MOST 8.0
 
-/* What a shortened fit may lose, as a share of tol: G itself is near 1 / (2 pi), or 10 times less.
- */
+/* What a shortened fit may lose, as a share of tol: G itself is near 1 / (2 pi), or 10 times
+ * less. */
 #define VOLPOT_BESSEL_FIT_SHARE (1.0 / 64)
 
-/* Each fit's limit, and the terms that reach rounding. Near, Chebyshev's coefficient m is about
- * 2 (limit / 4)^2m / m!^2. Far, the counts are measured on the imaginary axis, which is worst. */
+/* Each fit's limit, and the terms that reach rounding. Near, Chebyshev's coefficient m is about 2
+ * (limit / 4)^2m / m!^2. Far, the counts are measured on the imaginary axis, which is worst. */
 static const double volpot_bessel_near_plan[VOLPOT_BESSEL_NEAR_FITS][2] = {
     {0.05, 4}, {0.35, 6}, {1.1, 8},  {2, 10},   {3, 11},
     {4, 12},   {5.2, 13}, {6.5, 15}, {8.2, 16}, {VOLPOT_SPLIT_REACH, 19}};
@@ -68,7 +68,7 @@ static void volpot_bessel_entire(volpot_complex z, volpot_complex out[4])
 {
     const volpot_complex y = volpot_cscale(volpot_cmul(z, z), 0.25);
     const double size = volpot_cabs(z), phase = atan2(z.im, z.re);
-    volpot_complex j[2], k[2], term = {1, 0};
+    volpot_complex j[2] = {{0, 0}, {0, 0}}, k[2], term = {1, 0};
 
     volpot_bessel_regular(y, 2, j);
     out[0] = j[0];

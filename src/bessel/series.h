@@ -138,9 +138,9 @@ static inline double volpot_bessel_waves(const volpot_bessel_engine *engine, dou
     return engine->bessel->radial.kernel.components == 1 ? 0 : x + engine->turning * cbrt(x) + 3;
 }
 
-/* The terms that give `bits` where the distance over the radius is sqrt(square). They
- * fall by that ratio once past `waves`, and the 4-norm of the two counts covers the transition.
- * Dipoles start a term late. */
+/* The terms that give `bits` where the distance over the radius is sqrt(square). They fall by that
+ * ratio once past `waves`, and the 4-norm of the two counts covers the transition. Dipoles start a
+ * term late. */
 static inline int volpot_bessel_terms(double bits, double square, double waves)
 {
     const double plain =

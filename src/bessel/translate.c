@@ -1,8 +1,8 @@
 /* The three translations of series.h. Once the angles are turned so that the way between the
  * centres is real, each is y_j = the sum over all m of f_|j - m| x_m, where f is I or K at their
  * distance. With x_(-m) the conjugate of x_m, that is a Hankel product and two triangular Toeplitz
- * products. The scaling puts a power of lambda = g^2 in all but one, which confines them to a band.
- */
+ * products. The scaling puts a power of lambda = g^2 in all but one, which confines them to a
+ * band. */
 #include "bessel/series.h"
 
 #include "fmm/lanes.h"
@@ -98,8 +98,8 @@ static void volpot_bessel_plan_across(volpot_bessel_shift *shift, const volpot_c
     shift->products[0].high[1] = shift->products[1].high[1] = imaginary;
 }
 
-/* The symbol is I_m / g^m. Going up, its powers of lambda are where m > j; going down, where j > m.
- */
+/* The symbol is I_m / g^m. Going up, its powers of lambda are where m > j; going down, where j >
+ * m. */
 static void volpot_bessel_plan_within(volpot_bessel_shift *shift, bool up, double distance,
                                       double unit)
 {

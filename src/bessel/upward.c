@@ -107,8 +107,8 @@ static inline void volpot_bessel_moment(const volpot_bessel_gather *gather, int 
     planes[1] = volpot_cadd(planes[1], volpot_c(twisted[0], twisted[step]));
 }
 
-/* Sets one field's multipole. With d = d_x + i d_y, d.grad I_n is kappa / 2 times the sum of
- * d I_(n-1) and conj(d) I_(n+1). */
+/* Sets one field's multipole. With d = d_x + i d_y, d.grad I_n is kappa / 2 times the sum of d
+ * I_(n-1) and conj(d) I_(n+1). */
 static void volpot_bessel_combine(const volpot_bessel_gather *gather, int field,
                                   const volpot_bessel_end *end)
 {
@@ -125,7 +125,7 @@ static void volpot_bessel_combine(const volpot_bessel_gather *gather, int field,
         volpot_bessel_moment(gather, channel + 2 * planes, n + 1, y);
         volpot_bessel_moment(gather, channel, VOLPOT_MAX(n, 0), q);
         for (int c = 0; c < 2; c++) above[c] = volpot_c(x[c].re + y[c].im, x[c].im - y[c].re);
-        for (int c = 0; c < planes; c++) {
+        for (int c = 0; c < (planes == 2 ? 2 : 1); c++) {
             const volpot_complex damped = volpot_caxpy(volpot_cscale(above[c], lambda.re),
                                                        above[!c], c ? lambda.im : -lambda.im);
             const volpot_complex dipole =

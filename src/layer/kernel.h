@@ -44,8 +44,7 @@ struct volpot_radial_kernel {
     void (*whole)(int simd, const volpot_radial_kernel *kernel, int count, const double *squares,
                   bool absolute, volpot_radial_values *out);
     /* `split` puts `logs` in the place of log(|kappa| r), and leaves 1 / (2 pi r^2) out of the
-     * slope. It serves |kappa| r up to VOLPOT_SPLIT_REACH. `most`
-     * bounds the squares. */
+     * slope. It serves |kappa| r up to VOLPOT_SPLIT_REACH. `most` bounds the squares. */
     void (*split)(int simd, const volpot_radial_kernel *kernel, int count, const double *squares,
                   double most, const double *logs, volpot_radial_values *out);
     volpot_product_rule rules[VOLPOT_RULES];
@@ -70,8 +69,8 @@ VOLPOT_PRIVATE void volpot_radial_from_panel(int simd, const volpot_kernel *kern
                                              const volpot_sites *targets,
                                              const volpot_influence *out);
 
-/* The Re kappa r up to which the split keeps an error of tol. Its two parts grow as
- * exp(Re kappa r) and cancel, and the errors of many terms add up. */
+/* The Re kappa r up to which the split keeps an error of tol. Its two parts grow as exp(Re kappa r)
+ * and cancel, and the errors of many terms add up. */
 static inline double volpot_radial_split_decay(double tol)
 {
     return fmax(5, 4.2 + 0.6 * log(tol / DBL_EPSILON));

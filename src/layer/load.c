@@ -195,7 +195,7 @@ static double volpot_subpanels_copy(volpot_loaded_subpanels *loaded,
             mu[loaded->stride + k] = (2 * k + 1) * sums[~k & 1];
             sums[k & 1] += mu[k];
         }
-        if (loaded->steps)
+        if (loaded->steps && densities->steps)
             memcpy(loaded->steps + 2 * (panel * loaded->planes + c), densities->steps + 2 * given,
                    2 * sizeof *loaded->steps);
     }
@@ -220,8 +220,8 @@ static void volpot_subpanels_choose_rules(void *context, size_t first, size_t la
     }
 }
 
-/* Sets `count` terms of the series of f(middle + span s), by Clenshaw's recurrence on series in s.
- */
+/* Sets `count` terms of the series of f(middle + span s), by Clenshaw's recurrence on series in
+ * s. */
 static void volpot_subpanels_restrict(const volpot_radial_kernel *kernel,
                                       const volpot_subpanel *subpanel, int terms,
                                       const double *series, int count, double *part)

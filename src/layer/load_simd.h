@@ -1,5 +1,5 @@
-/* Legendre polynomials of a panel's t at a subpanel's nodes, times Gauss's weights: a row for each.
- */
+/* Legendre polynomials of a panel's t at a subpanel's nodes, times Gauss's weights: a row for
+ * each. */
 
 VOLPOT_VEC_FN void VOLPOT_SIMD(volpot_subpanels_legendre)(const volpot_subpanel *subpanel,
                                                           const volpot_product_rule *rule,

@@ -54,8 +54,8 @@ double volpot_subpanel_longest(const volpot_radial_kernel *kernel, double tol)
                 kernel->kernel.kappa[0] / volpot_radial_split_decay(tol));
 }
 
-/* Raises sizes[m] to that of the m-th Chebyshev coefficient of w[0, end] / w[s, end], where w[,]
- * is the divided difference. Returns the terms that count, or too many. */
+/* Raises sizes[m] to that of the m-th Chebyshev coefficient of w[0, end] / w[s, end], where w[,] is
+ * the divided difference. Returns the terms that count, or too many. */
 static int volpot_subpanel_reciprocal(const volpot_subpanel *subpanel, double end, double *sizes)
 {
     volpot_complex q[VOLPOT_SUBPANEL_MAX_DEGREE], series[VOLPOT_SUBPANEL_FLAT_TERMS + 2], scale;

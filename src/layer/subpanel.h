@@ -52,8 +52,8 @@ typedef struct volpot_subpanel_nodes {
 
 /* The longest subpanel that is short, for an error of `tol`. */
 VOLPOT_PRIVATE double volpot_subpanel_longest(const volpot_radial_kernel *kernel, double tol);
-/* Both put the powers in `storage`, which has room for VOLPOT_MAX_BEND. Side 0 is the first half.
- */
+/* Both put the powers in `storage`, which has room for VOLPOT_MAX_BEND. Side 0 is the first
+ * half. */
 VOLPOT_PRIVATE void volpot_subpanel_of_arc(const volpot_arc *arc, double longest,
                                            volpot_complex *storage, volpot_subpanel *subpanel);
 VOLPOT_PRIVATE void volpot_subpanel_halve(const volpot_subpanel *whole, int side, double longest,

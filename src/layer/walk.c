@@ -357,8 +357,8 @@ void volpot_walk_down(volpot_walk *walk, const volpot_subpanel *subpanel, ptrdif
     volpot_walkers next;
 
     volpot_walk_stop(walk, subpanel, index, walkers);
-    /* Only a panel with no length, or one whose tangent vanishes, is never flat. What is left of
-     * it here is far shorter than a nudge. */
+    /* Only a panel with no length, or one whose tangent vanishes, is never flat. What is left of it
+     * here is far shorter than a nudge. */
     if (!walkers->count || subpanel->span < DBL_EPSILON / 64) return;
     for (int side = 0; side < 2; side++) {
         if (first)

@@ -181,8 +181,12 @@ static void graded_entries(const volpot_arc *arc, number z, number facing, doubl
     const double longest = fmin(0.25, 16 / (length_of(arc) * cabs(kappa_of())));
 
     memset(sums, 0, 4 * sizeof *sums);
-    for (int side = -1; side <= 1; side += 2)
-        for (double from = 0, to; from < 1 - side * foot; from = to) {
+    for (int side = -1; side <= 1; side += 2) {
+        double to = 0;
+
+        while (to < 1 - side * foot) {
+            const double from = to;
+
             to = fmin(from + fmin(fmax(from, off), longest), 1 - side * foot);
             if (from * length_of(arc) / 4 > kernel->range + 2 * off * length_of(arc)) break;
             for (int j = 0; j < rule.count; j++) {
@@ -197,6 +201,7 @@ static void graded_entries(const volpot_arc *arc, number z, number facing, doubl
                     sums[kind] += kinds[kind] * p[k] * rule.weights[j] * (to - from) / 2;
             }
         }
+    }
 }
 
 /* One target's entries from a panel, applied to values at its nodes. */
