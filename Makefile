@@ -58,7 +58,7 @@ endif
 .SECONDARY:
 
 # Each layer uses only those before it, and the two methods do not use each other.
-LAYERS = base numerics geometry mesh linalg kernel fmm layer laplace bessel method quadrature green field boundary poisson solve io
+LAYERS = base numerics geometry mesh linalg kernel fmm layer laplace bessel method quadrature green field boundary solve io
 SOURCES = $(foreach layer,$(LAYERS),$(sort $(wildcard src/$(layer)/*.c)))
 OBJECTS = $(SOURCES:%.c=$(BUILD)/%.o)
 SHARED_LIBRARY = $(BUILD)/$(FULL_NAME)

@@ -14,7 +14,7 @@ from problems import DISK
 DT, STEPS, GOAL = 1e-4, 1000, 1e-10
 # As in heat.lua.
 MODES = ((0, 2.404825557695773), (1, 3.8317059702075125), (2, 8.417244140399865))
-OWN = {"tol": 1e-12}
+OWN = {"tol": 1e-11, "h": 1, "order": 20}
 
 
 def temperature(x: Any, y: Any, steps: int) -> Any:
@@ -50,10 +50,11 @@ def heat_table(harness: Harness) -> Table:
     """A thousand steps of the heat equation
 
     Backward Euler with dt = 1e-4 on the unit disk, from three of its modes, with the rim held at 0.
-    volpot takes each step by `plan:poisson` with a screening of 100, in a Lua loop. NGSolve factors
-    its matrix once, with its fastest order and mesh. Times include meshing. The error is the
-    largest at 200 random points, against the scheme's own exact result and over its size, and must
-    be 1e-10 or less.
+    volpot takes each step by `plan:poisson` with a screening of 100, in a Lua loop, on a mesh
+    chosen for this solution: the default mesh is far finer, to be ready for a boundary layer.
+    NGSolve factors its matrix once, with its fastest order and mesh. Times include meshing. The
+    error is the largest at 200 random points, against the scheme's own exact result and over its
+    size, and must be 1e-10 or less.
     """
     xy, _ = DISK.points(200, 0.999)
     exact = temperature(xy[:, 0], xy[:, 1], STEPS)

@@ -20,13 +20,16 @@ includes_point_back() {
         grep -vE "\"(volpot\.h\"|($(allowed "$1" | paste -sd '|'))/)"
 }
 
+# Those of the sources that there are now, as the build folder may hold older ones.
+symbols() { printf '%s\n' src/"$1"/*.c | sed 's|.*|build/release/&|; s/c$/o/' | xargs nm -j "${@:2}"; }
+
 # volpot.h declares functions of every layer, so includes alone do not show every use.
 calls_point_back() {
     local layer
     for layer in $(allowed "$1"); do
-        nm -j --defined-only --extern-only build/release/src/"$layer"/*.o
+        symbols "$layer" --defined-only --extern-only
     done >"$scratch/defined"
-    ! nm -j --undefined-only build/release/src/"$1"/*.o | grep '^volpot_' | grep -vxFf "$scratch/defined"
+    ! symbols "$1" --undefined-only | grep '^volpot_' | grep -vxFf "$scratch/defined"
 }
 
 users_see_only_the_header() {

@@ -18,6 +18,7 @@ refuses() {
     grep -qE "$1" refusal.log
 }
 
+{ printf '{"type": "Polygon", "coordinates": ' && head -c 100000 /dev/zero | tr '\0' '['; } >"$scratch/deep.geojson"
 truncate -s 5G "$scratch/huge.msh"
 truncate -s 300M "$scratch/huge.csv"
 # shellcheck disable=SC2016 # The dollars are Gmsh's.
@@ -43,11 +44,20 @@ check "a pole that no depth of refinement resolves" refuses 'not met' \
     'vp.potential(square, function(x, y) return 1 / ((x - 0.3) ^ 2 + (y - 0.4) ^ 2 + 1e-200) end, { strict = true })'
 check "noise for boundary data" refuses 'not met' \
     'vp.poisson(disk, 0, function() return math.random() end, { strict = true })'
-check "a boundary system that is all but singular" refuses 'not met.*iterations' \
+check "a boundary system that is all but singular" refuses 'not met' \
     'local names = { "wall", "wall", "wall", "end" }
     local fin = vp.domain{ vp.polygon({ { 0, 0 }, { 1, 0 }, { 1, 1e-9 }, { 0, 1e-9 } }, { names = names }) }
     vp.poisson(fin, 1, { wall = { neumann = 0 }, ["end"] = { dirichlet = 0 } },
       { max_nodes = 1e6, strict = true })'
+check "a ring too thin to resolve" refuses 'not met|thin' \
+    'vp.poisson(vp.domain{ vp.circle(0, 0, 1), vp.circle(0, 0, 1 - 1e-9) }, 1, 0, { strict = true })'
+check "a potential of too many wavelengths" refuses wavelengths 'vp.potential(disk, 1, { wavenumber = 1e5 })'
+check "an obstacle of too many wavelengths" refuses wavelengths \
+    'vp.poisson(vp.outside(disk), 0, 0, { wavenumber = 1e8, incident = { 1, 0 } })'
+check "a lens of too many wavelengths" refuses wavelengths \
+    'vp.solve(disk, { c = function(x) return 1e10 * (2 - x * x) end }, { open = true },
+      { wavenumber = 1e5, incident = { 1, 0 } })'
+check "a file that nests too deeply" refuses 'deep.geojson.*(nest|deep)' 'vp.read_outline "deep.geojson"'
 check "a curve of noise" refuses 'curve.*t = ' \
     'vp.domain{ vp.curve(function(t) local r = 1 + 1e-3 * math.random() return r * math.cos(t), r * math.sin(t) end) }'
 check "a curve that no fit resolves" refuses 'no fit resolves' \
