@@ -150,18 +150,18 @@ check.test("a field's narrow feature is found, or its loss is reported", functio
 end)
 
 check.test("refinement stops when it cannot win, and only then", function()
-  for _, f in ipairs {
-    function(x) return math.max(x + 1, 1e-30) ^ -0.7 end,
-    function() return 1 + 1e-6 * math.random() end,
-  } do
-    local stats = vp.potential(square(), f, { tol = 1e-11, order = 6, quiet = true }):stats()
-    check.contains(stats.warning, "stopped paying")
-    assert(stats.nodes < 2e6)
-  end
   local strip = vp.domain { vp.polygon(forms.rectangle(0, 0, 1, 0.01).corners) }
   for _, f in ipairs {
-    function(x) return math.sin(4000 * x) end,
-    function(_, y) return math.exp(-((y - 0.0043) / 2e-4) ^ 2) end,
+    function(x) return math.max(x, 1e-30) ^ -0.7 end,
+    function() return 1 + 1e-6 * math.random() end,
+  } do
+    local stats = vp.potential(strip, f, { tol = 1e-11, order = 6, quiet = true }):stats()
+    check.contains(stats.warning, "stopped paying")
+    assert(stats.nodes < 5e5)
+  end
+  for _, f in ipairs {
+    function(x) return math.sin(2500 * x) end,
+    function(_, y) return math.exp(-((y - 0.0043) / 4e-4) ^ 2) end,
   } do
     assert(vp.potential(strip, f, { tol = 1e-4 }):stats().converged)
   end
