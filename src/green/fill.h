@@ -89,6 +89,19 @@ typedef struct volpot_green_filler {
 VOLPOT_PRIVATE volpot_green_filler volpot_green_contour_filler(void);
 VOLPOT_PRIVATE volpot_green_filler volpot_green_mode_filler(const volpot_kernel *kernel);
 
+/* ---- demand.c ---- */
+
+/* The nodes on each edge that an element's first round should have. */
+VOLPOT_PRIVATE uint8_t volpot_green_first_nodes(const volpot_green_fill *fill, int32_t e);
+/* True only if every edge that has a density is out of the kernel's range, so that u = P. */
+VOLPOT_PRIVATE bool volpot_green_is_out_of_range(const volpot_green_term *term, int32_t e);
+
+/* ---- samples.c ---- */
+
+/* Sets a round's samples, of the kind that a filler wants. */
+VOLPOT_PRIVATE volpot_status volpot_green_sample(volpot_call *call, volpot_pool *pool,
+                                                 volpot_green_fill *fill, int wanted,
+                                                 volpot_field_stats *stats);
 /* Sets the values of the layers plus the boundary problem's part at n points. */
 VOLPOT_PRIVATE volpot_status volpot_green_sum_at(volpot_call *call, const volpot_green_fill *fill,
                                                  size_t n, const double *xy, double *values,

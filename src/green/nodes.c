@@ -4,95 +4,6 @@
 /* A filler's true error is up to this many times its estimate, from the last terms of a singular
  * series or from a sliver's residual. */
 #define VOLPOT_GREEN_UNDERSTATEMENT 5
-/* The first round aims this far below what is allowed, so that few elements need the second. */
-#define VOLPOT_GREEN_AIM 0.2
-/* Even where P is simple, v has the singularities of corners a few elements away. */
-#define VOLPOT_GREEN_LEAST_NODES 16
-
-/* ---- What is wanted ---- */
-
-/* The terms of an edge's densities that exceed `least`. They are traces of solutions like v. */
-static int volpot_green_large_terms(const volpot_green_term *term, int32_t edge, double least)
-{
-    for (int k = term->layers.densities.terms[edge] - 1; k >= 0; k--)
-        for (int c = 0; c < term->term.components; c++) {
-            const size_t at = volpot_green_series(term, c, edge) + (size_t)k;
-            if (fabs(term->layers.densities.mu[at]) * (k + 1) +
-                    fabs(term->layers.densities.sigma[at]) >
-                least * (k + 1))
-                return k + 1;
-        }
-    return 0;
-}
-
-static uint8_t volpot_green_round_nodes(int count)
-{
-    return (uint8_t)VOLPOT_MIN((VOLPOT_MAX(count, VOLPOT_GREEN_LEAST_NODES) + 3) / 4 * 4,
-                               VOLPOT_PANEL_MAX_NODES);
-}
-
-static uint8_t volpot_green_first_wish(const volpot_green_fill *fill, int32_t e)
-{
-    const volpot_green *green = fill->term->green;
-    const volpot_green_axes axes = volpot_green_axes_of(green->mesh, e);
-    const double least =
-        VOLPOT_GREEN_AIM *
-        fmin(fill->allowed, fill->gradient_allowed * volpot_green_height(&axes) / 100);
-    int count = 0;
-
-    /* With no density to go by, v may vary as fast as any that the order resolves, and as the
-     * kernel, for which 24 nodes serve up to kappa h = 8. */
-    if (fill->local)
-        return volpot_green_round_nodes(
-            VOLPOT_MAX(green->basis->order + 4,
-                       (int)fmin(24, 16 + 1.5 * green->wavenumber * volpot_green_length(&axes))));
-    for (int k = 0; k < 3; k++) {
-        const int terms =
-            volpot_green_large_terms(fill->term, green->mesh->elements[e].edge[k], least);
-        count = VOLPOT_MAX(count, terms + 1);
-    }
-    return volpot_green_round_nodes(count);
-}
-
-typedef struct volpot_green_search {
-    const volpot_green_term *term;
-    double box[4];
-    bool found;
-} volpot_green_search;
-
-static bool volpot_green_visit(void *context, int32_t e)
-{
-    volpot_green_search *search = (volpot_green_search *)context;
-    const volpot_mesh *mesh = search->term->green->mesh;
-
-    for (int k = 0; k < 3 && !search->found; k++) {
-        const volpot_arc arc = volpot_mesh_arc(mesh, mesh->elements[e].edge[k]);
-        double box[4];
-
-        if (!search->term->layers.densities.terms[mesh->elements[e].edge[k]]) continue;
-        volpot_arc_box(&arc, box);
-        search->found = box[0] <= search->box[2] && box[2] >= search->box[0] &&
-                        box[1] <= search->box[3] && box[3] >= search->box[1];
-    }
-    return !search->found;
-}
-
-/* Whether every edge that has a density is out of the kernel's range, so that u = P. A search is
- * worth while only if the range spans few elements. */
-static bool volpot_green_is_out_of_range(const volpot_green_term *term, int32_t e)
-{
-    const volpot_mesh *mesh = term->green->mesh;
-    const double range = term->green->kernel->range;
-    volpot_green_search search = {term, {0, 0, 0, 0}, false};
-
-    if (!(range < 8 * volpot_element_size(mesh, e))) return false;
-    for (int k = 0; k < 3; k++)
-        if (term->layers.densities.terms[mesh->elements[e].edge[k]]) return false;
-    volpot_element_box(mesh, e, search.box);
-    for (int i = 0; i < 4; i++) search.box[i] += i < 2 ? -range : range;
-    volpot_quadtree_visit(mesh->tree, search.box, volpot_green_visit, &search);
-    return !search.found;
-}
 
 typedef struct volpot_green_nodes_job {
     volpot_green_fill fill;
@@ -101,11 +12,11 @@ typedef struct volpot_green_nodes_job {
     bool *no_layers;      /* elements whose nodes the layers need not be summed at */
     uint8_t *used;        /* the nodes with which each element was filled, or 0 */
     double *work;
-    double *xy;    /* of the samples */
+
     bool *done[3]; /* targets that do not lack the layers, the harmonic term, and the whole term */
 } volpot_green_nodes_job;
 
-static void volpot_green_wish_task(void *context, size_t first, size_t last, int worker)
+static void volpot_green_demand_task(void *context, size_t first, size_t last, int worker)
 {
     const volpot_green_nodes_job *job = (const volpot_green_nodes_job *)context;
     const volpot_green_fill *fill = &job->fill;
@@ -120,54 +31,11 @@ static void volpot_green_wish_task(void *context, size_t first, size_t last, int
         for (int k = 0; k < 3 && fill->nodal->harmonic; k++)
             direct = direct || mesh->edges[mesh->elements[e].edge[k]].two_sided;
         if (direct || (job->no_layers[e] && !fill->nodal->harmonic)) continue;
-        fill->wanted[e] = job->fixed ? job->fixed[e] : volpot_green_first_wish(fill, (int32_t)e);
+        fill->wanted[e] = job->fixed ? job->fixed[e] : volpot_green_first_nodes(fill, (int32_t)e);
     }
 }
 
 /* ---- A round ---- */
-
-static void volpot_green_place_task(void *context, size_t first, size_t last, int worker)
-{
-    const volpot_green_nodes_job *job = (const volpot_green_nodes_job *)context;
-    const volpot_green_fill *fill = &job->fill;
-
-    (void)worker;
-    for (size_t edge = first; edge < last; edge++) {
-        const volpot_arc arc = volpot_mesh_arc(fill->term->green->mesh, (int32_t)edge);
-
-        for (int i = 0; i < fill->nodes[edge]; i++)
-            volpot_arc_eval(&arc, volpot_gauss(fill->nodes[edge]).nodes[i],
-                            job->xy + 2 * (fill->first[edge] + (size_t)i), NULL, NULL);
-    }
-}
-
-static volpot_status volpot_green_sample(volpot_call *call, volpot_pool *pool,
-                                         volpot_green_nodes_job *job, volpot_field_stats *stats)
-{
-    VOLPOT_SCRATCH(scratch);
-    volpot_green_fill *fill = &job->fill;
-    const volpot_term *harmonic = fill->nodal->harmonic;
-    const volpot_green *green = fill->term->green;
-    const bool values = job->filler.wanted == VOLPOT_VALUE;
-    const size_t size = fill->total * (size_t)fill->term->term.components * (values ? 1 : 2);
-    const double start = volpot_clock();
-    double *added;
-
-    VOLPOT_NEW_RAW(call, pool, fill->samples, size);
-    VOLPOT_TRY(green->kernel->on_panels(call, fill->term->layers.sum, fill->nodes,
-                                        values ? fill->samples : NULL,
-                                        values ? NULL : fill->samples));
-    if (stats) stats->seconds_far += volpot_clock() - start;
-    if (!harmonic) return VOLPOT_OK;
-    VOLPOT_NEW_RAW(call, &scratch, job->xy, 2 * fill->total);
-    VOLPOT_NEW_RAW(call, &scratch, added, size);
-    VOLPOT_TRY(volpot_parallel(call, NULL, (size_t)green->mesh->edge_count, 256,
-                               volpot_green_place_task, job));
-    VOLPOT_TRY(harmonic->at_points(call, harmonic, fill->total, job->xy, values ? added : NULL,
-                                   values ? NULL : added, stats));
-    for (size_t i = 0; i < size; i++) fill->samples[i] += added[i];
-    return VOLPOT_OK;
-}
 
 /* Starts a target's sums at P. `places` has room for its coordinates. */
 static void volpot_green_begin_element(const volpot_green_fill *fill, int32_t target,
@@ -267,28 +135,11 @@ static volpot_status volpot_green_round(volpot_call *call, volpot_green_nodes_jo
     }
     if (!fill->total) return VOLPOT_OK;
     VOLPOT_NEW_RAW(call, &scratch, job->work, job->filler.work * (size_t)call->threads);
-    VOLPOT_TRY(volpot_green_sample(call, &scratch, job, stats));
+    VOLPOT_TRY(volpot_green_sample(call, &scratch, fill, job->filler.wanted, stats));
     start = volpot_clock();
     VOLPOT_TRY(volpot_parallel(call, "nodes", (size_t)mesh->element_count, 16,
                                volpot_green_fill_task, job));
     if (stats) stats->seconds_self += volpot_clock() - start;
-    return VOLPOT_OK;
-}
-
-volpot_status volpot_green_sum_at(volpot_call *call, const volpot_green_fill *fill, size_t n,
-                                  const double *xy, double *values, volpot_field_stats *stats)
-{
-    VOLPOT_SCRATCH(scratch);
-    const volpot_term *layers = &fill->term->layers.term, *harmonic = fill->nodal->harmonic;
-    const size_t size = n * (size_t)layers->components;
-    double *added;
-
-    if (!n) return VOLPOT_OK;
-    VOLPOT_TRY(layers->at_points(call, layers, n, xy, values, NULL, stats));
-    if (!harmonic) return VOLPOT_OK;
-    VOLPOT_NEW_RAW(call, &scratch, added, size);
-    VOLPOT_TRY(harmonic->at_points(call, harmonic, n, xy, added, NULL, stats));
-    for (size_t i = 0; i < size; i++) values[i] += added[i];
     return VOLPOT_OK;
 }
 
@@ -309,7 +160,7 @@ static volpot_status volpot_green_rounds(volpot_call *call, volpot_pool *pool,
     VOLPOT_NEW_RAW(call, pool, job->no_layers, elements);
     VOLPOT_TRY(volpot_green_find_targets(call, pool, fill->term->green->mesh, fill->nodal,
                                          &fill->targets));
-    VOLPOT_TRY(volpot_parallel(call, NULL, elements, 256, volpot_green_wish_task, job));
+    VOLPOT_TRY(volpot_parallel(call, NULL, elements, 256, volpot_green_demand_task, job));
     VOLPOT_TRY(job->filler.begin(call, pool, fill));
     VOLPOT_TRY(volpot_green_round(call, job, stats));
     return volpot_green_round(call, job, stats);

@@ -1,7 +1,7 @@
 /* The integrals over near chords, at two vectors of targets. Close to a chord the recurrence of the
  * Legendre functions of the second kind runs forward from a logarithm. Further off that would
  * magnify rounding, so it runs backward from zero, which is Gauss's rule of as many nodes as steps.
- */
+ * Further still, the integral is a series in 1 / z. */
 
 /* Two vectors of targets as one chord sees them. */
 typedef struct {
