@@ -24,6 +24,8 @@ static double origins[2 * TARGETS], offsets[2 * TARGETS], u[2 * TARGETS], gradie
 /* Screened, Helmholtz, damped waves and a complex screening. */
 static const number directions[4] = {1, -I, 0.28 - 0.96 * I, 0.8 + 0.6 * I};
 
+static number number_of(double re, double im) { return re + im * I; }
+
 static void use_kernel(number kappa)
 {
     const double parts[2] = {creal(kappa) + 0, cimag(kappa)};
@@ -33,11 +35,11 @@ static void use_kernel(number kappa)
     if (volpot_bessel_kernel_create(&call, parts, &kernel) != VOLPOT_OK) abort();
 }
 
-static number kappa_of(void) { return CMPLX(kernel->kappa[0], kernel->kappa[1]); }
+static number kappa_of(void) { return number_of(kernel->kappa[0], kernel->kappa[1]); }
 
 static number planar(const double *planes, int components, size_t plane, size_t i)
 {
-    return CMPLX(planes[i], components == 2 ? planes[plane + i] : 0);
+    return number_of(planes[i], components == 2 ? planes[plane + i] : 0);
 }
 
 /* K0 and K1: by their series, or as the integrals of exp(-z cosh t) cosh(n t) along the path of
@@ -137,7 +139,7 @@ static void add_panel(double origin, number a, number b, int bend_terms, double 
 
     for (int j = 0; j < bend_terms; j++, size /= 5) {
         const double along = uniform(-0.2, 0.2);
-        const number term = size * CMPLX(along, uniform(-1, 1)) * (b - a);
+        const number term = size * number_of(along, uniform(-1, 1)) * (b - a);
 
         bends[count][2 * j] = creal(term);
         bends[count][2 * j + 1] = cimag(term);
@@ -150,8 +152,8 @@ static number place_of(const volpot_arc *arc, double t, number *tangent)
     double w[2], first[2];
 
     volpot_arc_eval(arc, t, w, first, NULL);
-    if (tangent) *tangent = CMPLX(first[0], first[1]);
-    return CMPLX(w[0], w[1]);
+    if (tangent) *tangent = number_of(first[0], first[1]);
+    return number_of(w[0], w[1]);
 }
 
 static double length_of(const volpot_arc *arc)
@@ -319,7 +321,7 @@ static void scatter_panels(int planes)
     count = target_count = 0;
     while (count < 60) {
         const double tiny = pow(10, -5.0 * (double)count);
-        const number a = CMPLX((double)(count % 8), (double)(count / 8)) / 8;
+        const number a = number_of((double)(count % 8), (double)(count / 8)) / 8;
         const number way = cexp(I * uniform(0, 1.5)) * pow(10, uniform(-3, -1));
 
         if (count > 0 && count <= 12)
@@ -391,7 +393,7 @@ static void test_sums_against_entries(void)
             const number turn = cexp(I * uniform(0, 7));
 
             if (target_count % 2)
-                add_target(nowhere, CMPLX(0.5, 0.5) + turn * pow(10, uniform(-1, 0.5)));
+                add_target(nowhere, number_of(0.5, 0.5) + turn * pow(10, uniform(-1, 0.5)));
             else
                 add_target(panel->origin,
                            place_of(&panel->arc, hard_parameter(), NULL) +
@@ -423,7 +425,7 @@ static void represent_wave(size_t sides)
 
         for (size_t end = 0; end < 2; end++) {
             const double angle = 2 * VOLPOT_PI * (double)((count + end) % sides) / (double)sides;
-            ends[end] = CMPLX(0.5, 0.5) + (0.4 + 0.08 * cos(3 * angle)) * cexp(I * angle);
+            ends[end] = number_of(0.5, 0.5) + (0.4 + 0.08 * cos(3 * angle)) * cexp(I * angle);
         }
         add_panel(0, ends[0], ends[1], count % 3 ? 3 : 0, 0.04);
     }
@@ -490,7 +492,7 @@ static void check_wave_at_points(void)
             nearest = fmin(nearest, hypot(origins[2 * j] - panels[i].arc.a[0],
                                           origins[2 * j + 1] - panels[i].arc.a[1]));
         }
-        check_wave(j, target_count, CMPLX(origins[2 * j], origins[2 * j + 1]), turn > 3,
+        check_wave(j, target_count, number_of(origins[2 * j], origins[2 * j + 1]), turn > 3,
                    nearest > 1e-6);
     }
 }
@@ -640,9 +642,9 @@ static void test_point_sums(void)
             for (size_t j = 0; j < n; j++) {
                 const number charge = planar(charges, planes, n, j);
 
-                point_entries(
-                    CMPLX(origins[2 * j] - origins[2 * i], origins[2 * j + 1] - origins[2 * i + 1]),
-                    1, I, kinds);
+                point_entries(number_of(origins[2 * j] - origins[2 * i],
+                                        origins[2 * j + 1] - origins[2 * i + 1]),
+                              1, I, kinds);
                 for (int kind = 0; kind < 2; kind++) {
                     want[kind] += kinds[2 * kind] * charge;
                     sizes_of[kind] += cabs(kinds[2 * kind] * charge);
