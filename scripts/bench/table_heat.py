@@ -14,7 +14,7 @@ from problems import DISK
 DT, STEPS, GOAL = 1e-4, 1000, 1e-10
 # As in heat.lua.
 MODES = ((0, 2.404825557695773), (1, 3.8317059702075125), (2, 8.417244140399865))
-OWN = {"tol": 1e-11, "h": 1, "order": 20}
+OWN = {"tol": 1e-10, "h": 0.7, "order": 18}
 
 
 def temperature(x: Any, y: Any, steps: int) -> Any:

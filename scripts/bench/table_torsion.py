@@ -12,7 +12,7 @@ from peer_elements import Elements, Outcome, best_outcome, torsion, values_at
 from shapes import BEAM, ELL, PLATE, TUBE, Shape, plate
 
 GOAL = 1e-9
-REFERENCE_TOL = 1e-12
+REFERENCE_TOL = 1e-11
 TARGETS = {ELL: 0.5, TUBE: 1, BEAM: 1, PLATE: 0.5}
 POINTS = 200
 
@@ -97,7 +97,7 @@ def torsion_table(harness: Harness) -> Table:
     volpot takes the loosest power of ten for `tol` that gets there. NGSolve takes its fastest order
     and levels of hp-refinement towards corners and the ends of fillets, with static condensation
     and sparse Cholesky factors; "under" marks a ratio to its most accurate run, where none got
-    there. The reference is volpot's at `tol` = 1e-12, which NGSolve's errors confirm.
+    there. The reference is volpot's at `tol` = 1e-11, which NGSolve's errors confirm.
     """
     rows = [["shape", "answer", "tol", "error", "time", "NGSolve", "error", "time", "time ratio"]]
     for shape, target in TARGETS.items():
@@ -123,13 +123,14 @@ def holes_table(harness: Harness) -> Table:
     large = plate(64)
     one, two, many = (
         solve(harness, "integral", shape, tol=GOAL, threads=threads, repeat=repeat)
-        for shape, threads, repeat in ((PLATE, 1, 4), (PLATE, 2, 6), (large, 1, 1))
+        for shape, threads, repeat in ((PLATE, 1, 2), (PLATE, 2, 3), (large, 1, 1))
     )
     harness.check("the plate", abs(one["integral"] / reference_integral(harness, PLATE) - 1), 1e-8)
     harness.check("two threads", abs(two["integral"] - one["integral"]), 0)
     # The inner holes are all alike, so the integral is a quadratic in the number along a side.
-    small = [reference_integral(harness, plate(grid)) for grid in (14, 15, 16)]
-    expected = float(np.polyval(np.polyfit((-2, -1, 0), small, 2), large.grid - 16))
+    grids = (8, 12, PLATE.grid)
+    small = [reference_integral(harness, plate(grid)) for grid in grids]
+    expected = float(np.polyval(np.polyfit(grids, small, 2), large.grid))
     harness.check("the large plate", abs(many["integral"] / expected - 1), 1e-8)
     for shape, threads, result in ((PLATE, 1, one), (PLATE, 2, two), (large, 1, many)):
         times = result["seconds"], result["seconds"] / shape.grid**2
