@@ -1,70 +1,10 @@
-/* Failure anywhere. Each public call runs again and again, with its first, second, third...
- * allocation failing, and likewise each progress report and each other callback, until a run
- * meets no fault. Every failure must have the right status, leave no handle and leak nothing.
- *
- * That takes minutes under the sanitizers, so it tries a random few unless VOLPOT_EVERY_FAULT is
- * set, as tests/system/test_every_fault.sh does. */
+/* Failure anywhere in making domains, meshes, potentials and files: see faults.h. */
 #define _POSIX_C_SOURCE 200809L
-#include "check.h"
+#include "faults.h"
 
-#include <pthread.h>
 #include <unistd.h>
 
-/* ---- Injecting faults ---- */
-
-typedef enum fault { NO_MEMORY, CANCEL, CALLBACK_FAILS, CALLBACK_GIVES_NAN, NO_FAULT } fault;
-
-static const char *const fault_names[] = {"allocation", "progress report", "callback", "NaN"};
-static const volpot_status fault_statuses[] = {VOLPOT_ERR_MEMORY, VOLPOT_ERR_CANCELLED,
-                                               VOLPOT_ERR_CALLBACK, VOLPOT_ERR_ARGUMENT};
-static fault armed = NO_FAULT;
-static long chances_left; /* before the armed fault strikes; negative once it has */
-static size_t live_bytes;
-static pthread_t calling_thread;
-static const char *broken_rule; /* of volpot.h, if one was broken during the run */
-
-static bool strikes(fault kind)
-{
-    if (!pthread_equal(pthread_self(), calling_thread)) broken_rule = "a worker made a callback";
-    return kind == armed && chances_left-- == 0;
-}
-
-static void *allocate(void *user, void *block, size_t bytes)
-{
-    (void)user;
-    if (block) {
-        live_bytes -= bytes;
-        free(block);
-        return NULL;
-    }
-    if (strikes(NO_MEMORY)) return NULL;
-    live_bytes += bytes;
-    return malloc(bytes);
-}
-
-static int report(void *user, const char *phase, double fraction)
-{
-    (void)user;
-    if (!phase || !*phase) broken_rule = "a phase has no name";
-    if (!(fraction >= 0 && fraction <= 1)) broken_rule = "a fraction is not from 0 to 1";
-    return strikes(CANCEL);
-}
-
-/* Ends each callback, which has just set `count` values. */
-static int answer(size_t count, double *values)
-{
-    if (count && strikes(CALLBACK_GIVES_NAN)) values[count / 2] = NAN;
-    return strikes(CALLBACK_FAILS);
-}
-
 /* ---- Small problems ---- */
-
-static int density(void *user, size_t n, const double *xy, double *values)
-{
-    (void)user;
-    for (size_t i = 0; i < n; i++) values[i] = cos(2 * xy[2 * i] + xy[2 * i + 1]);
-    return answer(n, values);
-}
 
 static int bump(void *user, size_t n, const double *xy, double *values)
 {
@@ -78,14 +18,6 @@ static int edge_length(void *user, size_t n, const double *xy, double *values)
 {
     (void)user;
     for (size_t i = 0; i < n; i++) values[i] = 0.6 + 0.1 * xy[2 * i];
-    return answer(n, values);
-}
-
-static int boundary_data(void *user, size_t n, const double *xy, const double *normals,
-                         double *values)
-{
-    (void)user, (void)normals;
-    for (size_t i = 0; i < n; i++) values[i] = xy[2 * i] * xy[2 * i + 1];
     return answer(n, values);
 }
 
@@ -143,14 +75,6 @@ static volpot_status create_square(const volpot_options *options, volpot_mesh **
 }
 
 /* ---- Jobs: one public call each ---- */
-
-/* Runs a call that makes `made`, checks that only success leaves a handle, and frees it. */
-#define MAKE(type, expression)                                                                     \
-    volpot_##type *made = (volpot_##type *)(void *)&last_error;                                    \
-    const volpot_status status = (expression);                                                     \
-    if ((status < 0) != !made) broken_rule = "the handle does not match the status";               \
-    if (status >= 0) volpot_##type##_free(made);                                                   \
-    return status
 
 static const char *file_name;
 
@@ -271,42 +195,11 @@ static volpot_status read_outline(volpot_options options)
     MAKE(domain, volpot_domain_read(file_name, 1, 80, &options, &made, &last_error));
 }
 
-/* ---- Sweeping ---- */
-
-static volpot_options options;
-
-static void sweep(const char *name, volpot_status (*job)(volpot_options), fault kind)
-{
-    const size_t held = live_bytes;
-    const double skip = getenv("VOLPOT_EVERY_FAULT") ? 0 : 2;
-
-    for (long turn = 0;; turn += 1 + (long)(uniform(0, skip) * (double)(turn + 1))) {
-        volpot_status status;
-
-        armed = kind, chances_left = turn, broken_rule = NULL;
-        status = job(options);
-        armed = NO_FAULT;
-        if (live_bytes != held) broken_rule = "memory leaked";
-        if (status != (chances_left < 0 ? fault_statuses[kind] : VOLPOT_OK))
-            broken_rule = "the status is wrong";
-        if (last_error.status != status || (status == VOLPOT_OK) != !last_error.message[0])
-            broken_rule = "the error does not match the status";
-        if (broken_rule)
-            FAIL("%s, with a fault at %s %ld: %s; status %d, \"%s\"", name, fault_names[kind], turn,
-                 broken_rule, status, last_error.message);
-        if (status == VOLPOT_OK) {
-            if (kind == NO_MEMORY && turn == 0) FAIL("%s did not use the allocator", name);
-            return;
-        }
-    }
-}
-
-#define SWEEP(job)                                                                                 \
-    for (int kind = 0; kind < NO_FAULT; kind++) sweep(#job, job, (fault)kind)
+/* ---- Tests ---- */
 
 static void inputs_are_made(void)
 {
-    volpot_options coarse = options;
+    volpot_options coarse = common;
     volpot_piece circle = VOLPOT_INIT(volpot_piece);
 
     given.f = VOLPOT_INIT(volpot_density);
@@ -320,10 +213,10 @@ static void inputs_are_made(void)
     given.conditions[0].next = &given.conditions[1];
     circle.kind = VOLPOT_PIECE_CURVE, circle.fn = unit_circle;
     coarse.h = 0.7;
-    CHECK_OK(volpot_domain_create(1, &circle, &options, &given.disk, &last_error));
-    CHECK_OK(create_every_kind(&options, &given.kinds));
+    CHECK_OK(volpot_domain_create(1, &circle, &common, &given.disk, &last_error));
+    CHECK_OK(create_every_kind(&common, &given.kinds));
     CHECK_OK(volpot_mesh_create(given.disk, &coarse, &given.curved, &last_error));
-    CHECK_OK(create_square(&options, &given.square));
+    CHECK_OK(create_square(&common, &given.square));
 }
 
 static void domains_and_meshes(void)
@@ -342,9 +235,9 @@ static void potentials(void)
 static void plans_and_their_fields(void)
 {
     SWEEP(make_plan);
-    CHECK_OK(volpot_plan_create(given.curved, &options, &given.plan, &last_error));
+    CHECK_OK(volpot_plan_create(given.curved, &common, &given.plan, &last_error));
     SWEEP(use_plan);
-    CHECK_OK(volpot_plan_potential(given.plan, &given.f, &options, &given.field, &last_error));
+    CHECK_OK(volpot_plan_potential(given.plan, &given.f, &common, &given.field, &last_error));
     SWEEP(evaluate);
     SWEEP(integrate);
     SWEEP(potential_of_field);
@@ -362,12 +255,12 @@ static void solvers_and_their_fields(void)
 {
     const volpot_condition *dirichlet = &given.conditions[1];
 
-    CHECK_OK(volpot_plan_create(given.curved, &options, &given.plan, &last_error));
+    CHECK_OK(volpot_plan_create(given.curved, &common, &given.plan, &last_error));
     SWEEP(make_solver);
-    CHECK_OK(volpot_solver_create(given.plan, dirichlet, &options, &given.solver, &last_error));
+    CHECK_OK(volpot_solver_create(given.plan, dirichlet, &common, &given.solver, &last_error));
     volpot_plan_free(given.plan);
     SWEEP(use_solver);
-    CHECK_OK(volpot_solver_poisson(given.solver, &given.f, dirichlet, &options, &given.field,
+    CHECK_OK(volpot_solver_poisson(given.solver, &given.f, dirichlet, &common, &given.field,
                                    &last_error));
     volpot_solver_free(given.solver);
     SWEEP(evaluate);
@@ -382,7 +275,7 @@ static void files(void)
     FILE *outline;
 
     CHECK(mkdtemp(folder) && chdir(folder) == 0);
-    CHECK_OK(volpot_potential_on_mesh(given.curved, &given.f, &options, &given.field, &last_error));
+    CHECK_OK(volpot_potential_on_mesh(given.curved, &given.f, &common, &given.field, &last_error));
     for (int i = 0; i < 3; i++) {
         file_name = field_files[i];
         SWEEP(write_field);
@@ -392,7 +285,7 @@ static void files(void)
     SWEEP(write_mesh);
     file_name = "mesh.msh";
     SWEEP(write_mesh);
-    CHECK_OK(volpot_mesh_write(given.curved, file_name, &options, &last_error));
+    CHECK_OK(volpot_mesh_write(given.curved, file_name, &common, &last_error));
     SWEEP(read_mesh);
     CHECK(remove(file_name) == 0);
 
@@ -416,13 +309,7 @@ static void nothing_outlives_its_handles(void)
 
 int main(void)
 {
-    calling_thread = pthread_self();
-    options = test_options();
-    options.tol = 1e-3;
-    options.threads = 1;
-    options.allocator = allocate;
-    options.progress = report;
-
+    prepare_faults();
     RUN(inputs_are_made);
     if (test_failed) return finish();
     RUN(domains_and_meshes);
@@ -431,7 +318,7 @@ int main(void)
     RUN(poisson_problems);
     RUN(solvers_and_their_fields);
     RUN(files);
-    options.method = VOLPOT_METHOD_QUADRATURE;
+    common.method = VOLPOT_METHOD_QUADRATURE;
     RUN(potentials);
     RUN(plans_and_their_fields);
     RUN(solvers_and_their_fields);
