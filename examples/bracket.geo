@@ -1,4 +1,4 @@
-// The part in heat.lua, in centimetres. To make bracket.msh: gmsh -2 bracket.geo
+// The part in bracket.lua, in centimetres. To make bracket.msh: gmsh -2 bracket.geo
 Point(1) = {0, 0, 0};
 Point(2) = {4, 0, 0};
 Point(3) = {6, 0, 0};
