@@ -1,4 +1,4 @@
-/* Threads share a plan, a solver and a field, and get the bits that one thread gets alone.
+/* Threads share domains, plans, a solver and fields, and get the bits that one thread gets alone.
  * tests/system/test_races.sh runs this under ThreadSanitizer. */
 #include "check.h"
 
@@ -58,29 +58,35 @@ static void *work(void *argument)
     return NULL;
 }
 
-static volpot_status make_shared_handles(void)
+static volpot_status make_domain_and_plan(void)
 {
-    const volpot_condition zero = VOLPOT_INIT(volpot_condition);
     volpot_piece ellipse = VOLPOT_INIT(volpot_piece);
-    volpot_density one = VOLPOT_INIT(volpot_density);
     volpot_mesh *mesh;
     volpot_status status;
 
     ellipse.kind = VOLPOT_PIECE_ELLIPSE;
     ellipse.a = 1.2;
     ellipse.b = 1;
-    one.constant = 1;
     VOLPOT_TRY(volpot_domain_create(1, &ellipse, &options, &domain, &last_error));
     VOLPOT_TRY(volpot_mesh_create(domain, &options, &mesh, &last_error));
     status = volpot_plan_create(mesh, &options, &plan, &last_error);
     volpot_mesh_free(mesh);
-    VOLPOT_TRY(status);
+    return status;
+}
+
+static volpot_status make_shared_handles(void)
+{
+    const volpot_condition zero = VOLPOT_INIT(volpot_condition);
+    volpot_density one = VOLPOT_INIT(volpot_density);
+
+    one.constant = 1;
+    VOLPOT_TRY(make_domain_and_plan());
     VOLPOT_TRY(volpot_solver_create(plan, &zero, &options, &solver, &last_error));
     return volpot_solver_poisson(solver, &one, &zero, &options, &shared_field, &last_error);
 }
 
 /* The threads go first, so that they would race for anything that is made on first use. */
-static void share(int method)
+static void share(int method, volpot_status (*make)(void), void *(*job)(void *))
 {
     static outcome together[THREADS], alone;
     pthread_t threads[THREADS];
@@ -91,10 +97,10 @@ static void share(int method)
     options.h = 0.4;
     options.threads = 2;
     for (int i = 0; i < 2 * TARGETS; i++) targets[i] = uniform(-0.7, 0.7);
-    CHECK_OK(make_shared_handles());
+    CHECK_OK(make());
     for (int i = 0; i < THREADS; i++) {
         together[i].wave_number = 1 + i;
-        CHECK(pthread_create(&threads[i], NULL, work, &together[i]) == 0);
+        CHECK(pthread_create(&threads[i], NULL, job, &together[i]) == 0);
     }
     for (int i = 0; i < THREADS; i++) CHECK(pthread_join(threads[i], NULL) == 0);
 
@@ -102,7 +108,7 @@ static void share(int method)
     for (int i = 0; i < THREADS; i++) {
         if (together[i].status != VOLPOT_OK) FAIL("thread %d: %s", i, together[i].error.message);
         alone.wave_number = together[i].wave_number;
-        work(&alone);
+        job(&alone);
         CHECK(alone.status == VOLPOT_OK);
         CHECK(memcmp(alone.fields, together[i].fields, sizeof alone.fields) == 0);
     }
@@ -112,16 +118,81 @@ static void share(int method)
     volpot_field_free(shared_field);
 }
 
-static void threads_share_handles_of_the_green_method(void) { share(VOLPOT_METHOD_GREEN); }
+static void threads_share_handles_of_the_green_method(void)
+{
+    share(VOLPOT_METHOD_GREEN, make_shared_handles, work);
+}
 
 static void threads_share_handles_of_the_quadrature_method(void)
 {
-    share(VOLPOT_METHOD_QUADRATURE);
+    share(VOLPOT_METHOD_QUADRATURE, make_shared_handles, work);
+}
+
+/* A problem of each kind that keeps something in a plan, and a field that has put off its nodes. */
+static volpot_status solve_and_answer(outcome *out)
+{
+    volpot_density c = VOLPOT_INIT(volpot_density);
+    volpot_condition wall = VOLPOT_INIT(volpot_condition);
+    volpot_problem problem = VOLPOT_INIT(volpot_problem);
+    volpot_field *field;
+    volpot_extremes extremes = VOLPOT_INIT(volpot_extremes);
+    volpot_status status;
+
+    VOLPOT_TRY(volpot_field_part(shared_field, VOLPOT_IMAGINARY, &options, &field, &out->error));
+    status = volpot_field_extremes(field, false, &options, &extremes, &out->error);
+    out->fields[2].integral = extremes.max;
+    volpot_field_free(field);
+    VOLPOT_TRY(status);
+    VOLPOT_TRY(volpot_field_far_field(shared_field, TARGETS, targets, out->fields[2].gradients,
+                                      &options, &out->error));
+    c.fn = wave, c.user = &out->wave_number;
+    wall.constant = out->wave_number;
+    problem.plan = plan, problem.conditions = &wall;
+    for (int slot = 0; slot < 2 && !status; slot++) {
+        problem.c = slot ? &c : NULL;
+        status = volpot_solve(&problem, &options, &field, &out->error);
+        if (!status)
+            status = volpot_field_values(field, TARGETS, targets, out->fields[slot].gradients, NULL,
+                                         &options, &out->error);
+        volpot_field_free(field);
+    }
+    return status;
+}
+
+static void *work_on_waves(void *argument)
+{
+    outcome *out = (outcome *)argument;
+
+    out->status = solve_and_answer(out);
+    return NULL;
+}
+
+static volpot_status make_shared_waves(void)
+{
+    static const double wavenumber[] = {1.5, 0};
+    volpot_condition open = VOLPOT_INIT(volpot_condition);
+    volpot_density a = VOLPOT_INIT(volpot_density);
+    volpot_problem problem = VOLPOT_INIT(volpot_problem);
+    volpot_options lit;
+
+    options.wavenumber = wavenumber;
+    VOLPOT_TRY(make_domain_and_plan());
+    open.kind = VOLPOT_OPEN, a.constant = 2;
+    problem.domain = domain, problem.a = &a, problem.conditions = &open;
+    lit = options, lit.incident[0] = 1;
+    solver = NULL;
+    return volpot_solve(&problem, &lit, &shared_field, &last_error);
+}
+
+static void threads_share_a_complex_plan_and_a_lazy_field(void)
+{
+    share(VOLPOT_METHOD_GREEN, make_shared_waves, work_on_waves);
 }
 
 int main(void)
 {
     RUN(threads_share_handles_of_the_green_method);
     RUN(threads_share_handles_of_the_quadrature_method);
+    RUN(threads_share_a_complex_plan_and_a_lazy_field);
     return finish();
 }
