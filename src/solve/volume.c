@@ -27,12 +27,6 @@ static volpot_status volpot_vie_check_regular(volpot_call *call, double conditio
                        "resonance of c, or with Neumann data alone and no c");
 }
 
-/* The error that rounding leaves, which no mesh mends. */
-static double volpot_vie_rounding(const volpot_vie *vie)
-{
-    return VOLPOT_VIE_ROUNDING * volpot_vie_condition(vie) * vie->largest;
-}
-
 /* The error from coefficients that are not resolved. */
 static double volpot_vie_flaw(const volpot_vie *vie, const volpot_vie_flaws *flaws)
 {
@@ -47,15 +41,13 @@ static void volpot_vie_conclude(volpot_vie *vie, const volpot_vie_flaws *flaws, 
     const double condition = volpot_vie_condition(vie), flaw = volpot_vie_flaw(vie, flaws);
     const double own =
         vie->survey.error.value + vie->algebraic.value + volpot_vie_rounding(vie) + flaw;
-    const double share = VOLPOT_SHARE_VOLUME + VOLPOT_SHARE_BOUNDARY;
-    const bool values = own + solution->error <= share * vie->bound.value;
-    const bool met = values && vie->survey.error.gradient + vie->algebraic.gradient <=
-                                   share * vie->bound.gradient;
+    const bool values = volpot_vie_spent(vie, flaw).value <= 1, met = volpot_vie_is_met(vie, flaw);
     char boundary[VOLPOT_SHORTFALL], *shortfall = solution->shortfall;
     double place[2];
 
     memcpy(boundary, shortfall, sizeof boundary);
     shortfall[0] = 0;
+    if (met && volpot_vie_is_flat(vie)) boundary[0] = 0;
     volpot_vie_place(vie->samples->mesh, vie->survey.worst, place);
     if (flaws->scales[0]) volpot_fall_short(shortfall, "%s", flaws->scales);
     if (condition > VOLPOT_VIE_NEARLY_SINGULAR &&
@@ -117,7 +109,7 @@ static volpot_status volpot_vie_run(volpot_call *call, volpot_vie *vie)
         errors[round] = vie->survey.excess;
         volpot_retain(mesh = samples->mesh);
         if (!stopped) stopped = volpot_vie_why_stop(vie, &flaws, round, errors);
-        if (!stopped && vie->survey.excess > 1)
+        if (!stopped && vie->survey.excess > 1 && !volpot_vie_is_met(vie, 0))
             VOLPOT_TRY(volpot_vie_refine(call, vie, &mesh, &stopped));
         if (mesh == samples->mesh) {
             volpot_vie_conclude(vie, &flaws, stopped);

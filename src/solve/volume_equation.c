@@ -112,6 +112,7 @@ static volpot_status volpot_vie_invert(volpot_call *call, volpot_vie *vie, doubl
 {
     VOLPOT_TRY(
         volpot_fem_solve(call, vie->op->fem, r, vie->u, vie->samples->b ? vie->gradient : NULL));
+
     volpot_vie_add_rest(vie, -1, r);
     return VOLPOT_OK;
 }
@@ -242,9 +243,10 @@ static volpot_status volpot_vie_measure(volpot_call *call, volpot_vie *vie)
     vie->largest = volpot_vie_largest(samples, error);
     vie->steepest = volpot_vie_steepest(vie, gradient);
     vie->bound.value = volpot_budget_value(&budget, vie->scale, vie->largest);
-    /* A gradient is never held closer than the values' rounding allows. */
-    vie->bound.gradient = volpot_budget_gradient(&budget, vie->steepest) +
-                          volpot_budget_floor(&budget, vie->scale, vie->largest);
+    vie->bound.gradient = volpot_vie_is_flat(vie)
+                              ? vie->bound.value / samples->mesh->frame.diagonal
+                              : volpot_budget_gradient(&budget, vie->steepest) +
+                                    volpot_budget_floor(&budget, vie->scale, vie->largest);
     for (size_t i = 0; i < length; i++) error[i] = vie->density[i] + vie->residual[i];
     return volpot_vie_survey_take(call, vie, error);
 }
@@ -328,6 +330,7 @@ volpot_status volpot_vie_iterate(volpot_call *call, volpot_vie *vie)
         double excess, norm;
 
         VOLPOT_TRY(volpot_vie_measure(call, vie));
+        if (volpot_vie_is_met(vie, 0)) return VOLPOT_OK;
         if (pass > 0) vie->slack = volpot_vie_slack(vie);
         excess = fmax(vie->algebraic.value / vie->bound.value,
                       vie->algebraic.gradient / vie->bound.gradient) /
@@ -338,7 +341,10 @@ volpot_status volpot_vie_iterate(volpot_call *call, volpot_vie *vie)
         const bool stalled = !(norm < before / 2) && steps == VOLPOT_VIE_LONG_CYCLE && pass > 2;
         const bool close = used <= (vie->slack > 1 ? VOLPOT_VIE_BEYOND_MESH * vie->slack : 1);
 
-        if ((close && (!(excess > 1) || stalled)) || vie->stats.products >= last) return VOLPOT_OK;
+        if ((close && (!(excess > 1) || stalled)) || vie->stats.products >= last) {
+            vie->slack = used;
+            return VOLPOT_OK;
+        }
         before = norm;
         if (!(excess > 1) || stalled) continue;
         VOLPOT_TRY(volpot_vie_correct(call, vie, VOLPOT_VIE_AIM / excess, steps));

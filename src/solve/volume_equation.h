@@ -78,7 +78,8 @@ typedef struct volpot_vie {
  * that has kept it, and poses the background's problem. */
 VOLPOT_PRIVATE volpot_status volpot_vie_prepare(volpot_call *call, volpot_vie *vie,
                                                 const volpot_vie_samples *samples);
-/* Iterates until the residual's error is within its share or stops falling, and sets all the rest.
+/* Iterates until the bounds are met, or the residual's error is within its share or stops falling.
+ * Sets all the rest.
  */
 VOLPOT_PRIVATE volpot_status volpot_vie_iterate(volpot_call *call, volpot_vie *vie);
 
@@ -88,17 +89,54 @@ static inline double volpot_vie_condition(const volpot_vie *vie)
     return vie->op->magnification * vie->growth;
 }
 
-/* The errors from a density of root mean square `size` on an element, if it is orthogonal to the
- * polynomials of an order. It oscillates with a wavenumber w near order / h or more, and acts only
- * nearby, by its size over w^2 + damping^2. */
+/* The error that rounding leaves, which no mesh mends. */
+static inline double volpot_vie_rounding(const volpot_vie *vie)
+{
+    return VOLPOT_VIE_ROUNDING * volpot_vie_condition(vie) * vie->largest;
+}
+
+/* The errors of the last solve, its boundary solver's included, over what it and the volume may
+ * spend together. `more` is added to that of the values. */
+static inline volpot_vie_error volpot_vie_spent(const volpot_vie *vie, double more)
+{
+    const double value = vie->survey.error.value + vie->algebraic.value + volpot_vie_rounding(vie) +
+                         vie->solution->error + more;
+    const double gradient = vie->survey.error.gradient + vie->algebraic.gradient;
+    const volpot_vie_error spent = {
+        value == 0 ? 0 : value / ((VOLPOT_SHARE_VOLUME + VOLPOT_SHARE_BOUNDARY) * vie->bound.value),
+        gradient == 0 ? 0 : gradient / (vie->bound.gradient / 2)};
+    return spent;
+}
+
+static inline bool volpot_vie_is_met(const volpot_vie *vie, double more)
+{
+    const volpot_vie_error spent = volpot_vie_spent(vie, more);
+    return vie->slack == 1 && spent.value <= 1 && spent.gradient <= 1;
+}
+
+/* Whether u is a constant, as far as the bound on its values can tell. Its gradient then has no
+ * digits to count, and is held to that bound over d. */
+static inline bool volpot_vie_is_flat(const volpot_vie *vie)
+{
+    return vie->steepest * vie->samples->mesh->frame.diagonal <=
+           VOLPOT_VIE_SHARE_RESIDUAL * vie->bound.value;
+}
+
+/* What is orthogonal to the polynomials of an order on an element oscillates with a wavenumber
+ * whose square is at least about this. */
+static inline double volpot_vie_wavenumber_square(const volpot_mesh *mesh, int32_t element,
+                                                  int order)
+{
+    return order * order / volpot_element_area(mesh, element);
+}
+
+/* The errors from such a density, of root mean square `size`. It acts only nearby. */
 static inline volpot_vie_error volpot_vie_local_error(const volpot_mesh *mesh, int32_t element,
                                                       int order, double damping, double size)
 {
-    const double length = volpot_element_size(mesh, element);
-    const double height = 2 * volpot_element_area(mesh, element) / length;
-    const double square = 2.0 * order * order / (length * height);
-    const double value = size / (square + damping * damping);
-    const volpot_vie_error error = {value, value * 2 * order / length};
+    const double value =
+        size / (volpot_vie_wavenumber_square(mesh, element, order) + damping * damping);
+    const volpot_vie_error error = {value, value * 2 * order / volpot_element_size(mesh, element)};
     return error;
 }
 

@@ -10,6 +10,8 @@
 #define VOLPOT_VIE_ROUGH_NODES 5e5
 /* The most k h that the finite elements follow. */
 #define VOLPOT_VIE_MOST_PHASE 14
+/* Interpolation holds about four digits of a layer with this many e-folds a degree. */
+#define VOLPOT_VIE_LAYER 2.5
 
 double volpot_vie_most_elements(const volpot_call *call, const volpot_job *job)
 {
@@ -104,32 +106,38 @@ static volpot_status volpot_vie_generate(volpot_call *call, const volpot_job *jo
     return volpot_vie_resample(call, job, mesh, samples);
 }
 
-/* Waves that outnumber the first samples are cheapest at the highest order. */
-static bool volpot_vie_suit_waves(const volpot_call *call, volpot_job *job, double wavenumber)
+/* Waves and layers that outnumber the first samples are cheapest at the highest order. */
+static void volpot_vie_raise_order(const volpot_call *call, volpot_job *job, double wavenumber,
+                                   double layer)
 {
     volpot_settings *settings = &job->settings;
-    const bool many = wavenumber * volpot_longest_edge(settings->order, &job->domain->frame) >
-                      volpot_vie_phase(settings);
+    const double edge = volpot_longest_edge(settings->order, &job->domain->frame);
 
-    if (many && !call->options.order && settings->h == 0) settings->order = VOLPOT_MAX_ORDER;
-    return many;
+    if (call->options.order || settings->h > 0) return;
+    if (wavenumber * edge > volpot_vie_phase(settings) ||
+        layer * edge > VOLPOT_VIE_LAYER * settings->order)
+        settings->order = VOLPOT_MAX_ORDER;
 }
 
 static volpot_status volpot_vie_uniform(volpot_call *call, volpot_job *job,
                                         const volpot_vie_samples **samples)
 {
-    const bool own = job->settings.refine && !job->mesh;
-    const double outside = -job->settings.kappa[1];
-    double wavenumber;
+    const volpot_settings *settings = &job->settings;
+    const bool own = settings->refine && !job->mesh;
+    double wavenumber, layer = 0, edge;
 
     if (job->plan) return volpot_vie_sample(call, job, job->mesh, job->plan->nodes, samples);
-    if (own) (void)volpot_vie_suit_waves(call, job, outside);
+    if (own) volpot_vie_raise_order(call, job, -settings->kappa[1], 0);
     VOLPOT_TRY(volpot_vie_generate(call, job, 0, samples));
+    if (!own) return VOLPOT_OK;
     wavenumber = volpot_vie_wavenumber(*samples);
-    if (!own || !volpot_vie_suit_waves(call, job, wavenumber)) return VOLPOT_OK;
-    if (wavenumber * volpot_settings_wave_edge(&job->settings, outside) <=
-            volpot_vie_phase(&job->settings) &&
-        (*samples)->nodes->basis.order == job->settings.order)
+    for (int32_t e = 0; e < (*samples)->mesh->element_count; e++)
+        layer = fmax(layer, fmax((*samples)->rates[e].decay, (*samples)->rates[e].drift));
+    volpot_vie_raise_order(call, job, wavenumber, layer);
+    edge = fmin(volpot_longest_edge(settings->order, &job->domain->frame),
+                volpot_settings_wave_edge(settings, -settings->kappa[1]));
+    if ((*samples)->nodes->basis.order == settings->order &&
+        wavenumber * edge <= volpot_vie_phase(settings))
         return VOLPOT_OK;
     return volpot_vie_generate(call, job, wavenumber, samples);
 }
@@ -155,15 +163,18 @@ static bool volpot_vie_is_walled(const volpot_vie_samples *samples, int32_t e)
     return false;
 }
 
-/* How many times too long an element is. The nodes nearest to a side are about h / order^2 from it,
- * so they see a layer that thin; and past two nodes a wavelength, they see nothing. */
-static double volpot_vie_excess(const volpot_vie_samples *samples, int32_t e, double phase)
+/* How many times too long an element is, if it may span so many radians, and so many e-folds of a
+ * layer at a wall. Drift can make a layer anywhere, and it is enough that the nodes see one: those
+ * nearest to a side are about h / order^2 from it. */
+static double volpot_vie_excess(const volpot_vie_samples *samples, int32_t e, double phase,
+                                double folds)
 {
     const volpot_vie_rates *rates = &samples->rates[e];
     const double order = samples->nodes->basis.order, visible = (order + 2) * (order + 2) / 4;
-    const double layer = fmax(rates->drift, volpot_vie_is_walled(samples, e) ? rates->decay : 0);
+    const double layer = volpot_vie_is_walled(samples, e) ? rates->decay / fmin(folds, visible) : 0;
 
-    return volpot_element_size(samples->mesh, e) * fmax(rates->wave / phase, layer / visible);
+    return volpot_element_size(samples->mesh, e) *
+           fmax(rates->wave / phase, fmax(layer, rates->drift / visible));
 }
 
 static volpot_status volpot_vie_mark_long(volpot_call *call, void *context, const volpot_mesh *mesh,
@@ -176,7 +187,8 @@ static volpot_status volpot_vie_mark_long(volpot_call *call, void *context, cons
 
     VOLPOT_TRY(volpot_vie_resample(call, scales->job, mesh, scales->samples));
     for (int32_t e = 0; e < mesh->element_count; e++) {
-        const double excess = volpot_vie_excess(*scales->samples, e, phase);
+        const double excess = volpot_vie_excess(*scales->samples, e, phase,
+                                                VOLPOT_VIE_LAYER * scales->job->settings.order);
 
         marked[e] = excess > 1 &&
                     volpot_element_size(mesh, e) > VOLPOT_SMALLEST_ELEMENT * mesh->frame.noise;
@@ -191,11 +203,12 @@ static volpot_status volpot_vie_mark_long(volpot_call *call, void *context, cons
 static void volpot_vie_check_scales(const volpot_job *job, const volpot_vie_samples *samples,
                                     volpot_vie_flaws *flaws)
 {
-    const double phase = 2.0 * (samples->nodes->basis.order + 1);
+    const double phase =
+        2.0 * (samples->nodes->basis.order + 1); /* about three nodes a wavelength */
     double place[2];
 
     for (int32_t e = 0; e < samples->mesh->element_count && !flaws->scales[0]; e++) {
-        if (volpot_vie_excess(samples, e, phase) <= 1) continue;
+        if (volpot_vie_excess(samples, e, phase, INFINITY) <= 1) continue;
         volpot_vie_place(samples->mesh, e, place);
         volpot_fall_short(
             flaws->scales,

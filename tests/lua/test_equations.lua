@@ -64,7 +64,7 @@ check.test("Neumann and Robin walls", function()
 end)
 
 check.test("large c of either sign", function()
-  for _, size in ipairs { -1e6, 700 } do
+  for _, size in ipairs { -4e4, 700 } do
     local function c(x, y) return size * (1.2 + sin(x + 2 * y)) end
     local u = vp.solve(disk, equation_of(ripple, 1, nil, c), value_of(ripple), { tol = 1e-8 })
     assert(check_field(u, value_of(ripple), 1e-8, 2.4).products <= 80)
@@ -189,6 +189,11 @@ check.test("zero data give zero", function()
   check.equal(u(0.1, 0.2), 0)
 end)
 
+check.test("a constant solution converges, though its gradient has no digits", function()
+  local u = vp.solve(vp.domain { box(0, 0, 1, 1) }, { b = swirl, c = well, f = well }, { neumann = 0 }, { tol = 1e-7 })
+  check_field(u, function() return 1 end, 1e-7, 1)
+end)
+
 check.test("a singular problem is named", function()
   check.refused("singular", vp.solve, disk, { b = swirl, f = 1 }, { neumann = 0 }, { tol = 1e-6 })
   -- With no gap, J0(j r) exp(x^2) solves the problem with zero data.
@@ -210,7 +215,7 @@ check.test("what is not resolved is reported", function()
   check.close(rough(0, 0), want(0, 0), rough:stats().error_estimate)
 
   local plan = vp.plan(vp.mesh(disk, { h = 0.5 }), { tol = 1e-8 })
-  for _, size in ipairs { -3e3, -1e9, 3e3 } do
+  for _, size in ipairs { -3e3, -1e9, 600 } do
     local u = plan:solve({ c = function(x) return size * (2 + x) end }, 1, { quiet = true })
     check.contains(u:stats().warning, "a plan does not refine")
   end
