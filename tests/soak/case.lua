@@ -1,6 +1,7 @@
 -- Draws one case from a seed, runs it, and holds the result to the accuracy promise of volpot.h.
 local vp, draw, shapes, solutions = require "volpot", require "draw", require "shapes", require "solutions"
 local Reference, Sketch = require "reference", require "sketch"
+local judge, run_equation = require "judge", require "equation"
 local abs, log, max, pi, sqrt = math.abs, math.log, math.max, math.pi, math.sqrt
 
 local EPSILON = 2 ^ -52
@@ -16,22 +17,13 @@ local PATIENCE = 120
 ---@field problem "potential"|"dirichlet"|"mixed"|"neumann"|"torsion"
 ---@field options table
 ---@field coarse boolean whether refinement is off, so that the result need only be honest
+---@field planned boolean
 ---@field first_mesh number? the h of a mesh to start from, in place of the domain
-
----@class soak.Result
----@field title string
----@field converged boolean
----@field value number the largest error over its bound
----@field gradient number the same for the gradient
----@field flux number and for the flux
----@field estimate number the largest error over error_estimate
----@field failure string?
 
 local function norm(x, y) return sqrt(x * x + y * y) end
 
 ---@return soak.Case
 local function draw_case(seed, overrides)
-  math.randomseed(seed)
   local sketch = Sketch.new()
   local shape, shape_name = draw.named(shapes)
   shape(sketch)
@@ -45,6 +37,7 @@ local function draw_case(seed, overrides)
     tol = 10.0 ^ -math.random(3, problem == "torsion" and 10 or 14),
     method = draw.chance(0.8) and "green" or "quadrature",
     threads = 1,
+    quiet = true,
   }
   local coarse = problem == "potential" and draw.chance(0.1)
   options.refine = not coarse
@@ -52,10 +45,13 @@ local function draw_case(seed, overrides)
   if coarse and not solution.focus then options.order = math.random(4, 20) end
   if not coarse and options.tol > 1e-9 and seed % 8 == 0 then options.order = 5 + seed // 8 % 16 end
   local first_mesh = not (coarse and solution.focus) and draw.chance(0.15) and sketch.scale * draw.magnitude(0.15, 3)
+  local planned = seed % 7 == 0 and problem ~= "torsion" and not solution.focus
+  if planned then coarse, options.refine = true, false end
   for key, value in pairs(overrides) do options[key] = value end
   return {
     title = ("%s %s %s %s tol=%g scale=%.2g offset=%.2g%s"):format(problem, shape_name, kind_name, options.method,
-      options.tol, sketch.scale, norm(sketch.x, sketch.y) / sketch.scale, coarse and " unrefined" or ""),
+      options.tol, sketch.scale, norm(sketch.x, sketch.y) / sketch.scale,
+      planned and " plan" or coarse and " unrefined" or ""),
     sketch = sketch,
     solution = solution,
     reference = Reference.new(sketch.sides, solution),
@@ -63,6 +59,7 @@ local function draw_case(seed, overrides)
     problem = problem,
     options = options,
     coarse = coarse,
+    planned = planned,
     first_mesh = first_mesh or nil,
   }
 end
@@ -111,71 +108,65 @@ end
 local function measure(case, field)
   local mesh <close> = field:mesh()
   local points, box, f = mesh:points(), mesh:stats().box, density(case)
-  local total, xs, ys = 0, {}, {}
-  for _, triangle in ipairs(mesh:triangles()) do
-    local a, b, c = points[triangle[1]], points[triangle[2]], points[triangle[3]]
-    local area = ((b[1] - a[1]) * (c[2] - a[2]) - (b[2] - a[2]) * (c[1] - a[1])) / 2
-    local x, y = (a[1] + b[1] + c[1]) / 3, (a[2] + b[2] + c[2]) / 3
-    for _, p in ipairs { a, b, c } do
-      total = total + area / 3 * abs(type(f) == "number" and f or f((x + p[1]) / 2, (y + p[2]) / 2))
-    end
-  end
+  local total = judge.mass(mesh, function(x, y) return abs(type(f) == "number" and f or f(x, y)) end)
+  local xs, ys = {}, {}
   for i = 1, #points, 1 + #points // 300 do xs[#xs + 1], ys[#ys + 1] = points[i][1], points[i][2] end
   local diagonal = norm(box[3] - box[1], box[4] - box[2])
   local norms = { diagonal = diagonal, scale = total / pi * max(1, abs(log(diagonal))), value = 0, slope = 0 }
   local values, ux, uy = field:eval(xs, ys), field:grad(xs, ys)
-  norms.area = mesh:area()
   for i = 1, #xs do
     -- A Poisson solution's gradient has no bound at a corner, and would excuse anything.
     if case.problem == "potential" then norms.slope = max(norms.slope, norm(ux[i], uy[i])) end
     norms.value = max(norms.value, abs(values[i]))
   end
-  local largest = max(abs(box[1]), abs(box[2]), abs(box[3]), abs(box[4]))
-  norms.shift = 4 * EPSILON * 2 ^ math.floor(log(largest, 2))
+  norms.shift = judge.shift(box)
   return norms
 end
 
--- Records an error's share of its bound. `excused` is what rounding the target and the boundary can account for.
-local function judge(result, what, target, miss, bound, excused)
-  local share = miss / (bound + excused)
-  if share <= result[what] then return end
-  result[what] = share == share and share or math.huge
-  if share <= (what == "estimate" and 3 or 1) then return end
-  result.failure = ("%s at (%.17g, %.17g): off by %.1e, against %.1e and %.1e for rounding"):format(
-    what, target[1], target[2], miss, bound, excused)
+-- Records an error, unless the reference's own rounding could take half of its bound.
+local function record(result, what, target, miss, bound, rounding, clause)
+  if 2 * rounding > bound then
+    result.unjudged = result.unjudged + 1
+  else
+    judge.record(result, what, target, miss, bound, clause)
+  end
 end
 
 local function check_potential(case, field, targets, result)
-  local sketch, reference, tol, amplitude = case.sketch, case.reference, case.options.tol, case.amplitude
+  local sketch, reference, options, amplitude = case.sketch, case.reference, case.options, case.amplitude
   local norms, estimate, size = measure(case, field), field:stats().error_estimate, abs(amplitude)
   local shift, wanted = norms.shift / sketch.scale, {}
   for i, target in ipairs(targets) do
     wanted[i] = { reference:potential(sketch:unplace(target[1], target[2])) }
     norms.slope = max(norms.slope, size * norm(wanted[i][2], wanted[i][3]) / sketch.scale)
   end
+  local slope, slope_bound = amplitude / sketch.scale, judge.gradient_bound(options, norms.slope, false)
+  local function true_gradient(x, y)
+    local _, ux, uy = reference:potential(x, y)
+    return ux, uy
+  end
   for i, target in ipairs(targets) do
-    local u, ux, uy, rounding = table.unpack(wanted[i])
+    local x, y = sketch:unplace(target[1], target[2])
+    local u, ux, uy, terms = table.unpack(wanted[i])
     u = amplitude * (u + reference.mass * log(sketch.scale) / (2 * pi))
-    local distance = max(1, norm(sketch:unplace(target[1], target[2])))
-    local logarithm = (1 + abs(log(distance * sketch.scale))) / (2 * pi)
-    local excused = size * (shift * (norm(ux, uy) + reference.rim * logarithm)
-      + 2 * EPSILON * (rounding + reference.steepness * abs(log(sketch.scale)) / (2 * pi)))
-    local growth = max(1, log(distance * sketch.scale / norms.diagonal, 100))
+    local rounding = size * 2 * EPSILON * (terms + reference.steepness * abs(log(sketch.scale)) / (2 * pi))
+    local function moved() return size * (shift * norm(ux, uy) + reference:swept(x, y, shift, sketch.scale)) end
+    local growth = max(1, log(max(1, norm(x, y)) * sketch.scale / norms.diagonal, 100))
     local miss = abs(field(target[1], target[2]) - u)
-    if distance < 4 then judge(result, "estimate", target, miss, estimate, excused / 3) end
+    if norm(x, y) < 4 then record(result, "estimate", target, miss, estimate, rounding, moved) end
     if result.converged then
       local gx, gy = sketch:unturn(field:grad(target[1], target[2]))
-      local slope = amplitude / sketch.scale
-      judge(result, "value", target, miss, (tol + 2e-14) * max(growth * norms.scale, abs(u)), excused)
-      -- Moving the boundary by s changes the gradient on it by about s |f| log(1 / s) / pi.
-      judge(result, "gradient", target, norm(gx - slope * ux, gy - slope * uy), max(100 * tol, 1e-11) * norms.slope,
-        abs(slope) * shift * reference.peak * 12)
+      local grown = { scale = growth * norms.scale, value = growth * norms.value }
+      record(result, "value", target, miss, judge.bound(options, grown, abs(u), false), rounding, moved)
+      judge.record(result, "gradient", target, norm(gx - slope * ux, gy - slope * uy), slope_bound, function()
+        return abs(slope) * (judge.change(true_gradient, x, y, shift) + select(2, reference:swept(x, y, shift, 1)))
+      end)
     end
   end
   if result.converged then
-    judge(result, "flux", targets[1], abs(field:flux() - amplitude * reference.mass),
-      max(100 * tol, 1e-11) * norms.slope * reference.length * sketch.scale,
-      size * (shift * reference.rim + 4 * EPSILON * reference.steepness))
+    record(result, "flux", targets[1], abs(field:flux() - amplitude * reference.mass),
+      slope_bound * reference.length * sketch.scale, size * 4 * EPSILON * reference.steepness,
+      function() return size * shift * reference.rim end)
   end
 end
 
@@ -259,7 +250,7 @@ local function near_a_corner(case, x, y, within)
 end
 
 local function check_poisson(case, field, posed, targets, result)
-  local sketch, tol, exact = case.sketch, case.options.tol, posed.exact
+  local sketch, options, exact = case.sketch, case.options, posed.exact
   local norms, estimate, closed = measure(case, field), field:stats().error_estimate, {}
   local width, shift = norms.diagonal / sketch.scale, norms.shift / sketch.scale
   for _, target in ipairs(targets) do
@@ -276,10 +267,18 @@ local function check_poisson(case, field, posed, targets, result)
       result.failure = ("a value outside the domain at (%.17g, %.17g)"):format(target[1], target[2])
     end
   end
+  local function value_at(x, y) return (exact(x, y)) end
+  local function gradient_at(x, y) return select(2, exact(x, y)) end
+  -- By the maximum principle, moving the boundary changes the solution by no more than it does on the boundary.
+  local rim = 0
   for _, panel in ipairs(case.reference.panels) do
-    local _, gx, gy = exact(sketch:place(panel.x, panel.y))
-    if gx == gx then norms.slope = max(norms.slope, norm(gx, gy)) end
+    local x, y = sketch:place(panel.x, panel.y)
+    local gx, gy = gradient_at(x, y)
+    if gx == gx then
+      norms.slope, rim = max(norms.slope, norm(gx, gy)), max(rim, judge.change(value_at, x, y, norms.shift))
+    end
   end
+  local slope_bound = judge.gradient_bound(options, norms.slope, true)
   -- With derivatives alone the constant is free, so the errors are measured from the middle of their range.
   local low, high = math.huge, -math.huge
   for _, target in ipairs(closed) do
@@ -288,47 +287,51 @@ local function check_poisson(case, field, posed, targets, result)
   end
   if result.converged and posed.flux then
     local length = posed.flux[2] * sketch.scale
-    judge(result, "flux", closed[1], abs(field:flux "held" - posed.flux[1] * sketch.scale),
-      10 * max(100 * tol, 1e-11) * norms.slope * length, norms.slope * length * shift / (1e-3 * width))
+    judge.record(result, "flux", closed[1], abs(field:flux "held" - posed.flux[1] * sketch.scale),
+      slope_bound * length, function() return rim * length / (1e-3 * norms.diagonal) end)
   end
   for _, target in ipairs(closed) do
-    local phi, gx, gy = table.unpack(target.exact)
+    local x, y, phi, gx, gy = target[1], target[2], table.unpack(target.exact)
     local miss = abs(target.error - (case.problem == "neumann" and (low + high) / 2 or 0))
-    local excused = norms.shift * 2 * norms.slope
-    -- With no value held, moving the boundary changes the solution in the proportion that it changes the area.
-    if case.problem == "neumann" then
-      excused = excused + norms.shift * case.reference.length * sketch.scale / norms.area * norms.value
-    end
-    -- By a corner the solution can go as the fourth root of the distance.
-    for _, step in ipairs(target.smooth and {} or { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } }) do
-      local change = abs(exact(target[1] + step[1] * norms.shift, target[2] + step[2] * norms.shift) - phi)
-      if 2 * change > excused then excused = 2 * change end
-    end
-    judge(result, "estimate", target, miss, estimate, excused / 3)
+    local function moved() return rim + judge.change(value_at, x, y, norms.shift) end
+    judge.record(result, "estimate", target, miss, estimate, moved)
     if result.converged then
-      judge(result, "value", target, miss, 10 * (tol + 2e-14) * max(norms.scale, norms.value), excused)
+      judge.record(result, "value", target, miss, judge.bound(options, norms, abs(phi), true), moved)
     end
     if result.converged and target.smooth then
-      local ux, uy = sketch:unturn(field:grad(target[1], target[2]))
-      -- A ripple in the boundary changes the gradient by its height over the target's depth. None is taken to be
-      -- shorter than 1e-5 d, but on a curve that is itself so fine.
-      judge(result, "gradient", target, norm(ux - gx, uy - gy), 10 * max(100 * tol, 1e-11) * norms.slope,
-        norms.slope * shift / target.depth)
+      local ux, uy = sketch:unturn(field:grad(x, y))
+      -- A ripple in the boundary changes the gradient by its effect there over the target's depth. None is taken to
+      -- be shorter than 1e-5 d, but on a curve that is itself so fine.
+      judge.record(result, "gradient", target, norm(ux - gx, uy - gy), slope_bound,
+        function() return rim / (target.depth * sketch.scale) + judge.change(gradient_at, x, y, norms.shift) end)
     end
   end
 end
 
-local function run(case, result)
-  local deadline, targets = os.clock() + PATIENCE, draw_targets(case)
-  case.options.progress = function() return os.clock() < deadline end
+-- The potential or, given boundary conditions, the solution.
+local function compute(case, where, boundary)
+  if not case.planned then
+    return boundary and vp.poisson(where, density(case), boundary, case.options)
+      or vp.potential(where, density(case), case.options)
+  end
+  local options = {}
+  for key, value in pairs(case.options) do options[key] = value end
+  options.refine = nil
+  local plan <close> = vp.plan(where, options)
+  return boundary and plan:poisson(density(case), boundary) or plan:potential(density(case))
+end
+
+local function run(seed, result, overrides)
+  local case = draw_case(seed, overrides)
+  local targets = draw_targets(case)
+  result.title = case.title
   local where = case.sketch.mesh or vp.domain(case.sketch.pieces)
   if case.first_mesh and not case.sketch.mesh then
     where = vp.mesh(where --[[@as volpot.Domain]], { h = case.first_mesh })
   end
   local posed = case.problem == "torsion" and pose_torsion(case, where)
     or case.problem ~= "potential" and pose_poisson(case)
-  local field <close> = posed and vp.poisson(where, density(case), posed.boundary, case.options)
-    or vp.potential(where, density(case), case.options)
+  local field <close> = compute(case, where, posed and posed.boundary)
   add_mesh_targets(targets, field:mesh())
   result.converged = field:stats().converged
   if posed then
@@ -340,18 +343,24 @@ local function run(case, result)
   local out_of_reach = case.sketch.thin and (case.problem == "neumann" or case.problem == "mixed")
     and case.options.tol < 1e-11
   if not (result.converged or case.coarse or out_of_reach or result.failure) then
-    result.failure = ("not converged: the estimate is %.1e"):format(field:stats().error_estimate)
+    result.failure = "not converged: " .. field:stats().warning
   end
 end
 
----Runs the case of a seed. `overrides` replace the options that it draws.
+---Runs the case of a seed: every third is of the wider equations. `overrides` replace the options that it draws.
 ---@param seed integer
 ---@param overrides table?
 ---@return soak.Result
 return function(seed, overrides)
-  local case = draw_case(seed, overrides or {})
-  local result = { title = case.title, converged = false, value = 0, gradient = 0, flux = 0, estimate = 0 }
-  local ok, message = pcall(run, case, result)
+  local result = { title = "", converged = false, value = 0, gradient = 0, flux = 0, estimate = 0, unjudged = 0 }
+  local deadline, options = os.clock() + PATIENCE, {}
+  function options.progress() return os.clock() < deadline end
+  for key, value in pairs(overrides or {}) do options[key] = value end
+  math.randomseed(seed)
+  local ok, message = pcall(function()
+    if seed % 3 == 0 then return run_equation(result, options) end
+    return run(seed, result, options)
+  end)
   if not ok then result.failure = tostring(message) end
   collectgarbage()
   return result

@@ -72,7 +72,6 @@ end
 ---@field mass number the integral of f
 ---@field steepness number the integral of |grad g| round the boundary, by which the sums' rounding goes
 ---@field rim number the integral of |f| round the boundary
----@field peak number the largest |f| there
 local Reference = {}
 Reference.__index = Reference
 
@@ -87,7 +86,7 @@ local function add_resolved(self, panel)
     local ds, f = sqrt(dx * dx + dy * dy), abs(self.solution.f(x, y))
     mass = mass + (gx * dy - gy * dx)
     self.steepness = self.steepness + ds * sqrt(gx * gx + gy * gy)
-    self.length, self.rim, self.peak = self.length + ds, self.rim + ds * f, math.max(self.peak, f)
+    self.length, self.rim = self.length + ds, self.rim + ds * f
   end
   self.mass = self.mass + mass
   table.insert(self.panels, panel)
@@ -97,7 +96,7 @@ end
 ---@param solution soak.Solution
 ---@return soak.Reference
 function Reference.new(sides, solution)
-  local self = { solution = solution, panels = {}, length = 0, mass = 0, steepness = 0, rim = 0, peak = 0 }
+  local self = { solution = solution, panels = {}, length = 0, mass = 0, steepness = 0, rim = 0 }
   setmetatable(self, Reference)
   for _, side in ipairs(sides) do
     local from = side.from
@@ -177,6 +176,28 @@ function Reference:potential(x, y)
   end
   for _, panel in ipairs(self.panels) do each_far_part(panel, x, y, visit) end
   return u / (2 * pi), ux / (2 * pi), uy / (2 * pi), rounding / (2 * pi)
+end
+
+---The most that moving each point of the boundary by `shift` can change the potential at a point, and its gradient.
+---That is the potential of |f| on the strip that the boundary sweeps, with the kernel's size for the kernel.
+---@param x number
+---@param y number
+---@param shift number
+---@param scale number the length of the drawing's unit, which is in the logarithm
+---@return number value
+---@return number gradient
+function Reference:swept(x, y, shift, scale)
+  local value, gradient = 0, 0
+  local function visit(panel)
+    local list = samples(panel, self.solution.g)
+    for k = 0, #list - 7, 7 do
+      local r = math.max(sqrt((list[k + 1] - x) ^ 2 + (list[k + 2] - y) ^ 2), shift)
+      local mass = shift * sqrt(list[k + 3] ^ 2 + list[k + 4] ^ 2) * abs(self.solution.f(list[k + 1], list[k + 2]))
+      value, gradient = value + mass * abs(log(r * scale)), gradient + mass / r
+    end
+  end
+  for _, panel in ipairs(self.panels) do each_far_part(panel, x, y, visit) end
+  return value / (2 * pi), gradient / (2 * pi)
 end
 
 return Reference

@@ -70,7 +70,7 @@ function shapes.spike(sketch)
 end
 
 function shapes.slit(sketch)
-  local x, width, foot = draw.uniform(-0.6, 0.6), draw.magnitude(2e-4, 0.1), draw.uniform(-0.4, 0.3)
+  local x, width, foot = draw.uniform(-0.6, 0.6), draw.magnitude(1e-6, 0.1), draw.uniform(-0.4, 0.3)
   sketch:polygon({
     { -1, -0.5 }, { 1, -0.5 }, { 1, 0.5 }, { x + width, 0.5 }, { x + width, foot }, { x, foot }, { x, 0.5 },
     { -1, 0.5 },
@@ -79,7 +79,7 @@ end
 
 -- Two rooms and a thin corridor.
 function shapes.dumbbell(sketch)
-  local width, x = draw.magnitude(2e-4, 0.1), draw.uniform(0.05, 0.5)
+  local width, x = draw.magnitude(1e-6, 0.1), draw.uniform(0.05, 0.5)
   sketch.thin = width < 0.02
   sketch:polygon({
     { -1, 0 }, { 1, 0 }, { 1, 0.6 }, { x, 0.6 }, { x, width }, { -x, width }, { -x, 0.8 }, { -1, 0.8 },

@@ -91,11 +91,11 @@ end
 ---@param name string?
 function Sketch:curve(at, from, to, panels, sense, name)
   local direction, rate = draw.from { 1, -1 }, 2 * pi / (to - from)
-  local surge = draw.chance(0.25) and draw.uniform(-0.9, 0.9) / rate or 0
+  local wobble = draw.chance(0.25) and draw.uniform(-0.9, 0.9) / rate or 0
   name = name or name_for(sense, true)
   add_side(self, at, from, to, panels, sense, name)
   local function position(t)
-    local x, y = at(direction * t + surge * sin(rate * (direction * t - from)))
+    local x, y = at(direction * t + wobble * sin(rate * (direction * t - from)))
     return self:place(x, y)
   end
   local range = { name = name, from = direction > 0 and from or -to, to = direction > 0 and to or -from }

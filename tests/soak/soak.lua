@@ -21,7 +21,8 @@ local function work(first, last, step)
   for seed = first, last, step do
     local start, result = os.clock(), run_case(seed)
     local failure = (result.failure or ""):gsub("%s+", " ")
-    print(result.value, result.gradient, result.flux, result.estimate, os.clock() - start, result.title, failure)
+    print(result.value, result.gradient, result.flux, result.estimate, os.clock() - start, result.title, failure,
+      result.converged, result.unjudged)
     io.stdout:flush()
   end
 end
@@ -37,7 +38,8 @@ end
 local function read_result(worker)
   local line = worker:read "l"
   if not line then return nil end
-  local value, gradient, flux, estimate, seconds, title, failure = line:match(("([^\t]*)"):rep(7, "\t"))
+  local value, gradient, flux, estimate, seconds, title, failure, converged, unjudged =
+    line:match(("([^\t]*)"):rep(9, "\t"))
   return {
     value = tonumber(value) or math.huge,
     gradient = tonumber(gradient) or math.huge,
@@ -45,12 +47,15 @@ local function read_result(worker)
     estimate = tonumber(estimate) or math.huge,
     seconds = tonumber(seconds),
     title = title,
+    converged = converged == "true",
+    unjudged = tonumber(unjudged),
     failure = failure ~= "" and failure or nil,
   }
 end
 
 local function soak(first, cases, jobs)
   local last, workers, failed = first + cases - 1, {}, 0
+  local unconverged, unjudged = 0, 0
   local worst = { seconds = { 0, first } }
   for _, measure in ipairs(MEASURES) do worst[measure] = { 0, first } end
   for seed = first, math.min(first + jobs - 1, last) do workers[seed % jobs] = start_worker(seed, last, jobs) end
@@ -66,6 +71,8 @@ local function soak(first, cases, jobs)
       print(("FAIL seed=%d %s: %s"):format(seed, result.title, result.failure))
       io.stdout:flush()
     end
+    if not (result.converged or result.failure) then unconverged = unconverged + 1 end
+    unjudged = unjudged + (result.unjudged or 0)
     for measure, record in pairs(worst) do
       if (result[measure] or 0) > record[1] then worst[measure] = { result[measure], seed } end
     end
@@ -76,6 +83,8 @@ local function soak(first, cases, jobs)
     print(("worst %s: %.3g (seed=%d)"):format(over, table.unpack(worst[measure])))
   end
   print(("slowest: %.1f s (seed=%d)"):format(table.unpack(worst.seconds)))
+  print(("%d cases said that they had not converged, where that may be"):format(unconverged))
+  print(("%d comparisons were finer than their reference"):format(unjudged))
   print(("%d passed, %d failed"):format(cases - failed, failed))
   return failed == 0
 end
