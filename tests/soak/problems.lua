@@ -23,8 +23,8 @@ local function rectangle(left, low, right, high, options)
 end
 
 -- A shape that holds the disc of radius 1/2 about a point.
-local function shape_at(x, y)
-  local name, size = draw.from { "first", "second" }, math.random(2, 4) / 2
+local function shape_at(x, y, name)
+  local size = math.random(2, 4) / 2
   if draw.chance(0.5) then return vp.domain { vp.circle(x, y, size, { name = name }) } end
   local options = { name = name, fillet = draw.chance(0.3) and 0.5 or nil }
   return vp.domain { rectangle(x - size, y - 1, x + math.random(2, 3) / 2, y + size, options) }
@@ -32,8 +32,12 @@ end
 
 -- It holds that disc about the origin.
 local function draw_body()
-  local body = shape_at(0, 0)
-  if draw.chance(0.6) then body = body + shape_at(math.random(-2, 2), math.random(-2, 2)) end
+  local body = shape_at(0, 0, "first")
+  if draw.chance(0.6) then
+    -- A stretch that two shapes share has both names, and can take only one condition.
+    local x, y, shift = math.random(-2, 2), math.random(-2, 2), draw.from { 0, 0, 0.1 }
+    body = body + shape_at(x + shift, y + shift, shift == 0 and "first" or "second")
+  end
   if draw.chance(0.5) then
     body = body - vp.domain { vp.circle(math.random(-1, 1) / 2, draw.from { -1, 1 }, 0.5, { name = "second" }) }
   end
