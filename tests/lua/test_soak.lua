@@ -2,7 +2,7 @@
 local check = dofile "tests/lua/check.lua"
 package.path = "tests/soak/?.lua;" .. package.path
 local Reference, Sketch, solutions = require "reference", require "sketch", require "solutions"
-local vp, run_case = require "volpot", require "case"
+local vp, judge, run_case = require "volpot", require "judge", require "case"
 
 check.test("the reference agrees with a disc's closed form", function()
   local rim = { at = Sketch.ellipse_path(0, 0, 1, 1), from = 0, to = 2 * math.pi, panels = 8, sense = 1 }
@@ -15,6 +15,24 @@ check.test("the reference agrees with a disc's closed form", function()
     check.close(ux, pull * x, 2e-15, "ux at " .. r)
     check.close(uy, pull * y, 2e-15, "uy at " .. r)
   end
+end)
+
+check.test("moving a disc's rim changes its potential as growing the disc does", function()
+  local rim = { at = Sketch.ellipse_path(0, 0, 1, 1), from = 0, to = 2 * math.pi, panels = 8, sense = 1 }
+  local reference = Reference.new({ rim }, solutions.constant(Sketch.new()))
+  check.close(reference:swept(3, 0, 1e-9, 1), 1e-9 * math.log(3), 1e-20)
+  check.close(select(2, reference:swept(0, 0, 1e-9, 1)), 1e-9, 1e-20)
+end)
+
+check.test("the judge fails what moving the points cannot explain", function()
+  local result = { value = 0 }
+  judge.record(result, "value", { 0, 0 }, 3, 1, function() return 2.5 end)
+  assert(result.value == 0.5 and not result.failure)
+  judge.record(result, "value", { 0, 0 }, 3, 1, function() return 1 end)
+  assert(result.value == 2 and result.failure)
+  result = { value = 0 }
+  judge.record(result, "value", { 0, 0 }, 0 / 0, 1, function() return 1 end)
+  assert(result.failure)
 end)
 
 check.test("each density is its solution's Laplacian", function()
