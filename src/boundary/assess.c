@@ -172,7 +172,8 @@ volpot_status volpot_outcome_assess(volpot_call *call, volpot_outcome *outcome,
         /* A screened potential's errors are local, and so as rough as its mesh. */
         if (volpot_panel_kappa(panels, p).re > VOLPOT_ASSESS_SCREENED)
             nearby += outcome->background->error;
-        own->floor = volpot_aim_noise(aim) + VOLPOT_ASSESS_SPREAD * nearby;
+        own->floor =
+            panels->list[p].slender * volpot_aim_noise(aim) + VOLPOT_ASSESS_SPREAD * nearby;
         own->cut =
             linear ? -1
                    : fmin(own->floor, 2 * fmax(fmax(last[0], last[-1]),

@@ -203,6 +203,7 @@ static volpot_status volpot_attempt_prepare(volpot_call *call, volpot_attempt *a
     VOLPOT_SCRATCH(scratch);
 
     if (attempt->changed) {
+        VOLPOT_TRY(volpot_panels_match_cusps(call, &attempt->panels));
         volpot_panels_find_narrows(&attempt->panels);
         VOLPOT_TRY(volpot_sides_create(&lasting, &attempt->panels, volpot_attempt_sum_tol(attempt),
                                        &sides));

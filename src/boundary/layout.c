@@ -15,6 +15,9 @@
 #define VOLPOT_LAYOUT_WAVELENGTHS 400
 /* Two faces nearer than their length over this have nearly the same equations in u. */
 #define VOLPOT_LAYOUT_NARROW 16.0
+/* Elements shrink toward a cusp for the mesh's own sake. Panels there take them as this share of d.
+ */
+#define VOLPOT_LAYOUT_CUSP 0.02
 
 enum { VOLPOT_LAYOUT_SAMPLES = 5 };
 
@@ -34,6 +37,8 @@ static volpot_status volpot_layout_size(volpot_call *call, const volpot_panels *
     const volpot_boundary_panel *panel = &panels->list[p];
     const volpot_frame *frame = &panels->zones->domain->frame;
     const double depth = 1e-9 * volpot_panel_length(panel); /* to be clear of the boundary */
+    const double least =
+        volpot_panel_ends_in_cusp(layout->panels, panel) ? VOLPOT_LAYOUT_CUSP * frame->diagonal : 0;
     double xy[2 * VOLPOT_LAYOUT_SAMPLES], sizes[VOLPOT_LAYOUT_SAMPLES];
     double size = call->options.h > 0 ? call->options.h / frame->scale : INFINITY;
 
@@ -44,7 +49,8 @@ static volpot_status volpot_layout_size(volpot_call *call, const volpot_panels *
                                   place.xy[1] - depth * place.normal[1]};
         const int32_t element = layout->mesh ? volpot_mesh_locate(layout->mesh, inside) : -1;
 
-        if (element >= 0) size = fmin(size, volpot_element_size(layout->mesh, element));
+        if (element >= 0)
+            size = fmin(size, fmax(least, volpot_element_size(layout->mesh, element)));
         volpot_frame_leave(frame, 1, place.xy, xy + 2 * i);
         sizes[i] = call->options.size_fn ? NAN : INFINITY;
     }
@@ -187,6 +193,8 @@ static bool volpot_balance_visit(void *context, int32_t j)
         joint == volpot_panel_joint(panels, balance->p, 1) ||
         !volpot_joint_touches(panels, joint, balance->p))
         return true;
+    /* In a cusp, a knot has its match on the opposite face. */
+    if (joint->kind < VOLPOT_JOINT_CORNER && panels->list[balance->p].matched) return true;
     allowed = fmax(allowed, VOLPOT_LAYOUT_SPAN * volpot_arc_nearest(&shape.arc, z, &t));
     if (allowed < balance->allowed) {
         balance->allowed = allowed;
@@ -220,9 +228,9 @@ volpot_status volpot_panels_balance(volpot_call *call, volpot_panels *panels)
     VOLPOT_SCRATCH(scratch);
 
     if (panels->count == 0) return VOLPOT_OK;
+    VOLPOT_TRY(volpot_panels_match_cusps(call, panels));
     VOLPOT_NEW_RAW(call, &scratch, boxes, 4 * panels->joint_count);
     VOLPOT_NEW_RAW(call, &scratch, sizes, panels->joint_count);
-    volpot_panels_locate(panels);
     volpot_balance_features(panels, boxes, sizes);
     VOLPOT_TRY(volpot_quadtree_create(call, &scratch, panels->joint_count, boxes, &tree));
     for (size_t p = 0; p < panels->count;) {

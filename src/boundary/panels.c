@@ -98,7 +98,6 @@ static void volpot_ray_chord(const volpot_panels *panels, const volpot_ray *ray,
  * make up the turn. Chords of equal length then say which is the wide one. */
 static void volpot_joint_measure(volpot_panels *panels, const volpot_joint *joint)
 {
-    const double tangency = 1e-6; /* as for the domain's knots */
     volpot_ray *rays = panels->rays + joint->first, *widest = rays;
     double total = 0, least = INFINITY, distance = INFINITY, ways[2][2];
 
@@ -106,7 +105,7 @@ static void volpot_joint_measure(volpot_panels *panels, const volpot_joint *join
         volpot_ray_tangent(panels, &rays[k], ways[0]);
         volpot_ray_tangent(panels, &rays[(k + 1) % joint->degree], ways[1]);
         const double turn = volpot_plane_turn(ways[0], ways[1]);
-        rays[k].angle = turn < -tangency ? turn + 2 * VOLPOT_PI : fmax(turn, 0);
+        rays[k].angle = turn < -VOLPOT_CUSP_ANGLE ? turn + 2 * VOLPOT_PI : fmax(turn, 0);
         total += rays[k].angle;
         distance = fmin(distance, volpot_panel_length(&panels->list[rays[k].end / 2]) / 2);
     }

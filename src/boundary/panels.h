@@ -16,6 +16,8 @@
 /* Each graded panel is this share of the distance to its far end. The nodes that grading takes are
  * within 3% of their least for ratios from 0.1 to 0.25. */
 #define VOLPOT_GRADING 0.25
+/* Rays nearer than this angle make a cusp: fitted curves miss a tangent there by about 1e-5. */
+#define VOLPOT_CUSP_ANGLE 1e-3
 /* The promise for gradients starts this far from a corner, and every promise this far from a jump
  * in Dirichlet data, both over d.
  */
@@ -45,6 +47,8 @@ typedef struct volpot_boundary_panel {
     int32_t arc; /* of the domain */
     int32_t ray[2];
     bool narrow[2]; /* on each side: whether its zone is just beyond the other side too */
+    double slender; /* in a cusp, its distance from the tip over the gap; else 1 */
+    bool matched;   /* it has its match across a cusp */
     bool sampled;   /* whether its data have been looked at closely */
     /* What its series miss of the data, as an error in u, and whether refining would lessen it. */
     double miss;
@@ -144,6 +148,13 @@ VOLPOT_PRIVATE volpot_status volpot_panels_grade(volpot_call *call, volpot_panel
 VOLPOT_PRIVATE bool volpot_panel_can_split(const volpot_panels *panels, size_t p, int end);
 /* Sets each panel's `corner` and `reach`. */
 VOLPOT_PRIVATE void volpot_panels_locate(volpot_panels *panels);
+
+/* ---- cusps.c ---- */
+
+VOLPOT_PRIVATE bool volpot_panel_ends_in_cusp(const volpot_panels *panels,
+                                              const volpot_boundary_panel *panel);
+/* Gives the two faces of each cusp the same joints and nodes, and sets each panel's `slender`. */
+VOLPOT_PRIVATE volpot_status volpot_panels_match_cusps(volpot_call *call, volpot_panels *panels);
 
 /* ---- layout.c ---- */
 

@@ -450,6 +450,7 @@ static volpot_status volpot_system_measure(volpot_call *call, volpot_system *sys
         state = state * 6364136223846793005U + 1442695040888963407U; /* Knuth's MMIX generator */
         b[i] = (double)(state >> 11) * DBL_EPSILON * 2 - 2;
         b[i] = copysign(0.5, b[i]) + b[i] / 2; /* of varied sizes, which symmetry cannot cancel */
+        b[i] /= system->sides->panels.list[system->sides->side_of[i] / 2].slender;
     }
     VOLPOT_TRY(volpot_system_precondition(call, work, b, x));
     system->gain = volpot_system_effect(work, x);
