@@ -1,4 +1,4 @@
-/* volpot: volume potentials and Poisson's equation in the plane. MIT licence.
+/* volpot: volume potentials in the plane, and the equations that they solve. MIT licence.
  *
  *     u(x) = 1/(2 pi) * integral over the domain of log|x - y| f(y) dy,   so Laplacian u = f.
  *
@@ -6,7 +6,7 @@
  * or define VOLPOT_IMPLEMENTATION before including this header in one C or C++ file.
  *
  * Data flows one way: pieces -> domain -> mesh -> plan -> field. The mesh and the plan are
- * optional: volpot_potential() and volpot_poisson() go from a domain to a field in one call.
+ * optional: volpot_potential() and volpot_solve() go from a domain to a field in one call.
  *
  * Rules that hold for every call
  *   Points     are arrays x0, y0, x1, y1, ...; gradients are laid out alike. Indices start at 0.
@@ -23,15 +23,19 @@
  *   Callbacks  and the allocator run on the calling thread only. Callbacks may call the library.
  *   Bits       do not depend on the number of threads.
  *
- * Accuracy. Let d be the diagonal of the domain's bounding box and
- * S = (1/pi) * integral of |f| * max(1, |log d|). With status VOLPOT_OK the error is at most
- *   potential, anywhere in the plane        (tol + 2e-14) * max(S, |u|)
- *   its gradient                            max(100 tol, 1e-11) * max |grad u|
- *   Poisson solution, in the closed domain  10 (tol + 2e-14) * max(S, max |phi|)
- *   its gradient, beyond 1e-3 d of corners  10 times the gradient's bound above
+ * Accuracy. Let d be the diagonal of the domain's bounding box, M the result's largest size on it,
+ * and S = (1/pi) * integral of |f| * max(1, |log d|). With status VOLPOT_OK the error is at most
+ *                        always                        and, if the call may refine
+ *   a potential          (tol + 2e-14) max(S, |u|)     tol max(M, |u|) + 2e-14 S
+ *   a boundary problem   10 (tol + 2e-14) max(S, M)    tol max(M, |u|) + 2e-13 max(S, M)
+ *   a gradient           max(100 tol, 1e-11) max |grad u|; for a boundary problem 10 times that,
+ *                        beyond 1e-3 d of corners
  * plus what the true value changes by when the target or the boundary moves by four units in the
- * last place. f is known only where it is sampled: the first samples are at most d/100 apart, and
- * a narrower feature needs `h` or `size_fn`.
+ * last place. With a wavenumber k, or k = i kappa, 2e-14 and 2e-13 are five times larger, 1e-11 is
+ * 1e-10, and S is the lesser of (1/pi) * integral of |f| * max(1, -log(|k| d)) and
+ * max |f| / |k|^2 * max(1, Re(k) d). A call that reads a field may return VOLPOT_NOT_CONVERGED too,
+ * with its result set. f is known only where it is sampled: the first samples are at most d/100
+ * apart, and a narrower feature needs `h` or `size_fn`.
  */
 #ifndef VOLPOT_H
 #define VOLPOT_H
@@ -260,7 +264,8 @@ VOLPOT_API int volpot_domain_trace(const volpot_domain *domain, size_t arc, size
 
 typedef struct volpot_mesh volpot_mesh;
 
-/* Curved triangles that follow the domain's curves. Reads h, size_fn, max_nodes and the kernel. */
+/* Curved triangles that follow the domain's curves. Reads h, size_fn, max_nodes and the kernel,
+ * and with a kernel tol and order. */
 VOLPOT_API volpot_status volpot_mesh_create(const volpot_domain *domain,
                                             const volpot_options *options, volpot_mesh **mesh,
                                             volpot_error *error);
@@ -412,13 +417,15 @@ VOLPOT_API volpot_status volpot_plan_field(const volpot_plan *plan, const double
                                            const volpot_options *options, volpot_field **field,
                                            volpot_error *error);
 
-/* The boundary system of a Poisson problem on a plan. Reads the conditions' names and kinds. */
+/* The boundary system of a Poisson problem on a plan. Reads the conditions' names, kinds and
+ * alpha. volpot_solve() on a plan does the same by itself. */
 VOLPOT_API volpot_status volpot_solver_create(const volpot_plan *plan,
                                               const volpot_condition *conditions,
                                               const volpot_options *options, volpot_solver **solver,
                                               volpot_error *error);
 VOLPOT_API void volpot_solver_free(volpot_solver *solver);
-/* The same curves must be Neumann as when the solver was made. */
+/* Each curve must have the kind of condition, and the alpha, that it had when the solver was made.
+ */
 VOLPOT_API volpot_status volpot_solver_poisson(const volpot_solver *solver, const volpot_density *f,
                                                const volpot_condition *conditions,
                                                const volpot_options *options, volpot_field **field,
@@ -488,7 +495,7 @@ typedef struct volpot_integrand {
     volpot_integrand_function fn;
     void *user;
     const char *region; /* over this region alone */
-    const char *curve;  /* or along the curves of this name */
+    const char *curve;  /* or along the curves of this name: the mean of a crack's two faces */
     int flux;           /* integrate a du/dn along `curve`, or along all curves if that is NULL */
     int pairs;          /* fn sets re and im at each point; for a complex field only */
 } volpot_integrand;

@@ -37,8 +37,8 @@ static volpot_status volpot_layout_size(volpot_call *call, const volpot_panels *
     const volpot_boundary_panel *panel = &panels->list[p];
     const volpot_frame *frame = &panels->zones->domain->frame;
     const double depth = 1e-9 * volpot_panel_length(panel); /* to be clear of the boundary */
-    const double least =
-        volpot_panel_ends_in_cusp(layout->panels, panel) ? VOLPOT_LAYOUT_CUSP * frame->diagonal : 0;
+    const double smallest =
+        volpot_panel_ends_in_cusp(panels, panel) ? VOLPOT_LAYOUT_CUSP * frame->diagonal : 0;
     double xy[2 * VOLPOT_LAYOUT_SAMPLES], sizes[VOLPOT_LAYOUT_SAMPLES];
     double size = call->options.h > 0 ? call->options.h / frame->scale : INFINITY;
 
@@ -50,7 +50,7 @@ static volpot_status volpot_layout_size(volpot_call *call, const volpot_panels *
         const int32_t element = layout->mesh ? volpot_mesh_locate(layout->mesh, inside) : -1;
 
         if (element >= 0)
-            size = fmin(size, fmax(least, volpot_element_size(layout->mesh, element)));
+            size = fmin(size, fmax(smallest, volpot_element_size(layout->mesh, element)));
         volpot_frame_leave(frame, 1, place.xy, xy + 2 * i);
         sizes[i] = call->options.size_fn ? NAN : INFINITY;
     }
