@@ -104,7 +104,14 @@ static void volpot_verdict_count(const volpot_judge *judge, size_t p,
     const int end = judgement->end_error[1] > judgement->end_error[0];
     const double *place = volpot_panel_joint(panels, p, end)->xy;
     const double error = fmax(judgement->error, judgement->end_error[end]);
-    const double counted = fmax(error, panel->miss) * volpot_locale_influence(panels, &locale);
+    const volpot_system *system = judge->outcome->system;
+    /* The noise in a cusp is an error in u, unless it is only in sigma. It is already magnified. */
+    const double noise = panel->slender > 1 && !volpot_node_is_fixed(system->sides, system->alpha,
+                                                                     system->sides->first[2 * p])
+                             ? own->cut / 2 / volpot_aim_amplification(judge->aim)
+                             : 0;
+    const double counted =
+        fmax(fmax(error, noise), panel->miss) * volpot_locale_influence(panels, &locale);
     /* Noise counts for the gradient too, but not beside a jump in curvature: panels that are short
      * enough for it magnify rounding, and no length does better than about 1e-8. */
     const bool knotted = locale.corner && locale.corner->graded &&
@@ -215,8 +222,11 @@ static volpot_status volpot_refine_grade(volpot_call *call, const volpot_judge *
     const double amplitude =
         fmax(grading->error * pow(grading->assessment->spectrum.count, 2 * power),
              panels->joints[j].jump);
-    /* A smooth joint has no singularity of its own: it is only near something. */
-    const int levels = kind == VOLPOT_JOINT_SMOOTH ? 1 + panels->joints[j].graded : INT32_MAX;
+    /* A smooth joint has no singularity of its own, nor has the inside of a cusp: it is only near
+     * something. */
+    const bool regular =
+        kind == VOLPOT_JOINT_SMOOTH || (kind != VOLPOT_JOINT_JUMP && panels->list[p].slender > 1);
+    const int levels = regular ? 1 + panels->joints[j].graded : INT32_MAX;
     volpot_locale locale = volpot_panel_locale(panels, p);
 
     locale.exponent = judge->exponents[j];
