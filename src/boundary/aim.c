@@ -106,7 +106,8 @@ double volpot_locale_slope(const volpot_panels *panels, const volpot_locale *loc
     if (!locale->corner || locale->corner->kind == VOLPOT_JOINT_KNOT) return slope;
     const double zone = volpot_joint_zone(panels, locale->corner);
     const double depth = locale->reach / zone;
-    if (depth >= 1) return slope;
+    /* At the edge of a zone that a panel spans, an error at the corner is like a jump. */
+    if (depth >= 1) return locale->reach - locale->length < zone ? fmax(slope, 1 / zone) : slope;
     return fmax(slope * depth * depth * depth,
                 pow(depth, locale->exponent) / zone * (locale->exponent > 0));
 }

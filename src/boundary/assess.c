@@ -34,16 +34,30 @@ static void volpot_assess_subtracted(const volpot_outcome *outcome, size_t side,
     volpot_spectrum_add(spectrum, sigma, n, weight);
 }
 
+/* Adds the spectrum of one of the solution's traces, less its last terms that are within `noise`.
+ */
+static void volpot_assess_trace(const volpot_complex *series, int n, double weight, double noise,
+                                volpot_assessment *own)
+{
+    volpot_complex kept[VOLPOT_PANEL_MAX_NODES] = {{0, 0}};
+
+    memcpy(kept, series, (size_t)volpot_series_trim(series, n, noise / weight) * sizeof *series);
+    volpot_spectrum_add(&own->spectrum, kept, n, weight);
+}
+
 /* Sets a panel's spectra and slope. Returns the noise in its data: their tail, as far as rounded
  * places explain it, or what the survey found rough. */
 static double volpot_assess_panel(const volpot_outcome *outcome, const volpot_panels *panels,
-                                  const volpot_conditions *conditions, size_t p)
+                                  const volpot_conditions *conditions, const volpot_aim *aim,
+                                  size_t p)
 {
     const volpot_sides *sides = outcome->system->sides;
     const volpot_boundary_panel *panel = &panels->list[p];
     const int32_t index = conditions->of_arc[panel->arc];
     const int n = panel->nodes;
     volpot_assessment *own = &outcome->assessments[p];
+    /* A thin zone magnifies the rounding in what is unknown. */
+    const double thin = panel->slender > 1 ? panel->slender * volpot_aim_noise(aim) : 0;
     double noise = 0;
 
     for (size_t side = 2 * p; side < 2 * p + 2; side++) {
@@ -52,15 +66,16 @@ static double volpot_assess_panel(const volpot_outcome *outcome, const volpot_pa
         if (!volpot_side_zone(panels, side)) continue;
         const double weight = volpot_assess_sigma_weight(panels, side);
         volpot_assess_subtracted(outcome, side, weight, own);
-        volpot_spectrum_add(&own->spectrum, outcome->series.u + at, n, 1);
-        volpot_spectrum_add(&own->spectrum, outcome->series.sigma + at, n, weight);
+        const bool fixed = volpot_node_is_fixed(sides, outcome->system->alpha, first);
+        const bool shared = volpot_panel_arc(panels, p)->role == VOLPOT_INTERFACE;
+        volpot_assess_trace(outcome->series.u + at, n, 1, fixed ? 0 : thin, own);
+        volpot_assess_trace(outcome->series.sigma + at, n, weight, fixed || shared ? thin : 0, own);
         own->slope = fmax(own->slope,
                           2 * volpot_cabs(outcome->series.u[at + 1]) / volpot_panel_length(panel));
         for (size_t i = first; i < sides->first[side + 1]; i++)
             own->slope = fmax(own->slope, volpot_cabs(outcome->whole.sigma[i]) / sides->speed[i]);
         if (index < 0 || !volpot_wall_data_vary(&conditions->list[index].g)) continue;
 
-        const bool fixed = volpot_node_is_fixed(sides, outcome->system->alpha, first);
         const double blur =
             fmax(volpot_blur(&panels->zones->domain->frame, volpot_panel_joint(panels, p, 0)->xy),
                  volpot_blur(&panels->zones->domain->frame, volpot_panel_joint(panels, p, 1)->xy));
@@ -157,7 +172,7 @@ volpot_status volpot_outcome_assess(volpot_call *call, volpot_outcome *outcome,
     VOLPOT_NEW(call, &scratch, noise, panels->count);
     VOLPOT_NEW(call, &scratch, gaps, 4 * panels->count);
     for (size_t p = 0; p < panels->count; p++)
-        noise[p] = volpot_assess_panel(outcome, panels, conditions, p);
+        noise[p] = volpot_assess_panel(outcome, panels, conditions, aim, p);
     for (size_t p = 0; p < panels->count; p++) {
         volpot_assessment *own = &outcome->assessments[p];
         const double *last = own->spectrum.size + own->spectrum.count - 1;
@@ -172,8 +187,7 @@ volpot_status volpot_outcome_assess(volpot_call *call, volpot_outcome *outcome,
         /* A screened potential's errors are local, and so as rough as its mesh. */
         if (volpot_panel_kappa(panels, p).re > VOLPOT_ASSESS_SCREENED)
             nearby += outcome->background->error;
-        own->floor =
-            panels->list[p].slender * volpot_aim_noise(aim) + VOLPOT_ASSESS_SPREAD * nearby;
+        own->floor = volpot_aim_noise(aim) + VOLPOT_ASSESS_SPREAD * nearby;
         own->cut =
             linear ? -1
                    : fmin(own->floor, 2 * fmax(fmax(last[0], last[-1]),

@@ -86,21 +86,24 @@ static volpot_status volpot_attempt_begin(volpot_call *call, volpot_attempt *att
     volpot_attempt_guess(call, attempt);
     if (volpot_attempt_can_resume(attempt)) return volpot_attempt_resume(call, attempt);
 
-    const volpot_background *background = attempt->background;
+    /* A screened potential is felt only nearby, so the panels must be as fine as its density. */
+    const volpot_volume *screened = NULL;
+    for (size_t v = 0; v < attempt->background->volume_count; v++)
+        if (attempt->background->volumes[v]->kernel->kappa[0] > 1)
+            screened = attempt->background->volumes[v];
     attempt->changed = true;
     attempt->accuracy =
         problem->margin > 1 ? VOLPOT_BOUNDARY_KEPT_ACCURACY : VOLPOT_BOUNDARY_ACCURACY;
     VOLPOT_TRY(volpot_panels_create(call, problem->zones, &attempt->panels));
-    const volpot_layout layout = {
-        problem->conditions,
-        background->volume_count ? background->volumes[0]->mesh : problem->mesh,
-        problem->model ? problem->settings->order : 0, problem->settings->tol, aim->max_unknowns};
+    const volpot_layout layout = {problem->conditions, screened ? screened->mesh : problem->mesh,
+                                  problem->model ? problem->settings->order : 0,
+                                  problem->settings->tol, aim->max_unknowns};
     return volpot_panels_lay_out(call, &attempt->panels, &layout);
 }
 
 /* ---- One solve ---- */
 
-/* The least error that any panel is allowed. */
+/* The least error that any panel is allowed, or on a thin wall the residual that grows to it. */
 static double volpot_attempt_least(const volpot_attempt *attempt)
 {
     const volpot_panels *panels = &attempt->panels;
@@ -109,7 +112,8 @@ static double volpot_attempt_least(const volpot_attempt *attempt)
     for (size_t p = 0; p < panels->count; p++) {
         const volpot_locale locale = volpot_panel_locale(panels, p);
         least =
-            fmin(least, volpot_aim_allowed(&attempt->aim, panels, &locale, panels->list[p].nodes));
+            fmin(least, volpot_aim_allowed(&attempt->aim, panels, &locale, panels->list[p].nodes) /
+                            fmax(1, panels->list[p].slender));
     }
     return least;
 }
@@ -165,7 +169,7 @@ static volpot_status volpot_attempt_prepare(volpot_call *call, volpot_attempt *a
     VOLPOT_SCRATCH(scratch);
 
     if (attempt->changed) {
-        VOLPOT_TRY(volpot_panels_match_cusps(call, &attempt->panels));
+        VOLPOT_TRY(volpot_panels_match(call, &attempt->panels));
         volpot_panels_find_narrows(&attempt->panels);
         VOLPOT_TRY(volpot_sides_create(&lasting, &attempt->panels, volpot_attempt_sum_tol(attempt),
                                        &sides));

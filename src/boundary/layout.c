@@ -193,7 +193,7 @@ static bool volpot_balance_visit(void *context, int32_t j)
         joint == volpot_panel_joint(panels, balance->p, 1) ||
         !volpot_joint_touches(panels, joint, balance->p))
         return true;
-    /* In a cusp, a knot has its match on the opposite face. */
+    /* On a thin wall or in a cusp, a knot has its match on the opposite face. */
     if (joint->kind < VOLPOT_JOINT_CORNER && panels->list[balance->p].matched) return true;
     allowed = fmax(allowed, VOLPOT_LAYOUT_SPAN * volpot_arc_nearest(&shape.arc, z, &t));
     if (allowed < balance->allowed) {
@@ -228,7 +228,7 @@ volpot_status volpot_panels_balance(volpot_call *call, volpot_panels *panels)
     VOLPOT_SCRATCH(scratch);
 
     if (panels->count == 0) return VOLPOT_OK;
-    VOLPOT_TRY(volpot_panels_match_cusps(call, panels));
+    VOLPOT_TRY(volpot_panels_match(call, panels));
     VOLPOT_NEW_RAW(call, &scratch, boxes, 4 * panels->joint_count);
     VOLPOT_NEW_RAW(call, &scratch, sizes, panels->joint_count);
     volpot_balance_features(panels, boxes, sizes);

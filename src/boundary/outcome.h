@@ -38,7 +38,7 @@ typedef struct volpot_outcome {
     volpot_account *accounts; /* of each part */
     double unit;              /* a power of two near the largest term in the equations */
     double operands;          /* that term, or the level if it is larger */
-    double target, residual;
+    double target, residual, uncertainty; /* as in volpot_system_result */
     size_t iterations;
     volpot_assessment *assessments; /* of each panel */
 } volpot_outcome;

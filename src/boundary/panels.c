@@ -1,8 +1,6 @@
 /* Makes, cuts and links the panels of a boundary problem. */
 #include "boundary/panels.h"
 
-/* The kernels promise their digits down to 1e-60. */
-#define VOLPOT_PANEL_SHORTEST 1e-57
 /* A panel whose ends are rounded by more than its length over this is visibly crooked. */
 #define VOLPOT_PANEL_LEAST_ULPS 1024
 

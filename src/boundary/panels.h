@@ -13,6 +13,7 @@
 #define VOLPOT_PANEL_MIN_NODES 4 /* two for a series' tail, and two for its rate of decay */
 /* Beyond this many nodes a panel is halved instead, unless it is graded toward a corner. */
 #define VOLPOT_PANEL_USUAL_NODES 24
+#define VOLPOT_PANEL_SHORTEST 1e-57 /* the kernels keep their digits down to 1e-60 */
 /* Each graded panel is this share of the distance to its far end. The nodes that grading takes are
  * within 3% of their least for ratios from 0.1 to 0.25. */
 #define VOLPOT_GRADING 0.25
@@ -47,8 +48,8 @@ typedef struct volpot_boundary_panel {
     int32_t arc; /* of the domain */
     int32_t ray[2];
     bool narrow[2]; /* on each side: whether its zone is just beyond the other side too */
-    double slender; /* in a cusp, its distance from the tip over the gap; else 1 */
-    bool matched;   /* it has its match across a cusp */
+    double slender; /* its length over the width of its zone, if that is thin; else 1 */
+    bool matched;   /* it has its match across a thin wall or gap */
     bool sampled;   /* whether its data have been looked at closely */
     /* What its series miss of the data, as an error in u, and whether refining would lessen it. */
     double miss;
@@ -149,12 +150,13 @@ VOLPOT_PRIVATE bool volpot_panel_can_split(const volpot_panels *panels, size_t p
 /* Sets each panel's `corner` and `reach`. */
 VOLPOT_PRIVATE void volpot_panels_locate(volpot_panels *panels);
 
-/* ---- cusps.c ---- */
+/* ---- thin.c ---- */
 
 VOLPOT_PRIVATE bool volpot_panel_ends_in_cusp(const volpot_panels *panels,
                                               const volpot_boundary_panel *panel);
-/* Gives the two faces of each cusp the same joints and nodes, and sets each panel's `slender`. */
-VOLPOT_PRIVATE volpot_status volpot_panels_match_cusps(volpot_call *call, volpot_panels *panels);
+/* Gives the two faces of each thin wall, gap and cusp the same joints and nodes, and sets each
+ * panel's `slender`. */
+VOLPOT_PRIVATE volpot_status volpot_panels_match(volpot_call *call, volpot_panels *panels);
 
 /* ---- layout.c ---- */
 

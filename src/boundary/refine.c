@@ -104,14 +104,7 @@ static void volpot_verdict_count(const volpot_judge *judge, size_t p,
     const int end = judgement->end_error[1] > judgement->end_error[0];
     const double *place = volpot_panel_joint(panels, p, end)->xy;
     const double error = fmax(judgement->error, judgement->end_error[end]);
-    const volpot_system *system = judge->outcome->system;
-    /* The noise in a cusp is an error in u, unless it is only in sigma. It is already magnified. */
-    const double noise = panel->slender > 1 && !volpot_node_is_fixed(system->sides, system->alpha,
-                                                                     system->sides->first[2 * p])
-                             ? own->cut / 2 / volpot_aim_amplification(judge->aim)
-                             : 0;
-    const double counted =
-        fmax(fmax(error, noise), panel->miss) * volpot_locale_influence(panels, &locale);
+    const double counted = fmax(error, panel->miss) * volpot_locale_influence(panels, &locale);
     /* Noise counts for the gradient too, but not beside a jump in curvature: panels that are short
      * enough for it magnify rounding, and no length does better than about 1e-8. */
     const bool knotted = locale.corner && locale.corner->graded &&
@@ -147,7 +140,7 @@ static bool volpot_judge_is_singular(const volpot_judge *judge, size_t j)
         const int32_t end = judge->panels->rays[r].end;
         const volpot_assessment *own = &judge->outcome->assessments[end / 2];
         const bool slow = volpot_spectrum_is_slow(&own->spectrum, judge->exponents[j]) &&
-                          own->spectrum.at_end[end % 2] > 2 * own->spectrum.at_end[1 - end % 2];
+                          own->spectrum.at_end[end % 2] > own->spectrum.at_end[1 - end % 2] / 2;
 
         /* Grading may have gone on until only noise is left. */
         if (own->spectrum.at_end[end % 2] > 10 * own->floor ? slow : joint->graded > 0) return true;
@@ -225,7 +218,8 @@ static volpot_status volpot_refine_grade(volpot_call *call, const volpot_judge *
     /* A smooth joint has no singularity of its own, nor has the inside of a cusp: it is only near
      * something. */
     const bool regular =
-        kind == VOLPOT_JOINT_SMOOTH || (kind != VOLPOT_JOINT_JUMP && panels->list[p].slender > 1);
+        kind == VOLPOT_JOINT_SMOOTH || (kind != VOLPOT_JOINT_JUMP && panels->list[p].slender > 1 &&
+                                        volpot_panel_ends_in_cusp(panels, &panels->list[p]));
     const int levels = regular ? 1 + panels->joints[j].graded : INT32_MAX;
     volpot_locale locale = volpot_panel_locale(panels, p);
 
@@ -340,12 +334,33 @@ static volpot_status volpot_refine_panel(volpot_call *call, const volpot_judge *
     return VOLPOT_OK;
 }
 
+/* The error that corners leave elsewhere when even the shortest panel does not resolve them. With e
+ * left at the corner, it is about e^2 / M, since it falls off as fast as e has. */
+static double volpot_judge_unavoidable(const volpot_judge *judge)
+{
+    double worst = 0;
+
+    for (size_t end = 0; end < 2 * judge->panels->count; end++) {
+        const size_t j = volpot_judge_joint(judge->panels, end / 2, (int)(end % 2));
+        const double p = judge->exponents[j],
+                     length = volpot_panel_length(&judge->panels->list[end / 2]);
+
+        if (judge->panels->joints[j].kind < VOLPOT_JOINT_CORNER || p >= 0.25) continue;
+        worst =
+            fmax(worst, pow(VOLPOT_PANEL_SHORTEST / length, p) *
+                            volpot_spectrum_end_error(
+                                &judge->outcome->assessments[end / 2].spectrum, (int)(end % 2), p));
+    }
+    return worst < judge->aim->largest ? worst / judge->aim->largest * worst : 2 * worst;
+}
+
 volpot_status volpot_outcome_judge(volpot_call *call, volpot_outcome *outcome,
                                    const volpot_aim *aim, bool refine, volpot_panels *panels,
                                    volpot_verdict *verdict)
 {
     const size_t count = panels->count, joints = panels->joint_count;
-    volpot_judge judge = {outcome, aim, panels, NULL};
+    volpot_aim relaxed = *aim;
+    volpot_judge judge = {outcome, &relaxed, panels, NULL};
     volpot_judgement *judgements;
     bool *graded;
     VOLPOT_SCRATCH(scratch);
@@ -354,6 +369,7 @@ volpot_status volpot_outcome_judge(volpot_call *call, volpot_outcome *outcome,
     VOLPOT_NEW_RAW(call, &scratch, judgements, count);
     VOLPOT_NEW(call, &scratch, graded, joints);
     VOLPOT_TRY(volpot_judge_exponents(call, &scratch, &judge));
+    relaxed.unavoidable = fmax(aim->unavoidable, volpot_judge_unavoidable(&judge));
     for (size_t p = 0; p < count; p++) {
         volpot_boundary_panel *panel = &panels->list[p];
 

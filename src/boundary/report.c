@@ -3,6 +3,8 @@
 
 #include "field/meshing.h"
 
+/* The rounding that one residual shows is a sample, and leaves out that of the entries. */
+#define VOLPOT_BOUNDARY_UNCERTAINTY 4.0
 /* Above this gain, waves are near a resonance. */
 #define VOLPOT_BOUNDARY_RESONANT 300.0
 
@@ -29,8 +31,7 @@ static void volpot_attempt_explain(const volpot_attempt *attempt, double roundin
     } else if (rounding > amplification * verdict->error) {
         volpot_fall_short(shortfall,
                           "the problem is so ill-conditioned that rounding limits it, as in a thin "
-                          "insulated part or at a resonance: errors grow %.1e times",
-                          amplification);
+                          "insulated part or at a resonance");
     } else {
         volpot_fall_short(
             shortfall,
@@ -47,7 +48,8 @@ static void volpot_attempt_report(const volpot_attempt *attempt)
     const volpot_aim *aim = &attempt->aim;
     const volpot_background *background = attempt->background;
     const double amplification = volpot_aim_amplification(aim);
-    const double rounding = amplification * (volpot_aim_noise(aim) + 2 * aim->residual);
+    const double rounding = amplification * (volpot_aim_noise(aim) + 2 * aim->residual) +
+                            VOLPOT_BOUNDARY_UNCERTAINTY * attempt->outcome.uncertainty;
     const double slope_bound = volpot_aim_slope_bound(aim);
     volpot_solution *solution = &attempt->solution->solution;
     double place[2];

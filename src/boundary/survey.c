@@ -232,8 +232,7 @@ static volpot_status volpot_surveyor_act(volpot_call *call, volpot_surveyor *sur
     double t = NAN, roughness = 0;
 
     /* A step leaves terms of a tenth of its height or more. */
-    if (slow &&
-        finding->miss > fmax(noise, fmin(allowed, volpot_surveyor_least_jump(surveyor) / 10))) {
+    if (finding->miss > fmax(noise, fmin(allowed, volpot_surveyor_least_jump(surveyor) / 10))) {
         VOLPOT_TRY(volpot_find_roughness(call, &finding->search, &roughness));
         roughness *= finding->weight;
         if (roughness == 0 && room) VOLPOT_TRY(volpot_find_break(call, &finding->search, &t));

@@ -393,7 +393,7 @@ static volpot_status volpot_system_eliminate(volpot_call *call, volpot_system *s
 
 static volpot_status volpot_system_iterate(volpot_call *call, volpot_system_work *work,
                                            const double *b, double target, double *x,
-                                           volpot_gmres_result *result)
+                                           double *residual, volpot_gmres_result *result)
 {
     volpot_gmres_problem problem;
 
@@ -406,7 +406,7 @@ static volpot_status volpot_system_iterate(volpot_call *call, volpot_system_work
     problem.target = target;
     problem.max_products = VOLPOT_SYSTEM_PRODUCTS;
     problem.phase = "boundary system";
-    return volpot_gmres(call, &problem, b, x, NULL, result);
+    return volpot_gmres(call, &problem, b, x, residual, result);
 }
 
 /* The largest u that some unknowns stand for. A wave's is also shown by its flux through a panel,
@@ -456,7 +456,8 @@ static volpot_status volpot_system_measure(volpot_call *call, volpot_system *sys
     system->gain = volpot_system_effect(work, x);
     if (system->gain <= VOLPOT_SYSTEM_PLAIN_GAIN) return VOLPOT_OK;
     /* A null vector takes about 1 / size of the square of b. */
-    VOLPOT_TRY(volpot_system_iterate(call, work, b, 0.01 / sqrt((double)system->size), x, &result));
+    VOLPOT_TRY(
+        volpot_system_iterate(call, work, b, 0.01 / sqrt((double)system->size), x, NULL, &result));
     system->gain = fmax(system->gain, volpot_system_effect(work, x));
     return VOLPOT_OK;
 }
@@ -494,7 +495,8 @@ volpot_status volpot_system_solve(volpot_call *call, const volpot_system *system
     const size_t length = (size_t)system->components * system->size;
     volpot_gmres_result outcome;
     volpot_system_work work;
-    double *b, *x;
+    double *b, *x, *residual;
+    bool plain = system->gain <= VOLPOT_SYSTEM_PLAIN_GAIN;
     VOLPOT_SCRATCH(scratch);
 
     memset(&outcome, 0, sizeof outcome);
@@ -503,7 +505,13 @@ volpot_status volpot_system_solve(volpot_call *call, const volpot_system *system
     VOLPOT_TRY(volpot_system_work_create(call, &scratch, system, &work));
     for (size_t i = 0; i < system->size; i++)
         volpot_cstore(b, system->components, system->size, i, wanted[i]);
-    if (length > 0) VOLPOT_TRY(volpot_system_iterate(call, &work, b, target, x, &outcome));
+    VOLPOT_NEW_RAW(call, &scratch, residual, length);
+    if (length > 0)
+        VOLPOT_TRY(volpot_system_iterate(call, &work, b, target, x, residual, &outcome));
+    for (size_t p = 0; p < system->sides->panels.count; p++)
+        plain &= system->sides->panels.list[p].slender == 1;
+    if (!plain) VOLPOT_TRY(volpot_system_precondition(call, &work, residual, b));
+    result->uncertainty = plain ? 0 : volpot_system_effect(&work, b);
     volpot_system_traces(system, x, result->traces);
     result->far_constant = volpot_system_far_constant(system, x);
     result->residual = outcome.residual;

@@ -43,7 +43,8 @@ typedef struct volpot_system {
     double *responses; /* the factorisation's solution for each column of the border */
     volpot_dense schur;
     int32_t *pivots;
-    /* The largest change in u from errors of size 1 and random sign in the equations. */
+    /* The largest change in u from errors of size 1 and random sign in the equations, less in those
+     * of a thin zone, whose truncation errors cancel. */
     double gain;
 } volpot_system;
 
@@ -73,7 +74,8 @@ VOLPOT_PRIVATE void volpot_system_constants(const volpot_system *system, volpot_
 typedef struct volpot_system_result {
     volpot_traces traces; /* of the unknowns: the caller's arrays, to be set */
     volpot_complex far_constant;
-    double residual; /* its root mean square */
+    double residual;    /* its root mean square */
+    double uncertainty; /* the largest change in u that the residual stands for; 0 if it is plain */
     size_t iterations;
 } volpot_system_result;
 

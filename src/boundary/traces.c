@@ -323,6 +323,7 @@ static volpot_status volpot_tracer_finish(volpot_call *call, const volpot_tracer
         outcome->operands = fmax(outcome->operands, size);
     }
     outcome->residual = result->residual * unit;
+    outcome->uncertainty = result->uncertainty * unit;
     outcome->iterations = result->iterations;
     VOLPOT_TRY(volpot_traces_create(call, &outcome->pool, sides, &outcome->series));
     VOLPOT_TRY(volpot_traces_create(call, &outcome->pool, sides, &outcome->h));
