@@ -5,7 +5,7 @@ local driver = require "driver"
 ---@return number bytes the most that the process has held, or NaN where the system does not say
 local function peak_memory()
   local status <close> = io.open "/proc/self/status"
-  return 1024 * (tonumber(status and status:read("a"):match "VmHWM:%s*(%d+)" or "") or 0 / 0)
+  return 1024 * (tonumber(status and status:read("a"):match "VmHWM:%s*(%d+)" or "") or (0 / 0))
 end
 
 driver.main {

@@ -11,7 +11,8 @@ from luneburg import Layered
 
 GOAL = 1e-9
 POINTS = 24
-RACED = 20  # wavelengths across
+WAVELENGTHS = (10, 20, 50)  # across the lens
+RACED = 20
 # NGSolve's orders, each with a k h that just misses the goal and the width that its layer needs.
 STARTS = ((10, 3.0, 5), (12, 4.25, 4), (14, 5.25, 3), (16, 6.5, 3))
 
@@ -63,7 +64,7 @@ def lens_table(harness: Harness) -> Table:
     at the fastest of the orders and mesh sizes that reach 1e-9.
     """
     rows = [["wavelengths", "solver", "products", "memory", "error", "time", "time ratio"]]
-    for wavelengths in (10, RACED, 50):
+    for wavelengths in WAVELENGTHS:
         lens = Lens(harness, wavelengths)
         points = harness.save("points", lens.xy)
         ours = harness.run("lens.lua", "lens", k=lens.k, tol=GOAL, points=points, repeat=1)

@@ -85,6 +85,8 @@ size_t volpot_factor_bytes(const volpot_factor *factor)
 typedef struct volpot_elimination_sweep {
     const volpot_factor *factor;
     const volpot_elimination_round *round;
+    /* Takes a step on its parts of x: it changes `removed`, and replaces `kept` by its change. */
+    void (*take)(int simd, const volpot_elimination *step, volpot_dense kept, volpot_dense removed);
     int simd;
     double *x;
     double *work; /* for each worker, a vector as long as the widest step */
@@ -112,56 +114,48 @@ static void volpot_elimination_scatter(const volpot_elimination_sweep *sweep, vo
 }
 
 /* x(R) = X(R, R)^-1 (x(R) - T^T x(S)), and x(S) is to lose X(S, R) times that. */
-static void volpot_elimination_forward(void *context, size_t first, size_t last, int worker)
+static void volpot_elimination_forward(int simd, const volpot_elimination *step, volpot_dense kept,
+                                       volpot_dense removed)
 {
-    const volpot_elimination_sweep *sweep = (const volpot_elimination_sweep *)context;
-    const int components = sweep->factor->components;
-    double *work = sweep->work + (size_t)(worker * components) * sweep->factor->widest;
-
-    for (size_t s = first; s < last; s++) {
-        const volpot_elimination *step = &sweep->round->steps[s];
-        const int32_t *unknowns = step->unknowns + step->kept;
-        const volpot_dense removed =
-            volpot_elimination_gather(sweep, step->removed, unknowns, work);
-        const volpot_dense change = volpot_elimination_gather(sweep, step->kept, step->unknowns,
-                                                              sweep->changes + sweep->places[s]);
-
-        if (step->weights.rows > 0)
-            volpot_dense_apply(sweep->simd, -1, VOLPOT_DENSE_TRANSPOSED, step->weights, change,
-                               removed);
-        volpot_lu_solve_vector(sweep->simd, step->lu, step->pivots, work);
-        volpot_elimination_scatter(sweep, removed, unknowns);
-        volpot_dense_clear(change);
-        volpot_dense_apply(sweep->simd, -1, VOLPOT_DENSE_PLAIN, step->lower, removed, change);
-    }
+    if (step->weights.rows > 0)
+        volpot_dense_apply(simd, -1, VOLPOT_DENSE_TRANSPOSED, step->weights, kept, removed);
+    volpot_lu_solve_vector(simd, step->lu, step->pivots, removed.re);
+    volpot_dense_clear(kept);
+    volpot_dense_apply(simd, -1, VOLPOT_DENSE_PLAIN, step->lower, removed, kept);
 }
 
 /* x(R) loses `upper` times x(S), and then x(S) is to lose T x(R). */
-static void volpot_elimination_backward(void *context, size_t first, size_t last, int worker)
+static void volpot_elimination_backward(int simd, const volpot_elimination *step, volpot_dense kept,
+                                        volpot_dense removed)
+{
+    volpot_dense_apply(simd, -1, VOLPOT_DENSE_PLAIN, step->upper, kept, removed);
+    volpot_dense_clear(kept);
+    if (step->weights.rows > 0)
+        volpot_dense_apply(simd, -1, VOLPOT_DENSE_PLAIN, step->weights, removed, kept);
+}
+
+static void volpot_elimination_task(void *context, size_t first, size_t last, int worker)
 {
     const volpot_elimination_sweep *sweep = (const volpot_elimination_sweep *)context;
-    const int components = sweep->factor->components;
-    double *work = sweep->work + (size_t)(worker * components) * sweep->factor->widest;
+    double *work =
+        sweep->work + (size_t)(worker * sweep->factor->components) * sweep->factor->widest;
 
     for (size_t s = first; s < last; s++) {
         const volpot_elimination *step = &sweep->round->steps[s];
         const int32_t *unknowns = step->unknowns + step->kept;
         const volpot_dense removed =
             volpot_elimination_gather(sweep, step->removed, unknowns, work);
-        const volpot_dense change = volpot_elimination_gather(sweep, step->kept, step->unknowns,
-                                                              sweep->changes + sweep->places[s]);
+        const volpot_dense kept = volpot_elimination_gather(sweep, step->kept, step->unknowns,
+                                                            sweep->changes + sweep->places[s]);
 
-        volpot_dense_apply(sweep->simd, -1, VOLPOT_DENSE_PLAIN, step->upper, change, removed);
+        sweep->take(sweep->simd, step, kept, removed);
         volpot_elimination_scatter(sweep, removed, unknowns);
-        volpot_dense_clear(change);
-        if (step->weights.rows > 0)
-            volpot_dense_apply(sweep->simd, -1, VOLPOT_DENSE_PLAIN, step->weights, removed, change);
     }
 }
 
 /* Takes one round for each right-hand side in turn, while its factors are in the cache. */
 static volpot_status volpot_elimination_run(volpot_call *call, volpot_elimination_sweep *sweep,
-                                            volpot_task task, size_t count, double *x)
+                                            size_t count, double *x)
 {
     const volpot_elimination_round *round = sweep->round;
     const size_t n = sweep->factor->n, components = (size_t)sweep->factor->components;
@@ -172,7 +166,8 @@ static volpot_status volpot_elimination_run(volpot_call *call, volpot_eliminatio
     for (sweep->x = x; sweep->x < x + count * components * n; sweep->x += components * n) {
         const double *change = sweep->changes;
 
-        VOLPOT_TRY(volpot_parallel(call, NULL, round->count, grain, task, sweep));
+        VOLPOT_TRY(
+            volpot_parallel(call, NULL, round->count, grain, volpot_elimination_task, sweep));
         for (const volpot_elimination *step = round->steps; step < round->steps + round->count;
              step++)
             for (size_t p = 0; p < components; p++)
@@ -187,7 +182,8 @@ volpot_status volpot_factor_solve(volpot_call *call, const volpot_factor *factor
 {
     VOLPOT_SCRATCH(scratch);
     const size_t components = (size_t)factor->components;
-    volpot_elimination_sweep sweep = {factor, NULL, call->simd, NULL, NULL, NULL, NULL};
+    volpot_elimination_sweep sweep = {
+        factor, NULL, volpot_elimination_forward, call->simd, NULL, NULL, NULL, NULL};
     size_t kept = 0, steps = 0;
 
     for (size_t i = 0; i < factor->round_count; i++) {
@@ -199,11 +195,12 @@ volpot_status volpot_factor_solve(volpot_call *call, const volpot_factor *factor
     VOLPOT_NEW_RAW(call, &scratch, sweep.places, steps);
     for (size_t i = 0; i < factor->round_count; i++) {
         sweep.round = &factor->rounds[i];
-        VOLPOT_TRY(volpot_elimination_run(call, &sweep, volpot_elimination_forward, count, x));
+        VOLPOT_TRY(volpot_elimination_run(call, &sweep, count, x));
     }
+    sweep.take = volpot_elimination_backward;
     for (size_t i = factor->round_count; i-- > 0;) {
         sweep.round = &factor->rounds[i];
-        VOLPOT_TRY(volpot_elimination_run(call, &sweep, volpot_elimination_backward, count, x));
+        VOLPOT_TRY(volpot_elimination_run(call, &sweep, count, x));
     }
     return VOLPOT_OK;
 }

@@ -59,7 +59,8 @@ check.test("Neumann and Robin walls", function()
   local function alpha(x, y) return 1 + x + y * y end
   local neumann, robin = { neumann = flux_of(ripple, 3) }, { robin = alpha, neumann = flux_of(ripple, 3, alpha) }
   for _, walls in ipairs { neumann, robin, { a = neumann, b = robin, c = { dirichlet = value_of(ripple) } } } do
-    check_field(vp.solve(square, equation_of(ripple, 3, swirl, well), walls, { tol = 1e-9 }), value_of(ripple), 1e-9, 2.7)
+    local u = vp.solve(square, equation_of(ripple, 3, swirl, well), walls, { tol = 1e-9 })
+    check_field(u, value_of(ripple), 1e-9, 2.7)
   end
 end)
 
@@ -74,8 +75,9 @@ end)
 check.test("strong drift makes a layer at the outflow", function()
   local speed = 300
   local function layer(x) return (exp(speed * (x - 1)) - exp(-speed)) / (1 - exp(-speed)) end
-  local u = vp.solve(vp.domain { box(0, 0, 1, 0.2, { "side", "end", "side", "end" }) },
-    { b = function() return -speed, 0 end }, { side = { neumann = 0 }, ["end"] = { dirichlet = layer } }, { tol = 1e-8 })
+  local duct = vp.domain { box(0, 0, 1, 0.2, { "side", "end", "side", "end" }) }
+  local walls = { side = { neumann = 0 }, ["end"] = { dirichlet = layer } }
+  local u = vp.solve(duct, { b = function() return -speed, 0 end }, walls, { tol = 1e-8 })
   check_field(u, layer, 1e-8, 1)
   check.close(u:flux "end", 0.2 * speed, 1e-5)
 end)
