@@ -15,6 +15,9 @@ typedef struct volpot_attempt {
     volpot_boundary_solution *solution;
     volpot_outcome outcome;
     volpot_verdict verdict;
+    double *volume_errors; /* in u, from each volume, in the outcome's pool */
+    double volume_error;   /* their sum */
+    double flux_rounding;  /* in u, from that of the zones' fluxes */
     size_t iterations;
     double volume_seconds;
 } volpot_attempt;
@@ -23,7 +26,7 @@ typedef struct volpot_attempt {
 
 /* Guesses the aim's sizes from f and the incident field. */
 VOLPOT_PRIVATE void volpot_attempt_guess(const volpot_call *call, volpot_attempt *attempt);
-/* Replaces them by lower bounds from the solution. */
+/* Replaces them by lower bounds from the solution, and sets the errors from volumes and fluxes. */
 VOLPOT_PRIVATE volpot_status volpot_attempt_measure(volpot_call *call, volpot_attempt *attempt);
 
 /* ---- report.c ---- */

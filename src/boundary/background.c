@@ -4,6 +4,9 @@
 /* The error of a solve is about this many roundings of what it subtracts. */
 #define VOLPOT_BACKGROUND_ROUNDINGS 30
 
+/* Media that share a volume potential have an a within this factor. */
+#define VOLPOT_BACKGROUND_CONTRAST 100.0
+
 static void volpot_background_finish(void *self)
 {
     const volpot_background *background = (const volpot_background *)self;
@@ -75,9 +78,19 @@ static void volpot_background_check_polynomials(const volpot_boundary_problem *p
         }
 }
 
-/* Gives a volume to each zone of its kernel that has a source. If there is one alone, and its flux
- * is the density's integral or is not needed, the volume is its own. */
-static void volpot_background_assign(volpot_background *background, const volpot_volume *volume)
+/* Whether two media share a volume potential. The error that it leaves in a zone's flux is that of
+ * the largest f / a, so it would be magnified in a far better conductor. */
+static bool volpot_media_share(const volpot_medium *p, const volpot_medium *q)
+{
+    return p->kernel == q->kernel && round(log(p->a) / log(VOLPOT_BACKGROUND_CONTRAST)) ==
+                                         round(log(q->a) / log(VOLPOT_BACKGROUND_CONTRAST));
+}
+
+/* Gives a volume to each zone that has a source and shares a medium's or, for NULL, has its kernel.
+ * If there is one alone, and its flux is the density's integral or is not needed, the volume is its
+ * own. */
+static void volpot_background_assign(volpot_background *background, const volpot_medium *medium,
+                                     const volpot_volume *volume)
 {
     const volpot_zones *zones = background->zones;
     int32_t users = 0, last = 0;
@@ -85,7 +98,9 @@ static void volpot_background_assign(volpot_background *background, const volpot
     for (int32_t z = 0; z < zones->count; z++) {
         volpot_zone_source *source = &background->sources[z];
 
-        if (!source->kind || zones->list[z].medium.kernel != volume->kernel) continue;
+        if (!source->kind || zones->list[z].medium.kernel != volume->kernel ||
+            (medium && !volpot_media_share(medium, &zones->list[z].medium)))
+            continue;
         source->kind = VOLPOT_KNOWN_SHARED;
         source->volume = (int32_t)background->volume_count;
         users++;
@@ -101,9 +116,10 @@ static void volpot_background_assign(volpot_background *background, const volpot
     background->gradient_error += volume->gradient_error;
 }
 
-/* Makes the volume potential of f / a in the regions of one kernel. */
+/* Makes the volume potential of f / a in the regions that share one medium's. */
 static volpot_status volpot_background_resolve(volpot_call *call,
                                                const volpot_boundary_problem *problem,
+                                               const volpot_medium *medium,
                                                volpot_volume_request *request,
                                                volpot_background *background)
 {
@@ -114,18 +130,18 @@ static volpot_status volpot_background_resolve(volpot_call *call,
 
     VOLPOT_NEW(call, &scratch, weights, labels);
     for (size_t l = 0; l < labels; l++)
-        if (problem->media[l].kernel == request->kernel) weights[l] = 1 / problem->media[l].a;
+        if (volpot_media_share(medium, &problem->media[l])) weights[l] = 1 / problem->media[l].a;
     request->weights = weights;
     VOLPOT_TRY(volpot_volume_create(call, request, &volume));
     request->weights = NULL;
-    volpot_background_assign(background, volume);
+    volpot_background_assign(background, medium, volume);
     return VOLPOT_OK;
 }
 
 static volpot_status volpot_background_from_source(volpot_call *call,
                                                    const volpot_boundary_problem *problem,
-                                                   const volpot_background *earlier, double error,
-                                                   double gradient_error,
+                                                   const volpot_background *earlier,
+                                                   const double *errors,
                                                    volpot_background *background)
 {
     const volpot_zones *zones = problem->zones;
@@ -146,15 +162,16 @@ static volpot_status volpot_background_from_source(volpot_call *call,
     request.plan = problem->plan;
     request.source = problem->f;
     request.boundary = true;
-    request.error = earlier ? error / (double)earlier->volume_count : 0;
-    request.gradient_error = earlier ? gradient_error / (double)earlier->volume_count : 0;
+
     for (int32_t z = 0; z < zones->count; z++) {
         if (background->sources[z].kind != VOLPOT_KNOWN_SHARED ||
             background->sources[z].volume >= 0)
             continue;
         request.kernel = zones->list[z].medium.kernel;
+        request.error = earlier ? errors[background->volume_count] : 0;
         request.earlier = earlier ? earlier->volumes[background->volume_count] : NULL;
-        VOLPOT_TRY(volpot_background_resolve(call, problem, &request, background));
+        VOLPOT_TRY(
+            volpot_background_resolve(call, problem, &zones->list[z].medium, &request, background));
     }
     for (int32_t z = 0; z < zones->count; z++) {
         const double size = volpot_cabs(background->sources[z].density);
@@ -174,8 +191,8 @@ static volpot_status volpot_background_from_source(volpot_call *call,
 }
 
 volpot_status volpot_background_create(volpot_call *call, const volpot_boundary_problem *problem,
-                                       const volpot_background *earlier, double error,
-                                       double gradient_error, const volpot_background **result)
+                                       const volpot_background *earlier, const double *errors,
+                                       const volpot_background **result)
 {
     const volpot_zones *zones = problem->zones;
     volpot_background *background;
@@ -193,14 +210,13 @@ volpot_status volpot_background_create(volpot_call *call, const volpot_boundary_
                                           &background->incident));
     for (int32_t z = 0; z < zones->count; z++) background->sources[z].volume = -1;
     if (problem->f)
-        return volpot_background_from_source(call, problem, earlier, error, gradient_error,
-                                             background);
+        return volpot_background_from_source(call, problem, earlier, errors, background);
     for (size_t v = 0; v < problem->volume_count; v++) {
         for (int32_t z = 0; z < zones->count; z++)
             if (zones->list[z].covers &&
                 zones->list[z].medium.kernel == problem->volumes[v]->kernel)
                 background->sources[z].kind = VOLPOT_KNOWN_SHARED;
-        volpot_background_assign(background, problem->volumes[v]);
+        volpot_background_assign(background, NULL, problem->volumes[v]);
     }
     return VOLPOT_OK;
 }

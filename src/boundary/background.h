@@ -38,13 +38,13 @@ typedef struct volpot_background {
     double error, gradient_error;
 } volpot_background;
 
-/* Chooses each zone's source. Volumes aim at the errors, unless those are 0, and go on from those
- * of `earlier`, unless that is NULL. Sets *background, also on failure, to a reference of the
+/* Chooses each zone's source. Unless `earlier` is NULL, each volume goes on from that one's, and
+ * aims at one of the errors. Sets *background, also on failure, to a reference of the
  * caller's own. */
 VOLPOT_PRIVATE volpot_status volpot_background_create(volpot_call *call,
                                                       const volpot_boundary_problem *problem,
                                                       const volpot_background *earlier,
-                                                      double error, double gradient_error,
+                                                      const double *errors,
                                                       const volpot_background **background);
 /* Adds the chosen parts to the jets of points in zones; -1 is no zone. `wanted` is a sum of
  * VOLPOT_VALUE and VOLPOT_GRADIENT, and what it leaves out may or may not be added. */

@@ -81,7 +81,7 @@ static volpot_status volpot_attempt_begin(volpot_call *call, volpot_attempt *att
     aim->max_unknowns = fmax(problem->settings->max_nodes / VOLPOT_BOUNDARY_NODES_EACH,
                              VOLPOT_BOUNDARY_LEAST_UNKNOWNS);
     VOLPOT_TRY(volpot_aim_begin(call, problem->zones, aim));
-    VOLPOT_TRY(volpot_background_create(call, problem, NULL, 0, 0, &attempt->background));
+    VOLPOT_TRY(volpot_background_create(call, problem, NULL, NULL, &attempt->background));
     attempt->volume_seconds = volpot_clock() - started;
     volpot_attempt_guess(call, attempt);
     if (volpot_attempt_can_resume(attempt)) return volpot_attempt_resume(call, attempt);
@@ -230,30 +230,34 @@ static volpot_status volpot_attempt_solve(volpot_call *call, volpot_attempt *att
 
 /* ---- The loop ---- */
 
-/* A volume's error shows inside, and again through its trace, where a screening makes a boundary
- * layer of it. */
-static double volpot_attempt_volume_aim(const volpot_attempt *attempt)
-{
-    const double slope = volpot_slope_weight(1, 1, attempt->solution->solution.screening);
-
-    return VOLPOT_SHARE_VOLUME / 2 *
-           fmin(volpot_aim_target(&attempt->aim), volpot_aim_slope_bound(&attempt->aim) / slope);
-}
-
-/* Resolves f further if the solution has turned out smaller than its potential. */
+/* Resolves f further if the solution has turned out to need it. A screening makes a boundary layer
+ * of a volume's error, so that the gradient's bound counts too. */
 static volpot_status volpot_attempt_tighten(volpot_call *call, volpot_attempt *attempt, bool *again)
 {
     const volpot_boundary_problem *problem = attempt->problem;
-    VOLPOT_HELD const volpot_background *finer = NULL;
     const volpot_background *earlier = attempt->background;
-    const double aim = volpot_attempt_volume_aim(attempt), started = volpot_clock();
+    const double slope = volpot_slope_weight(1, 1, attempt->solution->solution.screening);
+    const double aim = VOLPOT_SHARE_VOLUME * fmin(volpot_aim_target(&attempt->aim),
+                                                  volpot_aim_slope_bound(&attempt->aim) / slope);
+    const double started = volpot_clock(), each = aim / 2 / (double)earlier->volume_count;
+    VOLPOT_HELD const volpot_background *finer = NULL;
+    bool gained = false;
+    double *errors;
 
-    if (!problem->f || !problem->settings->refine || earlier->error <= aim) return VOLPOT_OK;
-    for (size_t v = 0; v < earlier->volume_count; v++)
+    if (!problem->f || !problem->settings->refine || attempt->volume_error <= aim) return VOLPOT_OK;
+    VOLPOT_NEW_RAW(call, &attempt->outcome.pool, errors, earlier->volume_count);
+    for (size_t v = 0; v < earlier->volume_count; v++) {
         if (earlier->volumes[v]->shortfall[0]) return VOLPOT_OK;
-    VOLPOT_TRY(volpot_background_create(call, problem, earlier, aim / 2, 0, &finer));
+        errors[v] = attempt->volume_errors[v] > 0
+                        ? earlier->volumes[v]->error * (each / attempt->volume_errors[v])
+                        : each;
+    }
+    VOLPOT_TRY(volpot_background_create(call, problem, earlier, errors, &finer));
     attempt->volume_seconds += volpot_clock() - started;
-    if (finer->error > earlier->error * 0.9) return VOLPOT_OK;
+    for (size_t v = 0; v < earlier->volume_count; v++)
+        gained |= attempt->volume_errors[v] > each &&
+                  finer->volumes[v]->error < 0.9 * earlier->volumes[v]->error;
+    if (!gained) return VOLPOT_OK;
     volpot_retain(attempt->background = finer);
     volpot_release(earlier);
     *again = true;

@@ -91,13 +91,10 @@ static void volpot_boundary_batch_place(const volpot_boundary_batch *evaluation,
     const volpot_zones *zones = sides->panels.zones;
     const double *z = evaluation->xy + 2 * i;
     const volpot_nearest_panel nearest = volpot_sides_nearest(sides, z);
-    int32_t zone = -1;
     double way[2];
 
     evaluation->traced[i] = -1;
-    if (nearest.p < 0 || fabs(nearest.t) == 1)
-        zone = zones->of_face[volpot_domain_locate(zones->domain, z)];
-    evaluation->zones[i] = zone;
+    evaluation->zones[i] = zones->of_face[volpot_domain_locate(zones->domain, z)];
     if (nearest.p < 0) return;
 
     const volpot_boundary_panel *panel = &sides->panels.list[nearest.p];
@@ -109,8 +106,9 @@ static void volpot_boundary_batch_place(const volpot_boundary_batch *evaluation,
         way[axis] = (z[axis] - panel->origin[axis]) - place.offset[axis];
     const size_t side = volpot_plane_dot(way, place.normal) > 0;
 
-    if (fabs(nearest.t) < 1) evaluation->zones[i] = own[side];
-    if (evaluation->zones[i] >= 0 && nearest.distance > VOLPOT_EVALUATE_SKIN * DBL_EPSILON * size)
+    /* In a sharp tip rounding decides which panel is nearest, so it and the domain must agree. */
+    if (evaluation->zones[i] >= 0 && (fabs(nearest.t) == 1 || evaluation->zones[i] == own[side]) &&
+        nearest.distance > VOLPOT_EVALUATE_SKIN * DBL_EPSILON * size)
         return;
     evaluation->zones[i] = -1;
     evaluation->traced[i] = own[side && own[1] >= 0];

@@ -21,15 +21,6 @@
 
 enum { VOLPOT_LAYOUT_SAMPLES = 5 };
 
-size_t volpot_panels_unknowns(const volpot_panels *panels)
-{
-    size_t count = 0;
-
-    for (size_t side = 0; side < 2 * panels->count; side++)
-        if (volpot_side_zone(panels, side)) count += (size_t)panels->list[side / 2].nodes;
-    return count;
-}
-
 /* Sets the least length that h, size_fn and the mesh have at a few points of panel p. */
 static volpot_status volpot_layout_size(volpot_call *call, const volpot_panels *panels,
                                         const volpot_layout *layout, size_t p, double *least)
@@ -44,7 +35,7 @@ static volpot_status volpot_layout_size(volpot_call *call, const volpot_panels *
 
     for (size_t i = 0; i < VOLPOT_LAYOUT_SAMPLES; i++) {
         const volpot_place place =
-            volpot_panel_place(panel, 0, (2 * (double)i + 1) / VOLPOT_LAYOUT_SAMPLES - 1);
+            volpot_panel_place(panel, 0, (2 * (double)i + 1) / (double)VOLPOT_LAYOUT_SAMPLES - 1);
         const double inside[2] = {place.xy[0] - depth * place.normal[0],
                                   place.xy[1] - depth * place.normal[1]};
         const int32_t element = layout->mesh ? volpot_mesh_locate(layout->mesh, inside) : -1;

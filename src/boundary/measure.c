@@ -112,6 +112,35 @@ static size_t volpot_attempt_measure_traces(volpot_attempt *attempt)
     return steepest;
 }
 
+/* A volume's error shows inside, again through its trace, and in its zones' fluxes, where by the
+ * definition of S it is about pi times as large. A flux is also rounded as the sum of its parts. */
+static volpot_status volpot_attempt_measure_errors(volpot_call *call, volpot_attempt *attempt)
+{
+    const volpot_background *background = attempt->background;
+    const volpot_sides *sides = attempt->system->sides;
+    const size_t zones = (size_t)background->zones->count;
+    double *errors;
+
+    VOLPOT_NEW(call, &attempt->outcome.pool, attempt->volume_errors, background->volume_count);
+    VOLPOT_NEW(call, &attempt->outcome.pool, errors, zones);
+    for (size_t i = 0; i < sides->n; i++)
+        errors[sides->zone_of[i]] +=
+            2 * DBL_EPSILON * sides->weight[i] * volpot_cabs(attempt->outcome.whole.sigma[i]);
+    VOLPOT_TRY(volpot_system_flux_error(call, attempt->system, errors, &attempt->flux_rounding));
+    attempt->volume_error = 0;
+    for (size_t v = 0; v < background->volume_count; v++) {
+        const double error = background->volumes[v]->error;
+
+        for (size_t z = 0; z < zones; z++)
+            errors[z] = background->sources[z].volume == (int32_t)v ? VOLPOT_PI * error : 0;
+        VOLPOT_TRY(
+            volpot_system_flux_error(call, attempt->system, errors, &attempt->volume_errors[v]));
+        attempt->volume_errors[v] = fmax(attempt->volume_errors[v], 2 * error);
+        attempt->volume_error += attempt->volume_errors[v];
+    }
+    return VOLPOT_OK;
+}
+
 volpot_status volpot_attempt_measure(volpot_call *call, volpot_attempt *attempt)
 {
     enum { COUNT = VOLPOT_BOUNDARY_INSIDE + VOLPOT_BOUNDARY_INWARD };
@@ -130,5 +159,5 @@ volpot_status volpot_attempt_measure(volpot_call *call, volpot_attempt *attempt)
         aim->steepest =
             fmax(aim->steepest, volpot_cabs(volpot_cload(gradient, term->components, 2 * n, i)));
     aim->solved = true;
-    return VOLPOT_OK;
+    return volpot_attempt_measure_errors(call, attempt);
 }

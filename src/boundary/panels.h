@@ -175,7 +175,6 @@ VOLPOT_PRIVATE volpot_status volpot_panels_lay_out(volpot_call *call, volpot_pan
 VOLPOT_PRIVATE volpot_status volpot_panels_balance(volpot_call *call, volpot_panels *panels);
 /* Sets `narrow`. */
 VOLPOT_PRIVATE void volpot_panels_find_narrows(volpot_panels *panels);
-VOLPOT_PRIVATE size_t volpot_panels_unknowns(const volpot_panels *panels);
 
 /* ---- corners.c ---- */
 

@@ -5,9 +5,13 @@
 /* A refined panel aims this many times below what it is allowed, since another solve costs more
  * than a node or two. */
 #define VOLPOT_REFINE_MARGIN 6.0
+/* The floor is the usual size of noise. Among many panels, some show this many times as much. */
+#define VOLPOT_REFINE_NOISE 16.0
 /* The nodes of the panel that touches a graded corner. Twice as many would gain what one more level
  * does, at a higher cost. */
 #define VOLPOT_REFINE_TIP_NODES 6
+/* The most that the lengths at a graded joint differ: two levels, and some slack. */
+#define VOLPOT_REFINE_UNEVEN 20.0
 /* A curvature that jumps gives r^2 log r. */
 #define VOLPOT_REFINE_KNOT_EXPONENT 2.0
 
@@ -68,7 +72,11 @@ static volpot_judgement volpot_judge_panel(const volpot_judge *judge, size_t p)
     const volpot_assessment *own = &judge->outcome->assessments[p];
     const volpot_locale locale = volpot_judge_locale(judge, p);
     volpot_judgement judgement = {
-        0, {0, 0}, volpot_aim_allowed(judge->aim, panels, &locale, own->spectrum.count), 0};
+        0,
+        {0, 0},
+        fmax(volpot_aim_allowed(judge->aim, panels, &locale, own->spectrum.count),
+             VOLPOT_REFINE_NOISE * own->floor),
+        0};
 
     if (volpot_spectrum_tail(&own->spectrum) > own->floor)
         judgement.error = volpot_spectrum_error(&own->spectrum);
@@ -104,13 +112,20 @@ static void volpot_verdict_count(const volpot_judge *judge, size_t p,
     const int end = judgement->end_error[1] > judgement->end_error[0];
     const double *place = volpot_panel_joint(panels, p, end)->xy;
     const double error = fmax(judgement->error, judgement->end_error[end]);
-    const double counted = fmax(error, panel->miss) * volpot_locale_influence(panels, &locale);
+    /* Terms that are hardly above the floor, and do not fall, are the same noise. */
+    const bool noise = fmax(volpot_spectrum_tail(&own->spectrum),
+                            volpot_spectrum_tail(&own->smooth)) <= 3 * own->floor &&
+                       judgement->excess <= 1;
+    const double counted =
+        fmax(noise ? fmin(error, 3 * volpot_aim_noise(judge->aim)) : error, panel->miss) *
+        volpot_locale_influence(panels, &locale);
     /* Noise counts for the gradient too, but not beside a jump in curvature: panels that are short
      * enough for it magnify rounding, and no length does better than about 1e-8. */
     const bool knotted = locale.corner && locale.corner->graded &&
                          locale.reach < volpot_joint_zone(panels, locale.corner);
     const double slope = volpot_locale_is_cornered(panels, &locale) ? 0
-                         : error > 0 ? error * volpot_locale_slope(panels, &locale, panel->nodes)
+                         : error > VOLPOT_REFINE_NOISE * own->floor
+                             ? error * volpot_locale_slope(panels, &locale, panel->nodes)
                          : knotted
                              ? 0
                              : own->cut / 3 * volpot_locale_slope(panels, &locale, own->terms);
@@ -334,6 +349,28 @@ static volpot_status volpot_refine_panel(volpot_call *call, const volpot_judge *
     return VOLPOT_OK;
 }
 
+/* Grades the longer panels at a joint to match its shortest. A panel that is far shorter than the
+ * gap to its neighbour's first node would see the end of a slit there. */
+static volpot_status volpot_refine_even(volpot_call *call, volpot_panels *panels, size_t j)
+{
+    const int32_t first = panels->joints[j].first, last = first + panels->joints[j].degree;
+    double shortest = INFINITY;
+
+    for (int32_t r = first; r < last; r++)
+        shortest = fmin(shortest, volpot_panel_length(&panels->list[panels->rays[r].end / 2]));
+    for (int32_t r = first; r < last; r++) {
+        const size_t p = (size_t)panels->rays[r].end / 2;
+        const int end = panels->rays[r].end % 2;
+
+        while (volpot_panel_length(&panels->list[p]) > VOLPOT_REFINE_UNEVEN * shortest &&
+               volpot_panel_can_split(panels, p, end)) {
+            VOLPOT_TRY(volpot_panels_grade(call, panels, p, end));
+            panels->list[p].nodes = VOLPOT_MAX(VOLPOT_REFINE_TIP_NODES, panels->list[p].nodes - 2);
+        }
+    }
+    return VOLPOT_OK;
+}
+
 /* The error that corners leave elsewhere when even the shortest panel does not resolve them. With e
  * left at the corner, it is about e^2 / M, since it falls off as fast as e has. */
 static double volpot_judge_unavoidable(const volpot_judge *judge)
@@ -386,6 +423,7 @@ volpot_status volpot_outcome_judge(volpot_call *call, volpot_outcome *outcome,
         if (judgements[p].excess > 0.4)
             VOLPOT_TRY(volpot_refine_panel(call, &judge, p, &judgements[p], graded));
     for (size_t j = 0; j < joints; j++) {
+        if (graded[j]) VOLPOT_TRY(volpot_refine_even(call, panels, j));
         panels->joints[j].graded += graded[j];
         verdict->graded |= graded[j] && panels->joints[j].kind != VOLPOT_JOINT_SMOOTH;
     }

@@ -16,12 +16,12 @@ static void volpot_attempt_explain(const volpot_attempt *attempt, double roundin
     double place[2];
 
     volpot_frame_leave(&background->zones->domain->frame, 1, verdict->place, place);
-    if (2 * background->error > fmax(rounding, amplification * verdict->error)) {
+    if (attempt->volume_error > fmax(rounding, amplification * verdict->error)) {
         for (size_t v = 0; v < background->volume_count; v++)
             if (background->volumes[v]->shortfall[0])
                 volpot_fall_short(shortfall, "%s", background->volumes[v]->shortfall);
-        volpot_fall_short(shortfall, "the density is not resolved well enough for a solution that "
-                                     "is so much smaller than its potential");
+        volpot_fall_short(shortfall, "the solution magnifies the error of the density's potential, "
+                                     "since it is far smaller or its level is only weakly held");
     } else if (attempt->aim.gain > VOLPOT_BOUNDARY_RESONANT &&
                attempt->solution->solution.wavenumber > 0) {
         volpot_fall_short(shortfall,
@@ -49,7 +49,8 @@ static void volpot_attempt_report(const volpot_attempt *attempt)
     const volpot_background *background = attempt->background;
     const double amplification = volpot_aim_amplification(aim);
     const double rounding = amplification * (volpot_aim_noise(aim) + 2 * aim->residual) +
-                            VOLPOT_BOUNDARY_UNCERTAINTY * attempt->outcome.uncertainty;
+                            VOLPOT_BOUNDARY_UNCERTAINTY * attempt->outcome.uncertainty +
+                            attempt->flux_rounding;
     const double slope_bound = volpot_aim_slope_bound(aim);
     volpot_solution *solution = &attempt->solution->solution;
     double place[2];
@@ -57,7 +58,7 @@ static void volpot_attempt_report(const volpot_attempt *attempt)
     solution->scale = aim->scale;
     solution->largest = aim->largest;
     solution->bound = volpot_aim_bound(aim);
-    solution->error = amplification * attempt->verdict.error + rounding + 2 * background->error;
+    solution->error = amplification * attempt->verdict.error + rounding + attempt->volume_error;
     if (solution->error > (VOLPOT_SHARE_BOUNDARY + VOLPOT_SHARE_VOLUME) * solution->bound)
         volpot_attempt_explain(attempt, rounding, solution->shortfall);
     for (size_t v = 0; v < background->volume_count; v++)

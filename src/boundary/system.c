@@ -488,6 +488,37 @@ volpot_status volpot_system_create(volpot_call *call, const volpot_sides *sides,
     return volpot_system_measure(call, system, &work);
 }
 
+volpot_status volpot_system_flux_error(volpot_call *call, const volpot_system *system,
+                                       const double *errors, double *change)
+{
+    const volpot_sides *sides = system->sides;
+    const size_t length = (size_t)system->components * system->size;
+    bool plain = system->gain <= VOLPOT_SYSTEM_PLAIN_GAIN;
+    volpot_gmres_result result;
+    volpot_system_work work;
+    double *b, *x, largest = 0;
+    VOLPOT_SCRATCH(scratch);
+
+    *change = 0;
+    for (int32_t z = 0; z < sides->panels.zones->count; z++) {
+        plain &= system->beta[z] <= 2 * VOLPOT_SYSTEM_BETA;
+        largest = fmax(largest, fabs(system->beta[z]) * errors[z]);
+    }
+    if (plain || largest == 0) return VOLPOT_OK;
+    VOLPOT_NEW(call, &scratch, b, length);
+    VOLPOT_NEW(call, &scratch, x, length);
+    VOLPOT_TRY(volpot_system_work_create(call, &scratch, system, &work));
+    for (size_t i = 0; i < sides->n; i++)
+        volpot_cstore(
+            b, system->components, system->size, i,
+            volpot_cscale(system->unknowns[i].psi,
+                          system->beta[sides->zone_of[i]] * errors[sides->zone_of[i]] / largest));
+    VOLPOT_TRY(
+        volpot_system_iterate(call, &work, b, 0.01 / sqrt((double)system->size), x, NULL, &result));
+    *change = largest * volpot_system_effect(&work, x);
+    return VOLPOT_OK;
+}
+
 volpot_status volpot_system_solve(volpot_call *call, const volpot_system *system,
                                   const volpot_complex *wanted, double target,
                                   volpot_system_result *result)

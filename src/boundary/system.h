@@ -71,6 +71,12 @@ VOLPOT_PRIVATE volpot_status volpot_system_equations(volpot_call *call, const vo
 VOLPOT_PRIVATE void volpot_system_constants(const volpot_system *system, volpot_traces traces,
                                             volpot_complex *constants);
 
+/* Sets the largest change in u from an error of some size in each zone's flux, or 0 if the system
+ * does not magnify such errors. A weak alpha or a poor conductor round a good one does. */
+VOLPOT_PRIVATE volpot_status volpot_system_flux_error(volpot_call *call,
+                                                      const volpot_system *system,
+                                                      const double *errors, double *change);
+
 typedef struct volpot_system_result {
     volpot_traces traces; /* of the unknowns: the caller's arrays, to be set */
     volpot_complex far_constant;

@@ -59,8 +59,11 @@ static volpot_status volpot_plan_system_create(volpot_call *call,
                 wall->kind == VOLPOT_FLOATING ? stir : stir / (domain->perimeter * scale);
     }
     quiet.options.far_flux = 0;
-    quiet.options.incident[0] = problem->zones->outer >= 0 ? 0.8 * stir / scale : 0;
-    quiet.options.incident[1] = problem->zones->outer >= 0 ? 0.6 * stir / scale : 0;
+    /* An incident field that decays would overflow upstream. */
+    const double incident =
+        problem->zones->outer >= 0 && problem->settings->kappa[0] == 0 ? stir / scale : 0;
+    quiet.options.incident[0] = 0.8 * incident;
+    quiet.options.incident[1] = 0.6 * incident;
     model.conditions = &conditions;
     model.f = &f;
     model.graded = NULL;

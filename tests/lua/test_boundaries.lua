@@ -103,6 +103,19 @@ check.test("a heated core that conducts far better or worse than its jacket", fu
   end
 end)
 
+check.test("a density's error is not magnified unseen in a good conductor that is weakly held", function()
+  local core = disc(0, 0, 0.5)
+  local cable = vp.regions { core = core, jacket = disc(0, 0, 1) - core }
+  local function f(x, y) return -cos(5 * (x * x + y * y)) end
+  -- Through the circle of radius r flows pi sin(5 r^2) / 5.
+  local rim = sin(5) / 10 / 1e-3
+  for _, a in ipairs { { core = 1e6, jacket = 1 }, { core = 1e5, jacket = 1e4 } } do
+    local u = vp.solve(cable, { a = a, f = f }, { robin = 1e-3 }, options { tol = 1e-7 })
+    check.close(u(1, 0), rim, -1e-7 * rim)
+    check.close((u(0.1, 0) - u(0, 0.1)) / rim, 0, 2e-7)
+  end
+end)
+
 check.test("a checkerboard conducts as the geometric mean, by Keller's duality", function()
   local function cell(x, y) return vp.domain { box(x, y, x + 1, y + 1, { "edge", "right", "edge", "left" }) } end
   local board = vp.regions { a = cell(2, 2), b = cell(3, 2), c = cell(3, 3), d = cell(2, 3) }
