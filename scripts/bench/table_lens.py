@@ -35,6 +35,11 @@ class Lens:
     def error(self, values: np.ndarray) -> float:
         return float(np.max(np.abs(values - self.field)) / np.max(np.abs(self.field)))
 
+    def solve(self, harness: Harness, tol: float) -> dict[str, float]:
+        points = harness.save("points", self.xy)
+        result = harness.run("lens.lua", "lens", k=self.k, tol=tol, points=points, repeat=1)
+        return result | {"tol": tol, "error": self.error(harness.output().view(np.complex128))}
+
     def peer(self, setting: Layered) -> tuple[float, float]:
         """NGSolve's time and error."""
         start = time.process_time()
@@ -54,35 +59,45 @@ class Lens:
         return min(reached)[1]
 
 
+def row_of(wavelengths: int, ours: dict[str, float], ratio: str = "") -> list[str]:
+    solver = f"volpot, tol {ours['tol']:.0e}, {ours['triangles']:.0f} triangles"
+    costs = [f"{ours['products']:.0f}", f"{ours['bytes'] / 1e9:.2f} GB"]
+    outcome = [f"{ours['error']:.0e}", duration(ours["seconds"]), ratio]
+    return [str(wavelengths), solver, *costs, *outcome]
+
+
+def race(harness: Harness) -> Table:
+    lens = Lens(harness, RACED)
+    for tol in (100 * GOAL, 10 * GOAL, GOAL):
+        ours = lens.solve(harness, tol)
+        if ours["error"] <= GOAL:
+            break
+    order, *rest = harness.setting(f"lens {RACED}", lens.best_peer)
+    setting = Layered(int(order), *rest)
+    seconds, error = lens.peer(setting)
+    harness.check("the race on the lens", max(error, ours["error"]), GOAL)
+    harness.target("the lens, time over NGSolve's", ours["seconds"] / seconds, at_most=1)
+    peer = [str(RACED), f"NGSolve, {setting}", "", "", f"{error:.0e}", duration(seconds), "1"]
+    return [row_of(RACED, ours, factor(ours["seconds"] / seconds)), peer]
+
+
 @section("lens")
 def lens_table(harness: Harness) -> Table:
     """A Luneburg lens
 
-    A plane wave through the lens c = k^2 (2 - r^2), at `tol` = 1e-9, from the circle to the field
-    at 24 points in it. The error is from the series of Kummer's functions, over the largest value.
-    NGSolve has a radial perfectly matched layer, static condensation and sparse Cholesky factors,
-    at the fastest of the orders and mesh sizes that reach 1e-9.
+    A plane wave through the lens c = k^2 (2 - r^2), from the circle to the field at 24 points in
+    it. The error is from the series of Kummer's functions, over the largest value.
+
+    The last two rows race to an error of 1e-9. volpot takes the loosest `tol` of 1e-7, 1e-8 and
+    1e-9 that gets there. NGSolve has a radial perfectly matched layer, static condensation and
+    sparse Cholesky factors, at the fastest of its orders and mesh sizes.
     """
     rows = [["wavelengths", "solver", "products", "memory", "error", "time", "time ratio"]]
     for wavelengths in WAVELENGTHS:
-        lens = Lens(harness, wavelengths)
-        points = harness.save("points", lens.xy)
-        ours = harness.run("lens.lua", "lens", k=lens.k, tol=GOAL, points=points, repeat=1)
-        error = lens.error(harness.output().view(np.complex128))
+        ours = Lens(harness, wavelengths).solve(harness, GOAL)
         title = f"a lens of {wavelengths} wavelengths"
-        harness.check(title, error, GOAL)
+        harness.check(title, ours["error"], GOAL)
         harness.target(f"{title}, products", ours["products"], at_most=80)
         harness.target(f"{title}, gigabytes", ours["bytes"] / 1e9, at_most=4)
-        row = [str(wavelengths), f"volpot, {ours['triangles']:.0f} triangles"]
-        row += [f"{ours['products']:.0f}", f"{ours['bytes'] / 1e9:.2f} GB", f"{error:.0e}"]
-        rows.append([*row, duration(ours["seconds"]), ""])
-        if wavelengths != RACED:
-            continue
-        order, *rest = harness.setting(f"lens {RACED}", lens.best_peer)
-        setting = Layered(int(order), *rest)
-        seconds, error = lens.peer(setting)
-        harness.check(f"NGSolve on {title}", error, GOAL)
-        harness.target(f"{title}, time over NGSolve's", ours["seconds"] / seconds, at_most=1)
-        rows[-1][-1] = factor(ours["seconds"] / seconds)
-        rows.append(["", f"NGSolve, {setting}", "", "", f"{error:.0e}", duration(seconds), "1"])
-    return rows
+        rows.append(row_of(wavelengths, ours))
+    return rows + race(harness)
