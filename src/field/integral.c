@@ -144,7 +144,7 @@ static volpot_status volpot_integral_over_elements(volpot_call *call, volpot_int
  * its domain. */
 typedef struct volpot_curve_arc {
     volpot_arc arc;
-    int32_t label;
+    int32_t label, region[2]; /* the second only if it is inner */
     bool inner, two_sided;
 } volpot_curve_arc;
 
@@ -159,11 +159,14 @@ static volpot_curve_arc volpot_integral_arc(const volpot_solution *solution, int
         found.label = edge->label;
         found.inner = edge->element[1] >= 0;
         found.two_sided = edge->two_sided;
+        for (int s = 0; s < 2; s++)
+            found.region[s] = solution->mesh->elements[edge->element[s && found.inner]].label;
     } else {
         found.arc = domain->arcs[i].arc;
         found.label = domain->arcs[i].label;
         found.inner = volpot_domain_is_inner(domain, &domain->arcs[i]);
         found.two_sided = domain->arcs[i].two_sided;
+        for (int s = 0; s < 2; s++) found.region[s] = domain->faces[domain->arcs[i].face[s]].label;
     }
     return found;
 }
@@ -178,10 +181,12 @@ static size_t volpot_integral_faces(const volpot_integration *job, const volpot_
     const size_t count = !arc->inner ? 1 : job->what.flux && !arc->two_sided ? 0 : 2;
 
     for (size_t k = 0; k < count; k++) {
+        const double a = solution->a ? solution->a[arc->region[k] + 1] : 1;
+
         faces[k].arc = arc->arc;
         faces[k].side = k ? -1 : 1;
         faces[k].offset = two_values ? VOLPOT_FACE_OFFSET : 0;
-        faces[k].weight = job->what.flux ? 1 : 1 / (double)count;
+        faces[k].weight = job->what.flux ? a : 1 / (double)count;
     }
     return count;
 }
@@ -214,7 +219,7 @@ static volpot_status volpot_integral_along_curves(volpot_call *call, volpot_inte
     return volpot_integral_over_cells(call, job, &atlas, &cells, length / 2);
 }
 
-/* The solution's own flux, if it has one, or else the integral of du/dn. */
+/* The solution's own flux, if it has one, or else the integral of a du/dn. */
 static volpot_status volpot_integral_flux(volpot_call *call, volpot_integration *job, int32_t name)
 {
     const volpot_solution *solution = job->field->solution;

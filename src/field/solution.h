@@ -36,9 +36,10 @@ struct volpot_solution {
     /* The largest real part of a wavenumber and of a screening in any region, for the mesh of the
      * nodes. The settings' own are counted anyway. */
     double wavenumber, screening;
+    const double *a; /* the equation's coefficient, by a region's label + 1; NULL if it is 1 */
 
     /* Sets the integral of a du/dn over the curves that hold a name, or over all for -1. If it is
-     * NULL, or sets NaN, du/dn is integrated. */
+     * NULL, or sets NaN, that is integrated along them. */
     volpot_status (*flux)(volpot_call *call, const volpot_solution *solution, int32_t name,
                           double flux[2]);
     /* Sets the integral of u over the regions that hold a name, or over all for -1, with areas in
