@@ -1,13 +1,17 @@
 /* Builds the tree of clusters. */
 #include "linalg/cluster.h"
 
+/* Where an extent is cut: off the middle, which lies between the faces of a symmetric fin or cusp.
+ * Clusters on either side of those would keep all their unknowns. */
+#define VOLPOT_CLUSTER_CUT 0.4871
+
 /* What a cluster is divided by: x, y, or the reach. */
 static double volpot_cluster_key(const volpot_site *site, int axis)
 {
     return axis < 2 ? site->place[axis] : site->reach;
 }
 
-/* Parts the sites at the middle of their longer extent, keeping their order, and returns how many
+/* Parts the sites near the middle of their longer extent, keeping their order, and returns how many
  * come first. Halving space, not the count, keeps the two sides of a graded corner together at
  * every scale. Sites whose places are equal in doubles are parted by the scale of their reach. */
 static size_t volpot_cluster_divide(const volpot_clusters *clusters, const volpot_cluster *cluster)
@@ -26,7 +30,8 @@ static size_t volpot_cluster_divide(const volpot_clusters *clusters, const volpo
         }
     axis = high[1] - low[1] > high[0] - low[0];
     if (high[axis] == low[axis]) axis = 2;
-    middle = axis < 2 ? (low[axis] + high[axis]) / 2 : sqrt(low[2]) * sqrt(high[2]);
+    middle = axis < 2 ? low[axis] + VOLPOT_CLUSTER_CUT * (high[axis] - low[axis])
+                      : sqrt(low[2]) * sqrt(high[2]);
     if (!(middle > low[axis])) middle = high[axis];
     for (size_t i = 0; i < cluster->count; i++) {
         const int32_t unknown = cluster->unknowns[i];

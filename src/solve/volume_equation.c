@@ -26,6 +26,8 @@
 /* Elements of order 8 hold exp(r x) to eight digits while r h is below this. */
 #define VOLPOT_VIE_GENTLE 2
 
+#define VOLPOT_VIE_PHASE "volume equation"
+
 static void volpot_vie_volume_finish(void *self)
 {
     const volpot_volume *volume = (const volpot_volume *)self;
@@ -74,11 +76,9 @@ static volpot_status volpot_vie_background_solve(volpot_call *call, volpot_vie *
     const volpot_nodal nodal = {NULL, NULL, vie->u, gradient ? vie->gradient : NULL, 0, NULL};
     volpot_boundary_problem problem = vie->problem;
     volpot_settings settings = vie->job->settings;
-    volpot_call inner = *call;
 
-    inner.options.progress = NULL; /* The iteration reports, and is cancelled, between products. */
     if (linear || volpot_vie_largest(samples, density) != 0) {
-        VOLPOT_TRY(volpot_vie_potential(&inner, vie, density, &volume));
+        VOLPOT_TRY(volpot_vie_potential(call, vie, density, &volume));
         problem.volume_count = 1;
         problem.volumes = &volume;
         vie->stats.products++;
@@ -88,13 +88,13 @@ static volpot_status volpot_vie_background_solve(volpot_call *call, volpot_vie *
     problem.mesh = samples->mesh;
     problem.homogeneous = problem.linear = linear;
     problem.margin = volpot_vie_condition(vie);
-    VOLPOT_TRY(volpot_boundary_solve(&inner, &problem, &vie->system, &solution));
+    VOLPOT_TRY(volpot_boundary_solve(call, &problem, &vie->system, &solution));
     volpot_stats_add(&vie->stats, &solution->stats);
     if (!linear) {
         volpot_release(vie->solution);
         volpot_retain(vie->solution = solution);
     }
-    return volpot_term_at_nodes(&inner, &solution->term, samples->mesh, &samples->nodes->basis,
+    return volpot_term_at_nodes(call, &solution->term, samples->mesh, &samples->nodes->basis,
                                 &nodal, &vie->stats);
 }
 
@@ -172,7 +172,7 @@ static volpot_status volpot_vie_correct(volpot_call *call, volpot_vie *vie, doub
     problem.restart = (int)fmin(fmax(vectors, VOLPOT_VIE_SHORT_CYCLE), steps);
     problem.max_products = (size_t)problem.restart + 1;
     problem.lean = problem.once = true;
-    problem.phase = "volume equation";
+    problem.phase = VOLPOT_VIE_PHASE;
     VOLPOT_NEW(call, &scratch, change, length);
     volpot_vie_weight(samples, false, vie->residual, vie->residual);
     VOLPOT_TRY(volpot_gmres(call, &problem, vie->residual, change, NULL, &result));
@@ -227,7 +227,7 @@ static volpot_status volpot_vie_measure(volpot_call *call, volpot_vie *vie)
     const volpot_budget budget = volpot_settings_budget(&vie->job->settings, true);
     double *error, *gradient;
 
-    VOLPOT_TRY(volpot_progress(call, "volume equation", 0));
+    VOLPOT_TRY(volpot_progress(call, VOLPOT_VIE_PHASE, 0));
     VOLPOT_TRY(volpot_vie_background_solve(call, vie, vie->density, false, true));
     for (size_t i = 0; i < length; i++) vie->residual[i] = vie->f[i] - vie->density[i];
     volpot_vie_add_rest(vie, -1, vie->residual);
@@ -315,7 +315,7 @@ static double volpot_vie_slack(const volpot_vie *vie)
     return fmax(1, vie->survey.excess / VOLPOT_VIE_BEYOND_MESH);
 }
 
-volpot_status volpot_vie_iterate(volpot_call *call, volpot_vie *vie)
+static volpot_status volpot_vie_passes(volpot_call *call, volpot_vie *vie)
 {
     const size_t last = vie->stats.products + VOLPOT_VIE_MOST_PRODUCTS;
     /* A layer may turn out not to be resolved, so with one the first cycles are short. */
@@ -351,4 +351,29 @@ volpot_status volpot_vie_iterate(volpot_call *call, volpot_vie *vie)
         VOLPOT_TRY(volpot_vie_survey_take(call, vie, vie->density));
         vie->slack = volpot_vie_slack(vie);
     }
+}
+
+/* The phases inside a product are shown as the iteration's own, so they can still be cancelled. */
+typedef struct volpot_vie_relay {
+    const volpot_options *options;
+    double fraction;
+} volpot_vie_relay;
+
+static int volpot_vie_relay_progress(void *user, const char *phase, double fraction)
+{
+    volpot_vie_relay *relay = (volpot_vie_relay *)user;
+
+    if (strcmp(phase, VOLPOT_VIE_PHASE) == 0) relay->fraction = fraction;
+    return relay->options->progress(relay->options->progress_user, VOLPOT_VIE_PHASE,
+                                    relay->fraction);
+}
+
+volpot_status volpot_vie_iterate(volpot_call *call, volpot_vie *vie)
+{
+    volpot_vie_relay relay = {&call->options, 0};
+    volpot_call inner = *call;
+
+    if (call->options.progress) inner.options.progress = volpot_vie_relay_progress;
+    inner.options.progress_user = &relay;
+    return volpot_vie_passes(&inner, vie);
 }
