@@ -86,7 +86,8 @@ void volpot_tile_row(const volpot_entry_tile *tile, const volpot_influence *infl
     const size_t first = i * VOLPOT_TILE_COLUMNS, *at = tile->columns.at;
     const volpot_column *column = tile->column;
 
-    if (!im && !influence->single_slope && !influence->dipole_slope) {
+    if (!im && !influence->single_slope && !influence->dipole_slope &&
+        (influence->single || influence->dipole)) {
         /* A matrix that is not computed has no weight, so any finite one will do for it. */
         const double *single = (influence->single ? influence->single : influence->dipole) + first;
         const double *dipole = (influence->dipole ? influence->dipole : influence->single) + first;

@@ -111,6 +111,9 @@ local function measure(case, field)
   local total = judge.mass(mesh, function(x, y) return abs(type(f) == "number" and f or f(x, y)) end)
   local xs, ys = {}, {}
   for i = 1, #points, 1 + #points // 300 do xs[#xs + 1], ys[#ys + 1] = points[i][1], points[i][2] end
+  -- A thin shape has all of its vertices on the boundary, where the solution may vanish.
+  local triangles = mesh:stats().triangles
+  for i = 1, triangles, 1 + triangles // 300 do xs[#xs + 1], ys[#ys + 1] = mesh:map(i, 1 / 3, 1 / 3) end
   local diagonal = norm(box[3] - box[1], box[4] - box[2])
   local norms = { diagonal = diagonal, scale = total / pi * max(1, abs(log(diagonal))), value = 0, slope = 0 }
   local values, ux, uy = field:eval(xs, ys), field:grad(xs, ys)
