@@ -64,6 +64,15 @@ size_t volpot_side_mate(const volpot_panels *panels, size_t side, int end, int *
     return (size_t)(follows ? other ^ 1 : other);
 }
 
+size_t volpot_side_next_wall(const volpot_panels *panels, size_t side, int end, int *mate_end)
+{
+    size_t mate = volpot_side_mate(panels, side, end, mate_end);
+
+    while (volpot_panel_arc(panels, mate / 2)->role == VOLPOT_INTERFACE)
+        mate = volpot_side_mate(panels, mate ^ 1, *mate_end, mate_end);
+    return mate;
+}
+
 /* ---- The first panels ---- */
 
 /* Sets the direction in which a ray leaves its joint. */

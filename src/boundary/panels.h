@@ -130,6 +130,9 @@ VOLPOT_PRIVATE void volpot_panel_box(const volpot_boundary_panel *panel, double 
 /* The side across the sector that a side has at one of its ends. Sets that side's own end. */
 VOLPOT_PRIVATE size_t volpot_side_mate(const volpot_panels *panels, size_t side, int end,
                                        int *mate_end);
+/* The same for a wall's side, across as many sectors as interfaces part. */
+VOLPOT_PRIVATE size_t volpot_side_next_wall(const volpot_panels *panels, size_t side, int end,
+                                            int *mate_end);
 
 /* One panel for each arc that is not transparent. */
 VOLPOT_PRIVATE volpot_status volpot_panels_create(volpot_call *call, const volpot_zones *zones,

@@ -226,15 +226,16 @@ static volpot_status volpot_solution_find_jumps(volpot_call *call, const volpot_
         const volpot_joint *joint = volpot_panel_joint(panels, side / 2, end);
         int mate_end;
 
-        if (joint->kind != VOLPOT_JOINT_JUMP || !volpot_side_zone(panels, side)) continue;
-        const size_t mate = volpot_side_mate(panels, side, end, &mate_end);
+        if (joint->kind != VOLPOT_JOINT_JUMP || !volpot_side_zone(panels, side) ||
+            volpot_panel_arc(panels, side / 2)->role != VOLPOT_DIRICHLET)
+            continue;
+        const size_t mate = volpot_side_next_wall(panels, side, end, &mate_end);
         const volpot_label_jump jump = {
             {joint->xy[0], joint->xy[1]},
             joint->jump,
             {arcs[panels->list[side / 2].arc].label, arcs[panels->list[mate / 2].arc].label}};
         steps[joint - panels->joints] = true;
         if (jump.labels[0] == jump.labels[1] ||
-            volpot_panel_arc(panels, side / 2)->role != VOLPOT_DIRICHLET ||
             volpot_panel_arc(panels, mate / 2)->role != VOLPOT_DIRICHLET)
             continue;
         VOLPOT_RESERVE(call, &solution->solution.term.object.pool, solution->jumps, capacity,
@@ -268,6 +269,21 @@ static void volpot_solution_describe(const volpot_outcome *outcome, volpot_bound
     solution->far_flux[1] = outcome->far_flux.im;
     solution->far_level[0] = level.re;
     solution->far_level[1] = level.im;
+}
+
+/* Sets the a of each region, for the fluxes that the field integrates. */
+static volpot_status volpot_solution_list_a(volpot_call *call, const volpot_zones *zones,
+                                            volpot_solution *solution)
+{
+    const volpot_domain *domain = zones->domain;
+    double *a;
+
+    VOLPOT_NEW(call, &solution->term.object.pool, a, (size_t)domain->region_names.label_count + 1);
+    for (int32_t f = 0; f < domain->face_count; f++)
+        if (domain->faces[f].inside)
+            a[domain->faces[f].label + 1] = zones->list[zones->of_face[f]].medium.a;
+    solution->a = a;
+    return VOLPOT_OK;
 }
 
 volpot_status volpot_boundary_solution_create(volpot_call *call, const volpot_outcome *outcome,
@@ -312,5 +328,5 @@ volpot_status volpot_boundary_solution_create(volpot_call *call, const volpot_ou
     volpot_solution_integrate_boundary(outcome, solution, levers);
     VOLPOT_TRY(volpot_solution_settle(call, outcome, solution));
     volpot_solution_describe(outcome, solution);
-    return VOLPOT_OK;
+    return volpot_solution_list_a(call, background->zones, &solution->solution);
 }

@@ -315,13 +315,13 @@ static volpot_status volpot_surveyor_pass(volpot_call *call, volpot_surveyor *su
     return surveyor->count ? volpot_surveyor_batch(call, surveyor) : VOLPOT_OK;
 }
 
-/* Classes the joint at a side's end by how the data on that side and its mate meet. */
+/* Classes the joint at the end of a wall's side by how its data meet those of the next wall. */
 static void volpot_surveyor_joint(volpot_surveyor *surveyor, size_t side, int end)
 {
     const volpot_panels *panels = surveyor->panels;
     volpot_joint *joint = volpot_panel_joint(panels, side / 2, end);
     int mate_end;
-    const size_t mate = volpot_side_mate(panels, side, end, &mate_end);
+    const size_t mate = volpot_side_next_wall(panels, side, end, &mate_end);
     const volpot_surveyor_edge *own = &surveyor->edges[2 * side + (size_t)end];
     const volpot_surveyor_edge *other = &surveyor->edges[2 * mate + (size_t)mate_end];
     const int role = volpot_panel_arc(panels, side / 2)->role;
@@ -356,7 +356,7 @@ static volpot_status volpot_surveyor_run(volpot_call *call, volpot_surveyor *sur
         VOLPOT_TRY(volpot_surveyor_pass(call, surveyor, count));
     }
     for (size_t side = 0; side < 2 * panels->count; side++)
-        if (volpot_side_zone(panels, side))
+        if (volpot_side_zone(panels, side) && volpot_surveyor_wall(surveyor, side / 2))
             volpot_surveyor_joint(surveyor, side, 1 - (int)(side % 2));
     return VOLPOT_OK;
 }
