@@ -25,13 +25,14 @@ static bool volpot_vie_is_open(const volpot_vie_samples *samples)
     return false;
 }
 
-/* Whether a wall surely fixes the constant that Laplace's equation leaves free. */
-static bool volpot_vie_wall_anchors(const volpot_wall *wall)
+/* Whether a wall fixes the constant that Laplace's equation leaves free. Robin's alpha must be a
+ * constant of at least `least`, in the user's units. */
+static bool volpot_vie_wall_anchors(const volpot_wall *wall, double least)
 {
     const volpot_complex alpha = volpot_wall_data_constant(&wall->alpha);
 
     return wall->kind == VOLPOT_DIRICHLET ||
-           (!volpot_wall_data_vary(&wall->alpha) && (alpha.re > 0 || alpha.im != 0));
+           (!volpot_wall_data_vary(&wall->alpha) && fmax(alpha.re, fabs(alpha.im)) > least);
 }
 
 static volpot_status volpot_vie_pose(volpot_call *call, volpot_vie *vie, volpot_complex kappa)
@@ -45,21 +46,28 @@ static volpot_status volpot_vie_pose(volpot_call *call, volpot_vie *vie, volpot_
     return VOLPOT_OK;
 }
 
-/* Sets whether each part of the posed problem has such a wall. */
-static volpot_status volpot_vie_anchored(volpot_call *call, const volpot_vie *vie, bool *anchored)
+/* Sets whether each part of the posed problem has such a wall, with an alpha that holds u as well
+ * as a screening would. */
+static volpot_status volpot_vie_anchored(volpot_call *call, const volpot_vie *vie, double screening,
+                                         bool *anchored)
 {
     VOLPOT_SCRATCH(scratch);
     const volpot_conditions *conditions = &vie->job->conditions;
     const volpot_zones *zones = vie->zones;
+    const volpot_frame *frame = &zones->domain->frame;
+    const double least = screening * screening * frame->diagonal / frame->scale;
     bool *parts;
 
     VOLPOT_NEW(call, &scratch, parts, (size_t)zones->part_count);
     for (int32_t i = 0; i < zones->domain->arc_count; i++) {
         if (conditions->of_arc[i] < 0) continue;
-        if (!volpot_vie_wall_anchors(&conditions->list[conditions->of_arc[i]])) continue;
-        for (int side = 0; side < 2; side++)
-            if (zones->arcs[i].zone[side] >= 0)
-                parts[zones->list[zones->arcs[i].zone[side]].part] = true;
+        for (int side = 0; side < 2; side++) {
+            const int32_t zone = zones->arcs[i].zone[side];
+
+            if (zone >= 0 && volpot_vie_wall_anchors(&conditions->list[conditions->of_arc[i]],
+                                                     least * zones->list[zone].medium.a))
+                parts[zones->list[zone].part] = true;
+        }
     }
     *anchored = true;
     for (int32_t part = 0; part < zones->part_count; part++) *anchored = *anchored && parts[part];
@@ -76,6 +84,8 @@ static volpot_status volpot_vie_background(volpot_call *call, volpot_vie *vie, v
     const double d = vie->job->domain->frame.diagonal, curvature = 2 * sqrt(2) / d;
     const bool open = volpot_vie_is_open(vie->samples);
 
+    /* No stronger than c, whose own constant mode would otherwise look nearly singular. */
+    const double screening = fmin(sqrt(reaction), 1 / d);
     bool anchored;
 
     /* Bayliss, Gunzburger and Turkel's second condition, on a circle that fills the box. Under
@@ -87,15 +97,13 @@ static volpot_status volpot_vie_background(volpot_call *call, volpot_vie *vie, v
         return volpot_vie_pose(call, vie, outside); /* The open curves then carry no unknowns. */
     }
     VOLPOT_TRY(volpot_vie_pose(call, vie, volpot_c(0, 0)));
-    VOLPOT_TRY(volpot_vie_anchored(call, vie, &anchored));
+    VOLPOT_TRY(volpot_vie_anchored(call, vie, screening, &anchored));
     if (anchored) return VOLPOT_OK;
     if (open && reaction == 0) {
         rim->alpha.re = curvature; /* The data fix the far flux, as they do the background's. */
         return VOLPOT_OK;
     }
-    /* No stronger than c, whose own constant mode would otherwise look nearly singular. */
-    return volpot_vie_pose(call, vie,
-                           volpot_c(reaction > 0 ? fmin(sqrt(reaction), 1 / d) : 1 / d, 0));
+    return volpot_vie_pose(call, vie, volpot_c(reaction > 0 ? screening : 1 / d, 0));
 }
 
 /* Order 8 gains five digits a step on mild problems. Waves need more to keep their phase

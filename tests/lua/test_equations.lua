@@ -64,6 +64,12 @@ check.test("Neumann and Robin walls", function()
   end
 end)
 
+check.test("a faint Robin wall does not make the background singular", function()
+  local wall = { robin = 1e-9, neumann = flux_of(ripple, 1, function() return 1e-9 end) }
+  local u = vp.solve(disk, equation_of(ripple, 1, swirl, well), wall, { tol = 1e-9 })
+  check_field(u, value_of(ripple), 1e-9, 2.4)
+end)
+
 check.test("large c of either sign", function()
   for _, size in ipairs { -4e4, 700 } do
     local function c(x, y) return size * (1.2 + sin(x + 2 * y)) end
