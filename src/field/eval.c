@@ -158,7 +158,8 @@ static volpot_status volpot_eval_batch(volpot_call *call, const volpot_field *fi
                                        const double *user, double *u, double *gradient)
 {
     const volpot_frame *frame = volpot_field_frame(field);
-    const bool laplace = !volpot_settings_budget(&field->settings, false).bessel;
+    const double *kappa = volpot_field_far_kappa(field);
+    const bool laplace = kappa[0] == 0 && kappa[1] == 0;
     const double reach = laplace ? VOLPOT_EVAL_FAR : VOLPOT_EVAL_FARTHEST;
     const size_t width = (size_t)field->settings.components;
     VOLPOT_SCRATCH(scratch);

@@ -1,8 +1,8 @@
 /* The far field of an outgoing wave u, by Green's formula on a circle round all of its sources:
  *
- *     F(e) = exp(i pi / 4) / sqrt(8 pi k) * integral of (u dw/dn - w du/dn) ds,   w = exp(-i k
- * e.y).
- */
+ *     F(e) = exp(i pi / 4) / sqrt(8 pi k) * integral of (u dw/dn - w du/dn) ds,
+ *
+ * where w = exp(-i k e.y), and k is the wavenumber far away. */
 #include "field/field.h"
 
 #include "base/complex.h"
@@ -77,7 +77,7 @@ static volpot_status volpot_far_add(volpot_call *call, const volpot_term *term, 
 static volpot_status volpot_far_check(volpot_call *call, const volpot_field *field, size_t n,
                                       const double *angles, const double *values)
 {
-    const double *kappa = field->settings.kappa;
+    const double *kappa = volpot_field_far_kappa(field);
 
     if (field->settings.components == 1 || (kappa[0] == 0 && kappa[1] == 0))
         return VOLPOT_FAIL(
@@ -109,7 +109,8 @@ volpot_status volpot_field_far_field(const volpot_field *field, size_t n, const 
     VOLPOT_TRY(volpot_field_begin_call(&call, field, options, error));
     VOLPOT_TRY(volpot_far_check(&call, field, n, angles, values));
     frame = volpot_field_frame(field);
-    job.k = volpot_c(-field->settings.kappa[1], field->settings.kappa[0]);
+    const double *kappa = volpot_field_far_kappa(field);
+    job.k = volpot_c(-kappa[1], kappa[0]);
     job.radius = VOLPOT_FAR_RADIUS * frame->diagonal;
     job.scale = frame->scale;
     job.count = VOLPOT_FAR_POINTS + (size_t)(2 * volpot_cabs(job.k) * job.radius);

@@ -45,6 +45,13 @@ static inline const volpot_frame *volpot_field_frame(const volpot_field *field)
     return &field->solution->domain->frame;
 }
 
+/* Of the medium at infinity, which an a or a c may make other than the settings'. */
+static inline const double *volpot_field_far_kappa(const volpot_field *field)
+{
+    const volpot_kernel *kernel = field->solution->far_kernel;
+    return kernel ? kernel->kappa : field->settings.kappa;
+}
+
 /* Refuses a complex field, and names the function to call `instead`. */
 static inline volpot_status volpot_field_require_real(volpot_call *call, const volpot_field *field,
                                                       const char *instead)

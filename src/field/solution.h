@@ -28,8 +28,9 @@ struct volpot_solution {
     const volpot_shared_basis *nodes; /* set with `mesh` */
     const volpot_term *incident;      /* the part of `term` that is given; may be NULL */
 
-    bool unbounded; /* the support reaches infinity */
-    bool boundary;  /* it solves a boundary problem */
+    bool unbounded;                  /* the support reaches infinity */
+    bool boundary;                   /* it solves a boundary problem */
+    const volpot_kernel *far_kernel; /* of the medium there; NULL if it is the settings' */
     /* Laplace's kernel only: far away, u less its incident part is far_flux log(r) / (2 pi) plus
      * far_level, for r in the frame. Targets beyond 1e18 are given that, and never at_points. */
     double far_flux[2], far_level[2];
