@@ -1,7 +1,7 @@
 /* Elementary functions of vectors. A kernel file includes this at its top, so it has no guard.
  *
  *     VOLPOT_VLOG(x)       within 1 ulp, or 2 near x = 1, for DBL_MIN to DBL_MAX; finite for 0
- *     VOLPOT_VLOGS(n, x)   the same in place for a constant n of up to 4 vectors, whose steps overlap
+ *     VOLPOT_VLOGS(n, x)   the same in place for a constant n of up to 4 vectors, interleaved
  *     VOLPOT_VRCP(x)       1 / x within about 1 ulp, for |x| from 1e-307 to 1e307; NaN or inf for 0
  *     VOLPOT_VATAN2(y, x)  within 3 ulp, for |x| and |y| to 1e307; zeros' signs count as in atan2
  *
@@ -131,17 +131,20 @@ VOLPOT_VEC_INLINE void VOLPOT_SIMD(volpot_vec_logs)(int count, VOLPOT_VEC *x)
     VOLPOT_UNROLL
     for (int v = 0; v < count; v++) {
         square[v] = s[v] * s[v];
-        series[v] = count > 1 ? VOLPOT_VSPLAT(volpot_vec_log_series[6])
-                              : VOLPOT_SIMD(volpot_vec_polynomial)(volpot_vec_log_series, 7, square[v]);
+        series[v] = count > 1
+                        ? VOLPOT_VSPLAT(volpot_vec_log_series[6])
+                        : VOLPOT_SIMD(volpot_vec_polynomial)(volpot_vec_log_series, 7, square[v]);
     }
     VOLPOT_UNROLL
     for (int k = count > 1 ? 5 : -1; k >= 0; k--) {
         VOLPOT_UNROLL
-        for (int v = 0; v < count; v++) series[v] = VOLPOT_VFMA(series[v], square[v], VOLPOT_VSPLAT(volpot_vec_log_series[k]));
+        for (int v = 0; v < count; v++)
+            series[v] = VOLPOT_VFMA(series[v], square[v], VOLPOT_VSPLAT(volpot_vec_log_series[k]));
     }
     VOLPOT_UNROLL
     for (int v = 0; v < count; v++) {
-        const VOLPOT_VEC small = VOLPOT_VFMA(s[v], VOLPOT_VFMA(series[v], square[v], -f[v]), e[v] * VOLPOT_LOG2_LOW);
+        const VOLPOT_VEC small =
+            VOLPOT_VFMA(s[v], VOLPOT_VFMA(series[v], square[v], -f[v]), e[v] * VOLPOT_LOG2_LOW);
         x[v] = VOLPOT_VFMA(e[v], VOLPOT_VSPLAT(VOLPOT_LOG2_HIGH), f[v] + small);
     }
 }

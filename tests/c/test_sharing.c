@@ -88,7 +88,7 @@ static volpot_status make_shared_handles(void)
 /* The threads go first, so that they would race for anything that is made on first use. */
 static void share(int method, volpot_status (*make)(void), void *(*job)(void *))
 {
-    static outcome together[THREADS], alone;
+    outcome together[THREADS] = {{0}}, alone = {0};
     pthread_t threads[THREADS];
 
     options = test_options();

@@ -31,7 +31,8 @@ static inline void check_outcome(const char *path, const volpot_error *error, do
     const int status = error->status;
 
     if (status == VOLPOT_OK ? area > 0 && isfinite(area)
-                            : (status == VOLPOT_ERR_FORMAT || status == VOLPOT_ERR_GEOMETRY || status == VOLPOT_ERR_LIMIT) &&
+                            : (status == VOLPOT_ERR_FORMAT || status == VOLPOT_ERR_GEOMETRY ||
+                               status == VOLPOT_ERR_LIMIT) &&
                                   !strncmp(error->message, path, strlen(path)))
         return;
     (void)fprintf(stderr, "status %d, area %g: %s\n", status, area, error->message);
