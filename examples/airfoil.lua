@@ -1,40 +1,33 @@
--- The flow that a patch of vorticity induces round an airfoil in a closed box. The stream function psi has
--- Laplacian -vorticity and is constant on each wall; the velocity is (dpsi/dy, -dpsi/dx).
+-- The lift of a Joukowski airfoil in an unbounded stream of speed 1. The stream function psi is harmonic and is 0 on
+-- the airfoil, the velocity is (dpsi/dy, -dpsi/dx), and psi's flux to infinity is the clockwise circulation.
 local vp = require "volpot"
 
--- One side of a cambered NACA section with a closed tail, pitched up by 10 degrees. With x = s^2 it is smooth in s.
-local function side(sign)
-  return vp.curve(function(s)
-    local x = s * s
-    local half = 0.6 * (0.2969 * s + x * (-0.126 + x * (-0.3516 + x * (0.2843 - 0.1036 * x))))
-    local y, pitch = 0.08 * x * (1 - x) + sign * half, math.rad(10)
-    return x * math.cos(pitch) + y * math.sin(pitch), y * math.cos(pitch) - x * math.sin(pitch)
-  end, { from = 0, to = 1, name = "airfoil" })
+-- The image under w + 1/w of a circle through w = 1. It ends in a cusp at (2, 0), which points along -2 beta.
+local radius, beta, attack = 1.12, 0.1, math.rad(8)
+local air = vp.outside(vp.domain { vp.curve(function(t)
+  local x = 1 + radius * (math.cos(t - beta) - math.cos(beta))
+  local y = radius * (math.sin(t - beta) + math.sin(beta))
+  return x + x / (x * x + y * y), y - y / (x * x + y * y)
+end) })
+
+---@param circulation number
+---@return volpot.Field
+local function flow(circulation)
+  return vp.poisson(air, 0, 0, { incident = { -math.sin(attack), math.cos(attack) }, far_flux = circulation })
 end
 
-local box = vp.polygon({ { -0.8, -0.7 }, { 1.5, -0.7 }, { 1.5, 0.9 }, { -0.8, 0.9 } }, { name = "box" })
-local domain = vp.domain { box, side(1), side(-1) }
+-- Kutta's condition: the streamline psi = 0 leaves the cusp along its tangent. psi is linear in the circulation.
+local x, y = 2 + 1e-6 * math.cos(2 * beta), -1e-6 * math.sin(2 * beta)
+local without, with = flow(0)(x, y), flow(1)(x, y)
+local circulation = without / (without - with)
 
--- A Gaussian patch of circulation 1.
-local width = 0.07
-local function minus_vorticity(x, y)
-  return -math.exp(-((x - 0.1) ^ 2 + (y - 0.42) ^ 2) / width ^ 2) / (math.pi * width ^ 2)
-end
+local miss = math.abs(circulation - 4 * math.pi * radius * math.sin(attack + beta))
+print(("circulation, and so lift over density: %.6f, off by %.1e"):format(circulation, miss))
+assert(miss < 1e-5)
 
-local function stream(f, level)
-  return vp.poisson(domain, f, { box = { dirichlet = 0 }, airfoil = { dirichlet = level } }, { tol = 1e-8 })
-end
-
--- A flow that starts from rest has no circulation round the airfoil, which fixes psi there.
-local psi = stream(minus_vorticity, -stream(minus_vorticity, 0):flux "airfoil" / stream(0, 1):flux "airfoil")
-
-local psi_x, psi_y = psi:grad(0.5, 0.1)
-print(("velocity at (0.5, 0.1): (%.6f, %.6f)"):format(psi_y, -psi_x))
--- By Stokes's theorem the box's walls then carry all of the patch's circulation.
-print(("circulation round the box: %.9f"):format(-psi:flux "box"))
-assert(math.abs(psi:flux "box" + 1) < 1e-6 and math.abs(psi:flux "airfoil") < 1e-6)
-
+local psi = flow(circulation)
 local drawn, why = pcall(psi.plot, psi, "airfoil.png", {
-  gradient = true, range = { 0, 1.5 }, contours = 24, title = "Speed and streamlines of a vortex near an airfoil",
+  gradient = true, range = { 0.4, 1.8 }, contours = 24, box = { -3.2, -1.7, 3.2, 2.1 },
+  title = "Speed and streamlines round an airfoil",
 })
 print(drawn and "the picture is in airfoil.png" or why)
