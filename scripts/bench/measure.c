@@ -301,6 +301,8 @@ static void job_poisson(void)
         const double start = bench_clock();
         volpot_domain *domain = bench_domain(problem());
         REQUIRE(volpot_poisson(domain, &f, &wall, &options, &field, &bench_error));
+        /* The first target makes the interpolants. */
+        REQUIRE(volpot_field_eval(field, 1, xy, got, NULL, NULL, &bench_error));
         best = fmin(best, bench_clock() - start);
         volpot_domain_free(domain);
     }

@@ -13,7 +13,7 @@ from peer_ngsolve import Run, Setting, Trial
 from problems import DISK, STARFISH, WOBBLY, Array, Problem
 
 GOAL = 1e-12
-TOLERANCES = (1e-3, 1e-4, 1e-6, 1e-8, 1e-10, GOAL, 1e-14)
+TOLERANCES = (1e-3, 1e-4, 1e-6, 1e-8, 1e-9, 1e-10, 1e-11, GOAL, 1e-14)
 TARGETS = {DISK: 1, WOBBLY: 1, STARFISH: 10}
 LABELS = ("volpot", "NGSolve", "NGSolve, quadratic boundary")
 
@@ -51,7 +51,7 @@ def race(harness: Harness, problem: Problem) -> list[list[Run]]:
 
     peers = [peer(False), peer(True)]
     # The runs that are compared go again in turns, so that a slow spell of the machine meets all.
-    for run in [ours[TOLERANCES.index(GOAL)], *(best_at(runs, GOAL) for runs in peers)] * 3:
+    for run in [best_at(runs, GOAL) for runs in (ours, *peers)] * 3:
         run.seconds = min(run.seconds, run.again())
     return [ours, *peers]
 
@@ -104,9 +104,9 @@ def table(harness: Harness) -> Table:
 
     volpot is given the curves and `tol` alone. NGSolve is swept over orders 8 to 20, mesh sizes,
     and refinement along the boundary, with static condensation and sparse Cholesky factors. The
-    table shows its fastest run with an error of 1e-12 or less, or else its most accurate. Making
-    its splines is not timed. The runs in the table are then repeated in turns, and the least time
-    of each counts.
+    table shows each solver's fastest run with an error of 1e-12 or less, or else its most accurate.
+    Making NGSolve's splines is not timed. The runs in the table are then repeated in turns, and the
+    least time of each counts.
 
     NGSolve is handed the exact solution wherever its mesh's boundary lies, so errors in its
     geometry do not count against it. It runs in two ways:
@@ -126,7 +126,7 @@ def table(harness: Harness) -> Table:
         draw(races, harness.page.with_name("poisson-speed.svg"))
     rows = [["domain", "solver", "setting", "time", "error", "time over volpot's"]]
     for problem, (ours, curved, quadratic) in races.items():
-        own = ours[TOLERANCES.index(GOAL)]
+        own = best_at(ours, GOAL)
         rows.append([problem.title, LABELS[0], *describe(own), ""])
         for label, runs in zip(LABELS[1:], (curved, quadratic), strict=True):
             run = best_at(runs, GOAL)

@@ -223,23 +223,6 @@ volpot_status volpot_background_create(volpot_call *call, const volpot_boundary_
 
 /* ---- Evaluating ---- */
 
-void volpot_jet_add(volpot_jet *jet, double factor, int components, size_t n, size_t i,
-                    const double *u, const double *gradient)
-{
-    if (u) jet->value = volpot_caxpy(jet->value, volpot_cload(u, components, n, i), factor);
-    for (size_t axis = 0; gradient && axis < 2; axis++)
-        jet->gradient[axis] = volpot_caxpy(
-            jet->gradient[axis], volpot_cload(gradient, components, 2 * n, 2 * i + axis), factor);
-}
-
-void volpot_jet_store(const volpot_jet *jet, int components, size_t n, size_t i, double *u,
-                      double *gradient)
-{
-    if (u) volpot_cstore(u, components, n, i, jet->value);
-    for (size_t axis = 0; gradient && axis < 2; axis++)
-        volpot_cstore(gradient, components, 2 * n, 2 * i + axis, jet->gradient[axis]);
-}
-
 /* Adds a term at the points whose zones are `served`. */
 static volpot_status volpot_background_add_term(volpot_call *call, const volpot_term *term,
                                                 const bool *served, int wanted, size_t n,

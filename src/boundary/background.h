@@ -52,12 +52,6 @@ VOLPOT_PRIVATE volpot_status volpot_background_add(volpot_call *call,
                                                    const volpot_background *background, int chosen,
                                                    int wanted, size_t n, const double *xy,
                                                    const int32_t *zones, volpot_jet *jets);
-/* Adds `factor` times item i of arrays in planes, of n items each, either of which may be NULL. */
-VOLPOT_PRIVATE void volpot_jet_add(volpot_jet *jet, double factor, int components, size_t n,
-                                   size_t i, const double *u, const double *gradient);
-/* Sets such an item. */
-VOLPOT_PRIVATE void volpot_jet_store(const volpot_jet *jet, int components, size_t n, size_t i,
-                                     double *u, double *gradient);
 
 /* ---- incident.c ---- */
 

@@ -229,6 +229,8 @@ volpot_status volpot_panels_balance(volpot_call *call, volpot_panels *panels)
         volpot_balance balance = {panels, sizes, p, length, 0};
         double box[4];
 
+        if (p % 4096 == 4095)
+            VOLPOT_TRY(volpot_progress(call, "boundary", (double)p / (double)panels->count));
         volpot_panel_box(&panels->list[p], length / VOLPOT_LAYOUT_SPAN, box);
         volpot_quadtree_visit(tree, box, volpot_balance_visit, &balance);
         if (balance.allowed == length || !volpot_panel_can_split(panels, p, -1)) {

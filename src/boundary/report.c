@@ -28,6 +28,11 @@ static void volpot_attempt_explain(const volpot_attempt *attempt, double roundin
                           "the wavenumber is at or near a resonance of the domain, which magnifies "
                           "errors %.1e times",
                           amplification);
+    } else if (attempt->aim.gain > 1 / sqrt(DBL_EPSILON)) {
+        volpot_fall_short(shortfall,
+                          "the problem is singular or nearly so, as at a resonance from a negative "
+                          "alpha: errors grow %.1e times",
+                          amplification);
     } else if (rounding > amplification * verdict->error) {
         volpot_fall_short(shortfall,
                           "the problem is so ill-conditioned that rounding limits it, as in a thin "

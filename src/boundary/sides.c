@@ -323,10 +323,9 @@ static volpot_status volpot_zone_equations(volpot_call *call, const volpot_sides
     if (sum) VOLPOT_TRY(sum->kernel->on_panels(call, sum, nodes, u, gradient));
     for (size_t m = 0, i = 0; m < count; m++)
         for (size_t k = 0; k < nodes[m]; k++, i++) {
-            volpot_jet jet = {volpot_cload(u, components, n, i), {{0, 0}, {0, 0}}};
+            volpot_jet jet = {{0, 0}, {{0, 0}, {0, 0}}};
 
-            for (size_t axis = 0; gradient && axis < 2; axis++)
-                jet.gradient[axis] = volpot_cload(gradient, components, 2 * n, 2 * i + axis);
+            volpot_jet_add(&jet, 1, components, n, i, u, gradient);
             volpot_sides_scatter(sides, zone, (size_t)members[m], k, values, jet, equations);
         }
     return VOLPOT_OK;

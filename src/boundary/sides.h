@@ -73,6 +73,25 @@ typedef struct volpot_jet {
     volpot_complex value, gradient[2];
 } volpot_jet;
 
+/* Adds `factor` times item i of arrays in planes, of n items each, either of which may be NULL. */
+static inline void volpot_jet_add(volpot_jet *jet, double factor, int components, size_t n,
+                                  size_t i, const double *u, const double *gradient)
+{
+    if (u) jet->value = volpot_caxpy(jet->value, volpot_cload(u, components, n, i), factor);
+    for (size_t axis = 0; gradient && axis < 2; axis++)
+        jet->gradient[axis] = volpot_caxpy(
+            jet->gradient[axis], volpot_cload(gradient, components, 2 * n, 2 * i + axis), factor);
+}
+
+/* Sets such an item. */
+static inline void volpot_jet_store(const volpot_jet *jet, int components, size_t n, size_t i,
+                                    double *u, double *gradient)
+{
+    if (u) volpot_cstore(u, components, n, i, jet->value);
+    for (size_t axis = 0; gradient && axis < 2; axis++)
+        volpot_cstore(gradient, components, 2 * n, 2 * i + axis, jet->gradient[axis]);
+}
+
 /* The outward derivative at a node. */
 static inline volpot_complex volpot_node_slope(const volpot_sides *sides, size_t i,
                                                const volpot_complex gradient[2])

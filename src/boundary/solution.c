@@ -265,6 +265,7 @@ static void volpot_solution_describe(const volpot_outcome *outcome, volpot_bound
     if (zones->outer < 0) return;
     const volpot_complex level =
         volpot_cadd(own->zones[zones->outer].level, own->zones[zones->outer].constant);
+    solution->far_kernel = zones->list[zones->outer].medium.kernel;
     solution->far_flux[0] = outcome->far_flux.re;
     solution->far_flux[1] = outcome->far_flux.im;
     solution->far_level[0] = level.re;

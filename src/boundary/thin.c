@@ -151,6 +151,7 @@ volpot_status volpot_panels_match(volpot_call *call, volpot_panels *panels)
 
     for (int pass = 0; count < panels->count; pass++) {
         count = panels->count;
+        VOLPOT_TRY(volpot_progress(call, "boundary", (double)pass / VOLPOT_THIN_PASSES));
         VOLPOT_TRY(volpot_thin_pass(call, panels, pass < VOLPOT_THIN_PASSES));
     }
     volpot_panels_locate(panels);

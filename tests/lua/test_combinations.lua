@@ -59,4 +59,19 @@ check.test("one conductor shields the hollow of a body from an incident field", 
   check.close(u(3, 0), 3 - 4 / 3 - math.log(3), 10 * TOL)
 end)
 
+check.test("a far field has the wavenumber that a and c leave far away", function()
+  local function pattern(equation, k)
+    return vp.solve(vp.outside(disc(1)), equation, { dirichlet = 1 }, { wavenumber = k, tol = TOL }):far_field(0.3)
+  end
+  -- sqrt(2 / pi) exp(-i pi / 4) / H0(1)
+  local j0, y0 = 0.7651976865579666, 0.08825696421567696
+  local scale = 1 / (math.sqrt(pi) * (j0 * j0 + y0 * y0))
+  for _, case in ipairs { { { a = 4 }, 2 }, { { c = 1 }, 2 }, { { c = 1 }, 0 } } do
+    local re, im = pattern(case[1], case[2])
+    check.close(re, scale * (j0 - y0), 4 * TOL)
+    check.close(im, -scale * (j0 + y0), 4 * TOL)
+  end
+  check.refused("wavenumber other than 0", pattern, { c = 0 }, 2)
+end)
+
 check.finish()
