@@ -140,8 +140,14 @@ static volpot_status volpot_integral_over_elements(volpot_call *call, volpot_int
 
 /* ---- Along curves ---- */
 
-/* An arc of a solution's curves: an edge of its mesh, which follows its features, or else an arc of
- * its domain. */
+/* Whether a solution's curves are taken from its mesh, which follows its features. That of an
+ * outside domain has a box round it, which is no curve. */
+static bool volpot_integral_uses_edges(const volpot_solution *solution)
+{
+    return solution->mesh && !solution->domain->outside;
+}
+
+/* An edge of a solution's mesh, or an arc of its domain. */
 typedef struct volpot_curve_arc {
     volpot_arc arc;
     int32_t label, region[2]; /* the second only if it is inner */
@@ -153,7 +159,7 @@ static volpot_curve_arc volpot_integral_arc(const volpot_solution *solution, int
     const volpot_domain *domain = solution->domain;
     volpot_curve_arc found;
 
-    if (solution->mesh) {
+    if (volpot_integral_uses_edges(solution)) {
         const volpot_edge *edge = &solution->mesh->edges[i];
         found.arc = volpot_mesh_arc(solution->mesh, i);
         found.label = edge->label;
@@ -195,7 +201,8 @@ static volpot_status volpot_integral_along_curves(volpot_call *call, volpot_inte
                                                   int32_t name)
 {
     const volpot_solution *solution = job->field->solution;
-    const int32_t arcs = solution->mesh ? solution->mesh->edge_count : solution->domain->arc_count;
+    const int32_t arcs = volpot_integral_uses_edges(solution) ? solution->mesh->edge_count
+                                                              : solution->domain->arc_count;
     volpot_cell_list cells = {0, 0, NULL};
     volpot_stretch *stretches = NULL;
     size_t count = 0, capacity = 0;

@@ -183,4 +183,11 @@ check.test("a plan's linear map, and the field through nodal values", function()
   check.close(field:flux(), (1 / 25 - 1 / 4) * field:integral(), 1e-7)
 end)
 
+check.test("the box round an outside plan's mesh is in no flux", function()
+  local outside = vp.outside(vp.domain { vp.circle(0, 0, 1) })
+  local u = vp.plan(outside, { wavenumber = 2, tol = 1e-6 }):solve({}, { dirichlet = 0 }, { incident = { 1, 0 } })
+  -- The plane wave sends 2 pi k J1(k) into the unit disc.
+  check.close(u:flux() - u:scattered():flux(), 4 * math.pi * 0.5767248077568734, 1e-4)
+end)
+
 check.finish()
