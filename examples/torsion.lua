@@ -7,7 +7,7 @@ local vp = require "volpot"
 ---@return number torsion_constant
 ---@return volpot.Field stress_function
 local function twist(outside, holes)
-  local boundary = { dirichlet = 0 }
+  local boundary = { dirichlet = 0 } ---@type table<string, any>
   for i, hole in ipairs(holes) do boundary[tostring(i)] = { floating = 2 * vp.domain { hole }:area() } end
   local phi = vp.poisson(vp.domain { outside, holes }, -2, boundary)
   return phi:integral { of = function(x, y, _, ux, uy) return -x * ux - y * uy end }, phi -- the stresses' moment
