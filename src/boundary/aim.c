@@ -118,6 +118,6 @@ double volpot_aim_allowed(const volpot_aim *aim, const volpot_panels *panels,
     const double value = volpot_aim_target(aim) / volpot_locale_influence(panels, locale);
     const double slope = volpot_aim_slope_bound(aim) / volpot_locale_slope(panels, locale, nodes);
 
-    return fmax(aim->unavoidable, VOLPOT_AIM_PANELS * VOLPOT_SHARE_BOUNDARY / aim->margin *
+    return fmax(aim->unavoidable, VOLPOT_AIM_PANELS * aim->share / aim->margin *
                                       fmin(value / volpot_aim_amplification(aim), slope));
 }

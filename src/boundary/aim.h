@@ -8,6 +8,7 @@
 
 typedef struct volpot_aim {
     volpot_budget budget;
+    double share; /* of the promise's bounds */
     double diagonal, margin, max_unknowns;
     double shortest; /* the length of the shortest name whose flux is not given */
     double a;        /* the largest beside such curves */

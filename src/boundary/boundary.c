@@ -83,6 +83,8 @@ static volpot_status volpot_attempt_begin(volpot_call *call, volpot_attempt *att
     VOLPOT_TRY(volpot_aim_begin(call, problem->zones, aim));
     VOLPOT_TRY(volpot_background_create(call, problem, NULL, NULL, &attempt->background));
     attempt->volume_seconds = volpot_clock() - started;
+    aim->share =
+        VOLPOT_SHARE_BOUNDARY + (attempt->background->volume_count ? 0 : VOLPOT_SHARE_VOLUME);
     volpot_attempt_guess(call, attempt);
     if (volpot_attempt_can_resume(attempt)) return volpot_attempt_resume(call, attempt);
 

@@ -210,7 +210,8 @@ static double volpot_refine_aim(const volpot_judge *judge, const volpot_locale *
 static int volpot_refine_smooth(const volpot_grading *grading, double share, int level, double aim)
 {
     const volpot_assessment *own = grading->assessment;
-    const int nodes = volpot_spectrum_nodes(&own->spectrum, share, aim);
+    /* A few terms say little of a part that is not much shorter. */
+    const int nodes = VOLPOT_MAX(volpot_spectrum_nodes(&own->spectrum, share, aim), 8 - level);
 
     return VOLPOT_MAX(VOLPOT_MIN(nodes, own->spectrum.count + 1 - level),
                       volpot_spectrum_nodes(&own->smooth, share, aim));
