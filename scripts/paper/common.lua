@@ -74,7 +74,8 @@ function paper.timed(compute, ...)
   collectgarbage()
   local wall, processor = vp.clock(), os.clock()
   local field = compute(...)
-  local scale, seconds = (os.clock() - processor) / (vp.clock() - wall), field:stats().seconds
+  local seconds = field:stats().seconds -- which computes the nodes, if the field put them off
+  local scale = (os.clock() - processor) / (vp.clock() - wall)
   return { far = scale * (seconds.far + seconds.plan), near = scale * seconds.near, self = scale * seconds.self }, field
 end
 
