@@ -227,7 +227,7 @@ volpot_status volpot_background_create(volpot_call *call, const volpot_boundary_
 static volpot_status volpot_background_add_term(volpot_call *call, const volpot_term *term,
                                                 const bool *served, int wanted, size_t n,
                                                 const double *xy, const int32_t *zones,
-                                                volpot_jet *jets)
+                                                volpot_jet *jets, volpot_field_stats *stats)
 {
     double *places, *u = NULL, *gradient = NULL;
     size_t count = 0;
@@ -241,7 +241,7 @@ static volpot_status volpot_background_add_term(volpot_call *call, const volpot_
         VOLPOT_NEW_RAW(call, &scratch, gradient, 2 * (size_t)term->components * count);
     for (size_t i = 0, k = 0; i < n; i++)
         if (zones[i] >= 0 && served[zones[i]]) memcpy(places + 2 * k++, xy + 2 * i, 2 * sizeof *xy);
-    VOLPOT_TRY(term->at_points(call, term, count, places, u, gradient, NULL));
+    VOLPOT_TRY(term->at_points(call, term, count, places, u, gradient, stats));
     for (size_t i = 0, k = 0; i < n; i++)
         if (zones[i] >= 0 && served[zones[i]])
             volpot_jet_add(&jets[i], 1, term->components, count, k++, u, gradient);
@@ -250,7 +250,8 @@ static volpot_status volpot_background_add_term(volpot_call *call, const volpot_
 
 volpot_status volpot_background_add(volpot_call *call, const volpot_background *background,
                                     int chosen, int wanted, size_t n, const double *xy,
-                                    const int32_t *zones, volpot_jet *jets)
+                                    const int32_t *zones, volpot_jet *jets,
+                                    volpot_field_stats *stats)
 {
     const int32_t count = background->zones->count;
     const volpot_zone_source *sources = background->sources;
@@ -273,13 +274,56 @@ volpot_status volpot_background_add(volpot_call *call, const volpot_background *
     if (background->incident && (chosen & VOLPOT_KNOWN_INCIDENT)) {
         served[background->zones->outer] = true;
         VOLPOT_TRY(volpot_background_add_term(call, background->incident, served, wanted, n, xy,
-                                              zones, jets));
+                                              zones, jets, stats));
     }
     for (size_t v = 0; v < background->volume_count; v++) {
         for (int32_t z = 0; z < count; z++)
             served[z] = sources[z].volume == (int32_t)v && (sources[z].kind & chosen);
         VOLPOT_TRY(volpot_background_add_term(call, background->volumes[v]->term, served, wanted, n,
-                                              xy, zones, jets));
+                                              xy, zones, jets, stats));
     }
     return VOLPOT_OK;
+}
+
+int32_t volpot_element_zone(const volpot_zones *zones, const volpot_mesh *mesh, int32_t element)
+{
+    const double centroid[2] = {1.0 / 3, 1.0 / 3};
+    double z[2];
+
+    if (zones->count == 1) return 0;
+    volpot_element_map(mesh, element, 1, centroid, z, NULL);
+    return zones->of_face[volpot_domain_locate(zones->domain, z)];
+}
+
+void volpot_background_integrate(const volpot_background *background, bool psi,
+                                 volpot_complex *integrals)
+{
+    for (size_t v = 0; v < background->volume_count; v++) {
+        const volpot_volume *volume = background->volumes[v];
+        const volpot_basis *basis = &volume->nodes->basis;
+        const volpot_complex kappa = volpot_c(volume->kernel->kappa[0], volume->kernel->kappa[1]);
+        const size_t count = (size_t)basis->count, n = volpot_node_count(volume->mesh, basis);
+
+        for (int32_t e = 0; e < volume->mesh->element_count; e++) {
+            const int32_t z = volpot_element_zone(background->zones, volume->mesh, e);
+            double xy[2 * VOLPOT_TERMS(VOLPOT_MAX_ORDER)],
+                jacobians[VOLPOT_TERMS(VOLPOT_MAX_ORDER)];
+            volpot_complex sum = {0, 0};
+
+            if (z < 0 || background->sources[z].volume != (int32_t)v) continue;
+            volpot_element_map(volume->mesh, e, count, basis->rule.nodes, xy, jacobians);
+            for (size_t k = 0; k < count; k++) {
+                volpot_complex factor =
+                    volpot_zone_particular(&background->zones->list[z], xy + 2 * k).value;
+
+                if (psi) factor = volpot_cfma(volpot_c(1, 0), volpot_cmul(kappa, kappa), factor);
+                sum = volpot_caxpy(
+                    sum,
+                    volpot_cmul(factor, volpot_cload(volume->density, volume->components, n,
+                                                     (size_t)e * count + k)),
+                    basis->rule.weights[k] * jacobians[k]);
+            }
+            integrals[z] = volpot_cadd(integrals[z], sum);
+        }
+    }
 }

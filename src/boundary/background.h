@@ -47,11 +47,19 @@ VOLPOT_PRIVATE volpot_status volpot_background_create(volpot_call *call,
                                                       const double *errors,
                                                       const volpot_background **background);
 /* Adds the chosen parts to the jets of points in zones; -1 is no zone. `wanted` is a sum of
- * VOLPOT_VALUE and VOLPOT_GRADIENT, and what it leaves out may or may not be added. */
+ * VOLPOT_VALUE and VOLPOT_GRADIENT, and what it leaves out may or may not be added. `stats` may be
+ * NULL. */
 VOLPOT_PRIVATE volpot_status volpot_background_add(volpot_call *call,
                                                    const volpot_background *background, int chosen,
                                                    int wanted, size_t n, const double *xy,
-                                                   const int32_t *zones, volpot_jet *jets);
+                                                   const int32_t *zones, volpot_jet *jets,
+                                                   volpot_field_stats *stats);
+
+/* Adds to each zone the integral over it of its volume's density times phi, or times psi. */
+VOLPOT_PRIVATE void volpot_background_integrate(const volpot_background *background, bool psi,
+                                                volpot_complex *integrals);
+VOLPOT_PRIVATE int32_t volpot_element_zone(const volpot_zones *zones, const volpot_mesh *mesh,
+                                           int32_t element);
 
 /* ---- incident.c ---- */
 

@@ -186,7 +186,7 @@ static volpot_status volpot_boundary_batch_sum(volpot_call *call,
 
 /* Sets a batch's jets: of the whole solution, or of all but its volume potentials. */
 static volpot_status volpot_boundary_batch_run(volpot_call *call, volpot_boundary_batch *evaluation,
-                                               bool volumes, int wanted)
+                                               bool volumes, int wanted, volpot_field_stats *stats)
 {
     const volpot_background *background = evaluation->solution->background;
     const int of_volumes = VOLPOT_KNOWN_SHARED | VOLPOT_KNOWN_OWN;
@@ -207,13 +207,20 @@ static volpot_status volpot_boundary_batch_run(volpot_call *call, volpot_boundar
             if (pass == 0)
                 VOLPOT_TRY(volpot_background_add(call, background, of_volumes, wanted, n,
                                                  evaluation->xy, evaluation->traced,
-                                                 evaluation->jets));
+                                                 evaluation->jets, stats));
         }
     }
     VOLPOT_TRY(volpot_boundary_batch_sum(call, evaluation, wanted));
-    return volpot_background_add(call, background,
-                                 (VOLPOT_KNOWN_P | VOLPOT_KNOWN_W) & ~(volumes ? 0 : of_volumes),
-                                 wanted, n, evaluation->xy, evaluation->zones, evaluation->jets);
+    return volpot_background_add(
+        call, background, (VOLPOT_KNOWN_P | VOLPOT_KNOWN_W) & ~(volumes ? 0 : of_volumes), wanted,
+        n, evaluation->xy, evaluation->zones, evaluation->jets, stats);
+}
+
+/* A clock that stands still while a volume potential counts its own time. */
+static double volpot_boundary_clock(const volpot_field_stats *stats)
+{
+    return stats ? volpot_clock() - stats->seconds_far - stats->seconds_near - stats->seconds_self
+                 : 0;
 }
 
 static volpot_status volpot_boundary_evaluate(volpot_call *call,
@@ -223,7 +230,7 @@ static volpot_status volpot_boundary_evaluate(volpot_call *call,
 {
     const size_t batches = n / VOLPOT_EVALUATE_BATCH + 1, most = (n + batches - 1) / batches;
     const int wanted = (u ? VOLPOT_VALUE : 0) | (gradient ? VOLPOT_GRADIENT : 0);
-    const double started = volpot_clock();
+    const double started = volpot_boundary_clock(stats);
     volpot_boundary_batch evaluation = {solution, 0, NULL, NULL, NULL, NULL};
     VOLPOT_SCRATCH(scratch);
 
@@ -233,12 +240,12 @@ static volpot_status volpot_boundary_evaluate(volpot_call *call,
     for (size_t first = 0; first < n && wanted; first += most) {
         evaluation.n = VOLPOT_MIN(most, n - first);
         evaluation.xy = xy + 2 * first;
-        VOLPOT_TRY(volpot_boundary_batch_run(call, &evaluation, volumes, wanted));
+        VOLPOT_TRY(volpot_boundary_batch_run(call, &evaluation, volumes, wanted, stats));
         for (size_t i = 0; i < evaluation.n; i++)
             volpot_jet_store(&evaluation.jets[i], solution->solution.term.components, n, first + i,
                              u, gradient);
     }
-    if (stats) stats->seconds_boundary += volpot_clock() - started;
+    if (stats) stats->seconds_boundary += volpot_boundary_clock(stats) - started;
     return VOLPOT_OK;
 }
 
@@ -266,16 +273,6 @@ static volpot_status volpot_harmonic_at_points(volpot_call *call, const volpot_t
     const volpot_harmonic_part *part = (const volpot_harmonic_part *)term;
 
     return volpot_boundary_evaluate(call, part->solution, part->volumes, n, xy, u, gradient, stats);
-}
-
-int32_t volpot_element_zone(const volpot_zones *zones, const volpot_mesh *mesh, int32_t element)
-{
-    const double centroid[2] = {1.0 / 3, 1.0 / 3};
-    double z[2];
-
-    if (zones->count == 1) return 0;
-    volpot_element_map(mesh, element, 1, centroid, z, NULL);
-    return zones->of_face[volpot_domain_locate(zones->domain, z)];
 }
 
 /* Marks the elements that the first volume's own way to its nodes cannot serve: those of other

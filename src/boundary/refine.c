@@ -66,6 +66,13 @@ static volpot_locale volpot_judge_locale(const volpot_judge *judge, size_t p)
     return locale;
 }
 
+/* Terms that are hardly above the floor are the same noise. */
+static bool volpot_assessment_is_noise(const volpot_assessment *own)
+{
+    return fmax(volpot_spectrum_tail(&own->spectrum), volpot_spectrum_tail(&own->smooth)) <=
+           2 * own->floor;
+}
+
 static volpot_judgement volpot_judge_panel(const volpot_judge *judge, size_t p)
 {
     const volpot_panels *panels = judge->panels;
@@ -75,14 +82,16 @@ static volpot_judgement volpot_judge_panel(const volpot_judge *judge, size_t p)
         0,
         {0, 0},
         fmax(volpot_aim_allowed(judge->aim, panels, &locale, own->spectrum.count),
-             VOLPOT_REFINE_NOISE * own->floor),
+             fmin(VOLPOT_REFINE_NOISE * own->floor,
+                  judge->aim->share * volpot_aim_bound(judge->aim) / 2)),
         0};
 
+    if (volpot_assessment_is_noise(own)) return judgement;
     if (volpot_spectrum_tail(&own->spectrum) > own->floor)
         judgement.error = volpot_spectrum_error(&own->spectrum);
     if (volpot_spectrum_tail(&own->smooth) > own->floor)
         judgement.error = fmax(judgement.error, volpot_spectrum_error(&own->smooth));
-    if (judgement.error == 0) return judgement;
+
     if (volpot_panel_can_split(panels, p, -1))
         judgement.excess = judgement.error / judgement.allowed;
     for (int end = 0; end < 2; end++) {
@@ -112,13 +121,7 @@ static void volpot_verdict_count(const volpot_judge *judge, size_t p,
     const int end = judgement->end_error[1] > judgement->end_error[0];
     const double *place = volpot_panel_joint(panels, p, end)->xy;
     const double error = fmax(judgement->error, judgement->end_error[end]);
-    /* Terms that are hardly above the floor, and do not fall, are the same noise. */
-    const bool noise = fmax(volpot_spectrum_tail(&own->spectrum),
-                            volpot_spectrum_tail(&own->smooth)) <= 3 * own->floor &&
-                       judgement->excess <= 1;
-    const double counted =
-        fmax(noise ? fmin(error, 3 * volpot_aim_noise(judge->aim)) : error, panel->miss) *
-        volpot_locale_influence(panels, &locale);
+    const double counted = fmax(error, panel->miss) * volpot_locale_influence(panels, &locale);
     /* Noise counts for the gradient too, but not beside a jump in curvature: panels that are short
      * enough for it magnify rounding, and no length does better than about 1e-8. */
     const bool knotted = locale.corner && locale.corner->graded &&
@@ -383,7 +386,9 @@ static double volpot_judge_unavoidable(const volpot_judge *judge)
         const double p = judge->exponents[j],
                      length = volpot_panel_length(&judge->panels->list[end / 2]);
 
-        if (judge->panels->joints[j].kind < VOLPOT_JOINT_CORNER || p >= 0.25) continue;
+        if (judge->panels->joints[j].kind < VOLPOT_JOINT_CORNER || p >= 0.25 ||
+            !volpot_spectrum_is_slow(&judge->outcome->assessments[end / 2].spectrum, p))
+            continue;
         worst =
             fmax(worst, pow(VOLPOT_PANEL_SHORTEST / length, p) *
                             volpot_spectrum_end_error(

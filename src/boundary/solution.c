@@ -61,35 +61,10 @@ static void volpot_solution_integrate_boundary(const volpot_outcome *outcome,
 static void volpot_solution_integrate_zones(const volpot_boundary_solution *solution,
                                             volpot_complex *integrals)
 {
-    const volpot_background *background = solution->background;
-    const volpot_zones *zones = background->zones;
-
-    for (int32_t z = 0; z < zones->count; z++)
+    for (int32_t z = 0; z < solution->background->zones->count; z++)
         integrals[z] = volpot_caxpy(solution->zones[z].integral, solution->zones[z].level,
                                     solution->zones[z].area);
-    for (size_t v = 0; v < background->volume_count; v++) {
-        const volpot_volume *volume = background->volumes[v];
-        const volpot_basis *basis = &volume->nodes->basis;
-        const size_t count = (size_t)basis->count, n = volpot_node_count(volume->mesh, basis);
-
-        for (int32_t e = 0; e < volume->mesh->element_count; e++) {
-            const int32_t z = volpot_element_zone(zones, volume->mesh, e);
-            double xy[2 * VOLPOT_TERMS(VOLPOT_MAX_ORDER)],
-                jacobians[VOLPOT_TERMS(VOLPOT_MAX_ORDER)];
-            volpot_complex sum = {0, 0};
-
-            if (z < 0 || background->sources[z].volume != (int32_t)v) continue;
-            volpot_element_map(volume->mesh, e, count, basis->rule.nodes, xy, jacobians);
-            for (size_t k = 0; k < count; k++)
-                sum = volpot_caxpy(
-                    sum,
-                    volpot_cmul(volpot_zone_particular(&zones->list[z], xy + 2 * k).value,
-                                volpot_cload(volume->density, volume->components, n,
-                                             (size_t)e * count + k)),
-                    basis->rule.weights[k] * jacobians[k]);
-            integrals[z] = volpot_cadd(integrals[z], sum);
-        }
-    }
+    volpot_background_integrate(solution->background, false, integrals);
 }
 
 static volpot_status volpot_boundary_integral(volpot_call *call, const volpot_solution *whole,

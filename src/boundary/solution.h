@@ -50,8 +50,5 @@ VOLPOT_PRIVATE volpot_status volpot_boundary_at_points(volpot_call *call, const 
 VOLPOT_PRIVATE volpot_status volpot_boundary_at_nodes(volpot_call *call, const volpot_term *term,
                                                       const volpot_nodal *nodal,
                                                       volpot_field_stats *stats);
-/* The zone of an element. */
-VOLPOT_PRIVATE int32_t volpot_element_zone(const volpot_zones *zones, const volpot_mesh *mesh,
-                                           int32_t element);
 
 #endif

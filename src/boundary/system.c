@@ -65,25 +65,28 @@ static void volpot_system_tie(const volpot_system *system, size_t i)
     }
 }
 
+volpot_jet volpot_node_psi(const volpot_sides *sides, size_t i)
+{
+    const volpot_zone *zone = volpot_node_zone(sides, i);
+    const volpot_complex kappa2 = volpot_cmul(volpot_zone_kappa(zone), volpot_zone_kappa(zone));
+    const double x[2] = {sides->origin[0][i] + sides->offset[0][i],
+                         sides->origin[1][i] + sides->offset[1][i]};
+    const volpot_particular phi = volpot_zone_particular(zone, x);
+    const volpot_jet psi = {
+        volpot_cfma(volpot_c(1, 0), kappa2, phi.value),
+        {volpot_cmul(kappa2, phi.gradient[0]), volpot_cmul(kappa2, phi.gradient[1])}};
+
+    return psi;
+}
+
 /* Sets a node's psi and its weights for beta = 1. Returns the weight of its unknowns. */
 static double volpot_system_weigh(const volpot_system *system, size_t i)
 {
     const volpot_sides *sides = system->sides;
-    const volpot_zone *zone = volpot_node_zone(sides, i);
-    const volpot_complex kappa2 = volpot_cmul(volpot_zone_kappa(zone), volpot_zone_kappa(zone));
     volpot_unknown *unknown = &system->unknowns[i];
-    volpot_jet psi = {{1, 0}, {{0, 0}, {0, 0}}};
 
-    if (!volpot_zone_is_small(zone)) return 0;
-    if (!volpot_kernel_is_laplace(zone->medium.kernel)) {
-        const double x[2] = {sides->origin[0][i] + sides->offset[0][i],
-                             sides->origin[1][i] + sides->offset[1][i]};
-        const volpot_particular phi = volpot_zone_particular(zone, x);
-
-        psi.value = volpot_cfma(psi.value, kappa2, phi.value);
-        for (int axis = 0; axis < 2; axis++)
-            psi.gradient[axis] = volpot_cmul(kappa2, phi.gradient[axis]);
-    }
+    if (!volpot_zone_is_small(volpot_node_zone(sides, i))) return 0;
+    const volpot_jet psi = volpot_node_psi(sides, i);
     unknown->psi = volpot_node_equation(sides, i, &psi);
     unknown->sigma_weight = volpot_cscale(psi.value, sides->weight[i]);
     unknown->u_weight = volpot_cscale(volpot_node_slope(sides, i, psi.gradient),
@@ -485,7 +488,11 @@ volpot_status volpot_system_create(volpot_call *call, const volpot_sides *sides,
     system->factor = factor;
     VOLPOT_TRY(volpot_system_work_create(call, &scratch, system, &work));
     VOLPOT_TRY(volpot_system_eliminate(call, system, &work));
-    return volpot_system_measure(call, system, &work);
+    VOLPOT_TRY(volpot_system_measure(call, system, &work));
+    system->sensitive = system->gain > VOLPOT_SYSTEM_PLAIN_GAIN;
+    for (int32_t z = 0; z < sides->panels.zones->count; z++)
+        system->sensitive |= system->beta[z] > 2 * VOLPOT_SYSTEM_BETA;
+    return VOLPOT_OK;
 }
 
 volpot_status volpot_system_flux_error(volpot_call *call, const volpot_system *system,
@@ -493,7 +500,6 @@ volpot_status volpot_system_flux_error(volpot_call *call, const volpot_system *s
 {
     const volpot_sides *sides = system->sides;
     const size_t length = (size_t)system->components * system->size;
-    bool plain = system->gain <= VOLPOT_SYSTEM_PLAIN_GAIN;
     volpot_gmres_result result;
     volpot_system_work work;
     double *b, *x, largest = 0;
@@ -501,10 +507,10 @@ volpot_status volpot_system_flux_error(volpot_call *call, const volpot_system *s
 
     *change = 0;
     for (int32_t z = 0; z < sides->panels.zones->count; z++) {
-        plain &= system->beta[z] <= 2 * VOLPOT_SYSTEM_BETA;
+
         largest = fmax(largest, fabs(system->beta[z]) * errors[z]);
     }
-    if (plain || largest == 0) return VOLPOT_OK;
+    if (!system->sensitive || largest == 0) return VOLPOT_OK;
     VOLPOT_NEW(call, &scratch, b, length);
     VOLPOT_NEW(call, &scratch, x, length);
     VOLPOT_TRY(volpot_system_work_create(call, &scratch, system, &work));

@@ -46,6 +46,7 @@ typedef struct volpot_system {
     /* The largest change in u from errors of size 1 and random sign in the equations, less in those
      * of a thin zone, whose truncation errors cancel. */
     double gain;
+    bool sensitive; /* it magnifies an error in a zone's flux */
 } volpot_system;
 
 /* The unknowns from which a node takes its u and its sigma. */
@@ -55,6 +56,8 @@ static inline size_t volpot_unknown_of(const volpot_sides *sides, size_t i, bool
     return shared && sides->side_of[i] % 2 != sigma ? volpot_node_opposite(sides, i) : i;
 }
 
+/* psi at a node of a small zone. */
+VOLPOT_PRIVATE volpot_jet volpot_node_psi(const volpot_sides *sides, size_t i);
 /* Whether a wall's node has sigma as its unknown, and not u. */
 VOLPOT_PRIVATE bool volpot_node_is_fixed(const volpot_sides *sides, const volpot_complex *alpha,
                                          size_t i);

@@ -38,9 +38,9 @@ static volpot_status volpot_tracer_sample(volpot_call *call, volpot_tracer *trac
         if (!volpot_czero(sides->eta[side])) wanted |= VOLPOT_GRADIENT;
     VOLPOT_TRY(volpot_background_add(call, outcome->background, VOLPOT_KNOWN_P,
                                      VOLPOT_VALUE | VOLPOT_GRADIENT, sides->n, xy, sides->zone_of,
-                                     tracer->subtracted));
+                                     tracer->subtracted, NULL));
     return volpot_background_add(call, outcome->background, VOLPOT_KNOWN_W, wanted, sides->n, xy,
-                                 sides->zone_of, tracer->direct);
+                                 sides->zone_of, tracer->direct, NULL);
 }
 
 /* Under Laplace's equation a constant can be taken out of a zone exactly, and then costs no digits.
@@ -138,6 +138,41 @@ static double volpot_tracer_doubt(const volpot_tracer *tracer, size_t side)
            blur * volpot_cabs(series[0]);
 }
 
+/* A shared volume's flux through a zone's boundary is less accurate than its density's integral.
+ * Where that matters, h takes up the difference. */
+static volpot_status volpot_tracer_mend_fluxes(volpot_call *call, const volpot_tracer *tracer)
+{
+    const volpot_sides *sides = tracer->sides;
+    const volpot_system *system = tracer->outcome->system;
+    const volpot_background *background = tracer->outcome->background;
+    volpot_complex *integrals;
+    bool any = false;
+
+    for (int32_t z = 0; z < background->zones->count; z++)
+        any |= background->sources[z].kind == VOLPOT_KNOWN_SHARED;
+    if (!any || !system->sensitive) return VOLPOT_OK;
+    VOLPOT_NEW(call, tracer->scratch, integrals, (size_t)background->zones->count);
+    volpot_background_integrate(background, true, integrals);
+    for (size_t i = 0; i < sides->n; i++) {
+        const volpot_jet psi = volpot_node_psi(sides, i);
+        const volpot_complex term = volpot_caxpy(
+            volpot_cmul(psi.value, volpot_tracer_sigma(tracer, i)),
+            volpot_cmul(tracer->subtracted[i].value, volpot_node_slope(sides, i, psi.gradient)),
+            -sides->speed[i]);
+
+        integrals[sides->zone_of[i]] =
+            volpot_caxpy(integrals[sides->zone_of[i]], term, -sides->weight[i]);
+    }
+    for (int32_t z = 0; z < background->zones->count; z++) {
+        const volpot_zone *zone = &background->zones->list[z];
+
+        if (background->sources[z].kind == VOLPOT_KNOWN_SHARED && !zone->unbounded &&
+            volpot_zone_is_small(zone))
+            tracer->flux[z] = integrals[z];
+    }
+    return VOLPOT_OK;
+}
+
 /* Sets each zone's flux, as if none left for infinity, and the free parts' accounts. */
 static volpot_status volpot_tracer_account(volpot_call *call, volpot_tracer *tracer)
 {
@@ -149,14 +184,16 @@ static volpot_status volpot_tracer_account(volpot_call *call, volpot_tracer *tra
     VOLPOT_NEW(call, tracer->scratch, tracer->flux, (size_t)zones->count);
     VOLPOT_NEW(call, tracer->scratch, counted, (size_t)zones->conductor_count);
     VOLPOT_NEW(call, &outcome->pool, outcome->accounts, (size_t)zones->part_count);
+    VOLPOT_TRY(volpot_tracer_mend_fluxes(call, tracer));
     for (int32_t z = 0; z < zones->count; z++) {
         const volpot_zone *zone = &zones->list[z];
         const volpot_zone_source *source = &outcome->background->sources[z];
         volpot_account *account = &outcome->accounts[zone->part];
 
-        if (source->volume < 0 || (source->kind != VOLPOT_KNOWN_OWN && !zone->unbounded)) continue;
-        const double *total = outcome->background->volumes[source->volume]->total;
-        tracer->flux[z] = volpot_c(total[0], total[1]);
+        if (source->volume >= 0 && (source->kind == VOLPOT_KNOWN_OWN || zone->unbounded)) {
+            const double *total = outcome->background->volumes[source->volume]->total;
+            tracer->flux[z] = volpot_c(total[0], total[1]);
+        }
         account->source = volpot_caxpy(account->source, tracer->flux[z], zone->medium.a);
     }
     for (size_t i = 0; i < sides->n; i++) {
