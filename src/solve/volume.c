@@ -50,7 +50,8 @@ static void volpot_vie_conclude(volpot_vie *vie, const volpot_vie_flaws *flaws, 
     if (met && volpot_vie_is_flat(vie)) boundary[0] = 0;
     volpot_vie_place(vie->samples->mesh, vie->survey.worst, place);
     if (flaws->scales[0]) volpot_fall_short(shortfall, "%s", flaws->scales);
-    if (condition > VOLPOT_VIE_NEARLY_SINGULAR &&
+    /* A mesh that would fall short with no magnification at all is the first cause to name. */
+    if (condition > VOLPOT_VIE_NEARLY_SINGULAR && (met || vie->survey.excess <= condition) &&
         (!met || boundary[0] || VOLPOT_VIE_ROUNDING * condition > 10 * vie->job->settings.tol))
         volpot_fall_short(shortfall,
                           "the problem is nearly singular, as near a resonance of c, and magnifies "

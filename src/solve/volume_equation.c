@@ -87,7 +87,9 @@ static volpot_status volpot_vie_background_solve(volpot_call *call, volpot_vie *
     problem.settings = &settings;
     problem.mesh = samples->mesh;
     problem.homogeneous = problem.linear = linear;
-    problem.margin = volpot_vie_condition(vie);
+    /* The slack that the loosest tol leaves over comes off the margin. */
+    problem.margin =
+        fmax(1, volpot_vie_condition(vie) * settings.tol / (vie->job->settings.tol * vie->slack));
     VOLPOT_TRY(volpot_boundary_solve(call, &problem, &vie->system, &solution));
     volpot_stats_add(&vie->stats, &solution->stats);
     if (!linear) {
