@@ -16,7 +16,9 @@ local function box(x0, y0, x1, y1, names)
 end
 
 local function smooth(x, y) return sin(3 * x + 1) * cos(2 * y) end
-local function slope(x, y, nx, ny) return 3 * cos(3 * x + 1) * cos(2 * y) * nx - 2 * sin(3 * x + 1) * sin(2 * y) * ny end
+local function slope(x, y, nx, ny)
+  return 3 * cos(3 * x + 1) * cos(2 * y) * nx - 2 * sin(3 * x + 1) * sin(2 * y) * ny
+end
 
 check.test("Robin walls, from nearly insulated to nearly fixed, in one call and on a plan", function()
   local plan = vp.plan(disc(0, 0, 1), options())
