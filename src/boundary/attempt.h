@@ -18,6 +18,7 @@ typedef struct volpot_attempt {
     double *volume_errors; /* in u, from each volume, in the outcome's pool */
     double volume_error;   /* their sum */
     double flux_rounding;  /* in u, from that of the zones' fluxes */
+    double flux_defect;    /* in u, from the flux that the panels do not conserve */
     size_t iterations;
     double volume_seconds;
 } volpot_attempt;

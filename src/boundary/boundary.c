@@ -5,6 +5,8 @@
 /* Two solves are usual. Smooth curves that nearly touch take about one for each digit of the gap.
  */
 #define VOLPOT_BOUNDARY_ROUNDS 24
+/* Panels aim at most this many times below the promise, for the sake of their fluxes. */
+#define VOLPOT_BOUNDARY_MOST_MARGIN 1e4
 /* Refinement has stopped paying if this many rounds in a row find more failures and no less error.
  */
 #define VOLPOT_BOUNDARY_STALLS 3
@@ -266,6 +268,17 @@ static volpot_status volpot_attempt_tighten(volpot_call *call, volpot_attempt *a
     return VOLPOT_OK;
 }
 
+/* Tightens the aim of panels that have been refined, if the flux that they lose is magnified too
+ * much. */
+static void volpot_attempt_check_defect(volpot_attempt *attempt)
+{
+    const double allowed = attempt->aim.share / 4 * volpot_aim_bound(&attempt->aim);
+
+    if (attempt->flux_defect <= allowed || attempt->verdict.failures == 0) return;
+    attempt->aim.margin =
+        fmin(attempt->aim.margin * 4 * attempt->flux_defect / allowed, VOLPOT_BOUNDARY_MOST_MARGIN);
+}
+
 /* Asks for another solve if the last one's sums or residual are too coarse for what is now known of
  * the solution. */
 static void volpot_attempt_check_solve(volpot_attempt *attempt, bool *again)
@@ -331,6 +344,7 @@ static volpot_status volpot_attempt_run(volpot_call *call, volpot_attempt *attem
                             2 * (double)attempt->system->sides->n < attempt->aim.max_unknowns;
         const bool as_given =
             round == 1 && attempt->problem->graded && volpot_attempt_is_as_given(attempt, given);
+        if (refine) volpot_attempt_check_defect(attempt);
         if (refine) volpot_attempt_check_solve(attempt, &again);
         VOLPOT_TRY(volpot_outcome_judge(call, &attempt->outcome, &attempt->aim, refine,
                                         &attempt->panels, verdict));

@@ -112,8 +112,8 @@ static size_t volpot_attempt_measure_traces(volpot_attempt *attempt)
     return steepest;
 }
 
-/* A volume's error shows inside, again through its trace, and in its zones' fluxes, where by the
- * definition of S it is about pi times as large. A flux is also rounded as the sum of its parts. */
+/* A volume's error shows inside, again through its trace, and in its zones' fluxes. One that was
+ * given says of those only that they are at most pi times as large. A flux is also rounded. */
 static volpot_status volpot_attempt_measure_errors(volpot_call *call, volpot_attempt *attempt)
 {
     const volpot_background *background = attempt->background;
@@ -127,12 +127,25 @@ static volpot_status volpot_attempt_measure_errors(volpot_call *call, volpot_att
         errors[sides->zone_of[i]] +=
             2 * DBL_EPSILON * sides->weight[i] * volpot_cabs(attempt->outcome.whole.sigma[i]);
     VOLPOT_TRY(volpot_system_flux_error(call, attempt->system, errors, &attempt->flux_rounding));
+    /* A zone's constant is beta times the flux that its panels have failed to conserve. */
+    for (size_t z = 0; z < zones; z++) {
+        const volpot_zone *zone = &background->zones->list[z];
+        const bool held =
+            attempt->system->beta[z] != 0 && !zone->unbounded && !attempt->system->free[zone->part];
+
+        errors[z] = held ? volpot_cabs(attempt->outcome.constant[z]) /
+                               fmax(fabs(attempt->system->beta[z]), DBL_EPSILON)
+                         : 0;
+    }
+    VOLPOT_TRY(volpot_system_flux_error(call, attempt->system, errors, &attempt->flux_defect));
     attempt->volume_error = 0;
     for (size_t v = 0; v < background->volume_count; v++) {
         const double error = background->volumes[v]->error;
+        const double flux =
+            attempt->problem->f ? background->volumes[v]->total_error : VOLPOT_PI * error;
 
         for (size_t z = 0; z < zones; z++)
-            errors[z] = background->sources[z].volume == (int32_t)v ? VOLPOT_PI * error : 0;
+            errors[z] = background->sources[z].volume == (int32_t)v ? flux : 0;
         VOLPOT_TRY(
             volpot_system_flux_error(call, attempt->system, errors, &attempt->volume_errors[v]));
         attempt->volume_errors[v] = fmax(attempt->volume_errors[v], 2 * error);

@@ -9,7 +9,7 @@
 typedef struct volpot_account {
     volpot_complex given, source; /* through its walls; the integral of f */
     double gross;                 /* the integral of the size of the given flux */
-    double doubt;                 /* of `given`, from data that are not resolved */
+    double uncertainty;           /* of `given`, from data that are not resolved */
     double length;                /* of its Neumann walls */
     size_t node;                  /* any of its own */
 } volpot_account;

@@ -33,7 +33,7 @@ static void volpot_attempt_explain(const volpot_attempt *attempt, double roundin
                           "the problem is singular or nearly so, as at a resonance from a negative "
                           "alpha: errors grow %.1e times",
                           amplification);
-    } else if (rounding > amplification * verdict->error) {
+    } else if (rounding + attempt->flux_defect > amplification * verdict->error) {
         volpot_fall_short(shortfall,
                           "the problem is so ill-conditioned that rounding limits it, as in a thin "
                           "insulated part or at a resonance");
@@ -63,7 +63,8 @@ static void volpot_attempt_report(const volpot_attempt *attempt)
     solution->scale = aim->scale;
     solution->largest = aim->largest;
     solution->bound = volpot_aim_bound(aim);
-    solution->error = amplification * attempt->verdict.error + rounding + attempt->volume_error;
+    solution->error = amplification * attempt->verdict.error + rounding + attempt->volume_error +
+                      attempt->flux_defect;
     if (solution->error > (VOLPOT_SHARE_BOUNDARY + VOLPOT_SHARE_VOLUME) * solution->bound)
         volpot_attempt_explain(attempt, rounding, solution->shortfall);
     for (size_t v = 0; v < background->volume_count; v++)

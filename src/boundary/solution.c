@@ -4,7 +4,7 @@
 
 /* An integral by Green's identity magnifies errors on the boundary by phi over the area. They are
  * far smaller than those in u, but not by more than this. */
-#define VOLPOT_SOLUTION_LEVER 20.0
+#define VOLPOT_SOLUTION_MAGNIFICATION 20.0
 /* A jump's flux grows as its size times the logarithm of the distance, to about 10 at rounding. */
 #define VOLPOT_SOLUTION_LEAST_JUMP 0.01
 
@@ -23,7 +23,8 @@ static void volpot_boundary_solution_finish(void *self)
  */
 
 static void volpot_solution_integrate_boundary(const volpot_outcome *outcome,
-                                               volpot_boundary_solution *solution, double *levers)
+                                               volpot_boundary_solution *solution,
+                                               double *largest_phi)
 {
     const volpot_sides *sides = solution->sides;
 
@@ -46,14 +47,15 @@ static void volpot_solution_integrate_boundary(const volpot_outcome *outcome,
                 term, volpot_cmul(outcome->background->sources[z].density, phi.moment), radial);
         own->integral = volpot_caxpy(own->integral, term, sides->weight[i]);
         own->area += sides->weight[i] * radial / 2;
-        levers[z] = fmax(levers[z], volpot_cabs(phi.value));
+        largest_phi[z] = fmax(largest_phi[z], volpot_cabs(phi.value));
     }
     for (int32_t z = 0; z < sides->panels.zones->count; z++) {
         const volpot_zone *zone = &sides->panels.zones->list[z];
 
         if (!zone->open) solution->zones[z].area = zone->area;
         solution->zones[z].integrable =
-            !zone->open && !zone->unbounded && levers[z] <= VOLPOT_SOLUTION_LEVER * zone->area;
+            !zone->open && !zone->unbounded &&
+            largest_phi[z] <= VOLPOT_SOLUTION_MAGNIFICATION * zone->area;
     }
 }
 
@@ -271,7 +273,7 @@ volpot_status volpot_boundary_solution_create(volpot_call *call, const volpot_ou
     const size_t zones = (size_t)background->zones->count;
     const size_t terms = volpot_sides_series(sides, 2 * panels->count);
     volpot_boundary_solution *solution;
-    double *levers;
+    double *largest_phi;
     bool *steps;
     VOLPOT_SCRATCH(scratch);
 
@@ -285,7 +287,7 @@ volpot_status volpot_boundary_solution_create(volpot_call *call, const volpot_ou
     solution->unit = outcome->unit;
     VOLPOT_NEW(call, &solution->solution.term.object.pool, solution->zones, zones);
     VOLPOT_NEW(call, &scratch, steps, panels->joint_count);
-    VOLPOT_NEW(call, &scratch, levers, zones);
+    VOLPOT_NEW(call, &scratch, largest_phi, zones);
     VOLPOT_TRY(
         volpot_traces_create(call, &solution->solution.term.object.pool, sides, &solution->series));
     memcpy(solution->series.u, outcome->series.u, terms * sizeof *outcome->series.u);
@@ -301,7 +303,7 @@ volpot_status volpot_boundary_solution_create(volpot_call *call, const volpot_ou
                                      &sum));
         solution->zones[z].sum = sum;
     }
-    volpot_solution_integrate_boundary(outcome, solution, levers);
+    volpot_solution_integrate_boundary(outcome, solution, largest_phi);
     VOLPOT_TRY(volpot_solution_settle(call, outcome, solution));
     volpot_solution_describe(outcome, solution);
     return volpot_solution_list_a(call, background->zones, &solution->solution);

@@ -23,7 +23,7 @@ enum {
 /* What the data on one side say at one of its ends. */
 typedef struct volpot_surveyor_edge {
     volpot_complex value, slope; /* the slope is along the way from the end */
-    double doubt, slope_doubt;
+    double uncertainty, slope_error;
     bool known;
 } volpot_surveyor_edge;
 
@@ -175,9 +175,9 @@ static volpot_finding volpot_surveyor_examine(volpot_surveyor *surveyor, size_t 
         edge->slope = volpot_cscale(
             edge->slope,
             (end ? -1 : 1) / volpot_panel_place(&surveyor->panels->list[p], 0, end ? 1 : -1).speed);
-        edge->doubt =
+        edge->uncertainty =
             VOLPOT_SURVEY_CLEAR * (fmax(error, finding.miss) / finding.weight + search.noise);
-        edge->slope_doubt = edge->doubt * volpot_slope_weight(VOLPOT_SURVEY_NODES, length, 0);
+        edge->slope_error = edge->uncertainty * volpot_slope_weight(VOLPOT_SURVEY_NODES, length, 0);
         edge->known = true;
     }
     return finding;
@@ -329,13 +329,13 @@ static void volpot_surveyor_joint(volpot_surveyor *surveyor, size_t side, int en
     if (!own->known || !other->known || role != volpot_panel_arc(panels, mate / 2)->role) return;
     const double gap = volpot_cabs(volpot_csub(own->value, other->value));
     const double kink = volpot_cabs(volpot_cadd(own->slope, other->slope));
-    const bool jumps = gap > own->doubt + other->doubt;
+    const bool jumps = gap > own->uncertainty + other->uncertainty;
 
     if (role == VOLPOT_DIRICHLET && jumps && gap > volpot_surveyor_least_jump(surveyor)) {
         volpot_surveyor_make_corner(surveyor, joint);
         joint->kind = VOLPOT_JOINT_JUMP;
         joint->jump = fmax(joint->jump, gap);
-    } else if (role == VOLPOT_DIRICHLET ? kink > own->slope_doubt + other->slope_doubt : jumps) {
+    } else if (role == VOLPOT_DIRICHLET ? kink > own->slope_error + other->slope_error : jumps) {
         volpot_surveyor_make_corner(surveyor, joint);
     } else if (role == VOLPOT_ROBIN && volpot_surveyor_wall(surveyor, side / 2) !=
                                            volpot_surveyor_wall(surveyor, mate / 2)) {

@@ -6,7 +6,7 @@
 #define VOLPOT_BALANCE_TOL 10.0
 #define VOLPOT_BALANCE_LEAST 1e-11
 /* Rounded places and unresolved data can hide this many times their estimates. */
-#define VOLPOT_BALANCE_DOUBT 100.0
+#define VOLPOT_BALANCE_MARGIN 100.0
 
 typedef struct volpot_tracer {
     volpot_pool *scratch;
@@ -50,11 +50,11 @@ static volpot_status volpot_tracer_level(volpot_call *call, volpot_tracer *trace
     const volpot_sides *sides = tracer->sides;
     const volpot_zones *zones = sides->panels.zones;
     volpot_outcome *outcome = tracer->outcome;
-    double *grip; /* of the node that set each zone's level */
+    double *hold; /* of the node that set each zone's level */
 
     VOLPOT_NEW(call, &outcome->pool, outcome->level, (size_t)zones->count);
     VOLPOT_NEW(call, tracer->scratch, tracer->part_level, (size_t)zones->part_count);
-    VOLPOT_NEW(call, tracer->scratch, grip, (size_t)zones->count);
+    VOLPOT_NEW(call, tracer->scratch, hold, (size_t)zones->count);
     for (size_t i = 0; i < sides->n && !tracer->problem->linear; i++) {
         const volpot_zone *zone = volpot_node_zone(sides, i);
         const volpot_complex alpha = outcome->system->alpha[i];
@@ -63,15 +63,15 @@ static volpot_status volpot_tracer_level(volpot_call *call, volpot_tracer *trace
                                ? 1 + sides->speed[i]
                                : fmin(1, volpot_cabs(alpha) * zone->perimeter / zone->medium.a);
 
-        if (own < 1 || own <= grip[sides->zone_of[i]] ||
+        if (own < 1 || own <= hold[sides->zone_of[i]] ||
             !volpot_kernel_is_laplace(zone->medium.kernel))
             continue;
-        grip[sides->zone_of[i]] = own;
+        hold[sides->zone_of[i]] = own;
         tracer->part_level[zone->part] = outcome->level[sides->zone_of[i]] =
             dirichlet ? outcome->given[i] : volpot_cmul(outcome->given[i], volpot_cinverse(alpha));
     }
     for (int32_t z = 0; z < zones->count; z++)
-        if (grip[z] == 0 && volpot_kernel_is_laplace(zones->list[z].medium.kernel))
+        if (hold[z] == 0 && volpot_kernel_is_laplace(zones->list[z].medium.kernel))
             outcome->level[z] = tracer->part_level[zones->list[z].part];
     return VOLPOT_OK;
 }
@@ -123,7 +123,7 @@ static volpot_complex volpot_tracer_charge(const volpot_tracer *tracer, int32_t 
 
 /* What the given flux through a side may miss: its series' tail, and what rounding hides of data
  * that are unbounded at a corner. */
-static double volpot_tracer_doubt(const volpot_tracer *tracer, size_t side)
+static double volpot_tracer_uncertainty(const volpot_tracer *tracer, size_t side)
 {
     const volpot_sides *sides = tracer->sides;
     const int n = volpot_side_nodes(sides, side);
@@ -215,7 +215,7 @@ static volpot_status volpot_tracer_account(volpot_call *call, volpot_tracer *tra
         if (arc->role != VOLPOT_NEUMANN && arc->role != VOLPOT_ROBIN) continue;
         account->length += sides->weight[i] * sides->speed[i];
         if (i == sides->first[sides->side_of[i]])
-            account->doubt += volpot_tracer_doubt(tracer, (size_t)sides->side_of[i]);
+            account->uncertainty += volpot_tracer_uncertainty(tracer, (size_t)sides->side_of[i]);
     }
     return VOLPOT_OK;
 }
@@ -417,7 +417,7 @@ volpot_status volpot_outcome_audit(volpot_call *call, const volpot_outcome *outc
             continue;
         const double a = volpot_node_zone(sides, account->node)->medium.a;
         if (volpot_cabs(net) <= relative * (account->gross + a * background->scale) +
-                                    VOLPOT_BALANCE_DOUBT * account->doubt +
+                                    VOLPOT_BALANCE_MARGIN * account->uncertainty +
                                     VOLPOT_BALANCE_TOL * a * background->error)
             continue;
         volpot_frame_leave(

@@ -268,6 +268,9 @@ static volpot_status volpot_resolver_conclude(volpot_call *call, const volpot_re
                         3;
     volume->gradient_error = survey->gradient_error +
                              (VOLPOT_SHARE_CUT + VOLPOT_SHARE_SUMS) / 3 * resolver->gradient_bound;
+    /* By the definition of S, a mass is at most pi times the potential that it makes. */
+    volume->total_error = VOLPOT_PI * fmax(0, sampling - survey->loss) +
+                          2 * (DBL_EPSILON + volume->mesh->frame.noise) * survey->mass;
     volume->bound = resolver->bound;
     volume->stats.source_triangles = (size_t)volume->mesh->element_count;
 

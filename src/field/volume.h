@@ -27,7 +27,8 @@ typedef struct volpot_volume {
     /* Estimates for the term, of the samples, the cut, the sums and rounding. They leave out the
      * shares of the nodes and of interpolation. */
     double error, gradient_error;
-    bool refined;                     /* `mesh` is finer than the first one */
+    double total_error; /* in integrals of the density at the nodes, which no sum or cut touches */
+    bool refined;       /* `mesh` is finer than the first one */
     char shortfall[VOLPOT_SHORTFALL]; /* empty, or why the errors asked for are exceeded */
     volpot_field_stats stats;         /* its seconds and counts, those of `earlier` included */
 } volpot_volume;

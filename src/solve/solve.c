@@ -21,14 +21,14 @@ struct volpot_solver {
     __attribute__((cleanup(volpot_job_end))) volpot_job name;                                      \
     memset(&(name), 0, sizeof(name))
 
-/* Makes a plan's system. The graded one's model stirs every corner's strongest singularity: it has
- * a constant f, zero Dirichlet data, and a constant flux through other walls. */
+/* Makes a plan's system. The graded one's model excites every corner's strongest singularity: it
+ * has a constant f, zero Dirichlet data, and a constant flux through other walls. */
 static volpot_status volpot_plan_system_create(volpot_call *call,
                                                const volpot_boundary_problem *problem, int which,
                                                const volpot_system **system)
 {
     const volpot_domain *domain = problem->zones->domain;
-    const double scale = domain->frame.scale, stir = which == VOLPOT_PLAN_GRADED;
+    const double scale = domain->frame.scale, size = which == VOLPOT_PLAN_GRADED;
     /* There is no f if the area is infinite. */
     const volpot_source_request request = {
         "the density",
@@ -39,7 +39,7 @@ static volpot_status volpot_plan_system_create(volpot_call *call,
         false,
         0,
         false,
-        {-stir / (domain->area * scale * scale), 0}};
+        {-size / (domain->area * scale * scale), 0}};
     volpot_boundary_problem model = *problem;
     volpot_conditions conditions = *problem->conditions;
     volpot_call quiet = *call;
@@ -56,12 +56,12 @@ static volpot_status volpot_plan_system_create(volpot_call *call,
         memset(wall->g.part, 0, sizeof wall->g.part);
         if (wall->kind != VOLPOT_DIRICHLET)
             wall->g.part[0].constant =
-                wall->kind == VOLPOT_FLOATING ? stir : stir / (domain->perimeter * scale);
+                wall->kind == VOLPOT_FLOATING ? size : size / (domain->perimeter * scale);
     }
     quiet.options.far_flux = 0;
     /* An incident field that decays would overflow upstream. */
     const double incident =
-        problem->zones->outer >= 0 && problem->settings->kappa[0] == 0 ? stir / scale : 0;
+        problem->zones->outer >= 0 && problem->settings->kappa[0] == 0 ? size / scale : 0;
     quiet.options.incident[0] = 0.8 * incident;
     quiet.options.incident[1] = 0.6 * incident;
     model.conditions = &conditions;

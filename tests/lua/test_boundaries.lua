@@ -118,6 +118,17 @@ check.test("a density's error is not magnified unseen in a good conductor that i
   end
 end)
 
+check.test("nor is the flux that panels lose, where only a weak c holds the level", function()
+  local function half(x0, x1) return vp.domain { box(x0, 0, x1, 1) } end
+  local a, c = 2500, -0.01
+  local function exact(x, y) return cos(pi * x) * cos(2 * y) end
+  local function f(own) return function(x, y) return (c - own * (pi ^ 2 + 4)) * exact(x, y) end end
+  local function q(x, y, _, ny) return (x < 0 and a or 1) * -2 * cos(pi * x) * sin(2 * y) * ny end
+  local u = vp.solve(vp.regions { left = half(-1, 0), right = half(0, 1) },
+    { a = { left = a }, c = c, f = { left = f(a), right = f(1) } }, { neumann = q }, options { tol = 1e-7 })
+  check.close(u:error(exact), 0, 1e-7)
+end)
+
 check.test("a checkerboard conducts as the geometric mean, by Keller's duality", function()
   local function cell(x, y) return vp.domain { box(x, y, x + 1, y + 1, { "edge", "right", "edge", "left" }) } end
   local board = vp.regions { a = cell(2, 2), b = cell(3, 2), c = cell(3, 3), d = cell(2, 3) }
