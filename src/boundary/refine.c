@@ -419,7 +419,10 @@ volpot_status volpot_outcome_judge(volpot_call *call, volpot_outcome *outcome,
         judgements[p] = volpot_judge_panel(&judge, p);
         volpot_verdict_count(&judge, p, &judgements[p], verdict);
         /* The survey passed its data when the aim was looser. */
-        if (!refine || panel->rough || panel->miss <= 2 * judgements[p].allowed) continue;
+        if (!refine || panel->rough ||
+            panel->miss <= fmin(2 * judgements[p].allowed,
+                                fmax(judgements[p].allowed, aim->share * volpot_aim_bound(aim))))
+            continue;
         panel->sampled = false;
     }
     VOLPOT_TRY(volpot_verdict_list(call, &outcome->pool, &judge, verdict));

@@ -65,7 +65,10 @@ static void volpot_attempt_report(const volpot_attempt *attempt)
     solution->bound = volpot_aim_bound(aim);
     solution->error = amplification * attempt->verdict.error + rounding + attempt->volume_error +
                       attempt->flux_defect;
-    if (solution->error > (VOLPOT_SHARE_BOUNDARY + VOLPOT_SHARE_VOLUME) * solution->bound)
+    /* A volume's estimate has the effect of its nodes' rounded places, which the promise allows. */
+    const double moved =
+        background->volume_count ? 4 * solution->domain->frame.noise * aim->scale : 0;
+    if (solution->error > (VOLPOT_SHARE_BOUNDARY + VOLPOT_SHARE_VOLUME) * solution->bound + moved)
         volpot_attempt_explain(attempt, rounding, solution->shortfall);
     for (size_t v = 0; v < background->volume_count; v++)
         if (background->volumes[v]->shortfall[0] && background->gradient_error > slope_bound / 2)

@@ -465,6 +465,24 @@ static volpot_status volpot_system_measure(volpot_call *call, volpot_system *sys
     return VOLPOT_OK;
 }
 
+/* Whether zones may be held weakly together though each is held well by the next, which neither
+ * beta nor errors of random sign would show: with no Dirichlet wall, or with an a far above
+ * another. */
+static bool volpot_zones_hold_each_other(const volpot_zones *zones)
+{
+    double least = INFINITY, most = 0;
+    bool fixed = false;
+
+    if (zones->count == zones->part_count) return false;
+    for (int32_t z = 0; z < zones->count; z++) {
+        least = fmin(least, zones->list[z].medium.a);
+        most = fmax(most, zones->list[z].medium.a);
+    }
+    for (int32_t i = 0; i < zones->domain->arc_count; i++)
+        fixed |= zones->arcs[i].role == VOLPOT_DIRICHLET;
+    return !fixed || zones->part_count > 1 || most > VOLPOT_SYSTEM_PLAIN_GAIN / 3 * least;
+}
+
 volpot_status volpot_system_create(volpot_call *call, const volpot_sides *sides, int components,
                                    const volpot_complex *alpha, double accuracy,
                                    const volpot_system **result)
@@ -492,6 +510,7 @@ volpot_status volpot_system_create(volpot_call *call, const volpot_sides *sides,
     system->sensitive = system->gain > VOLPOT_SYSTEM_PLAIN_GAIN;
     for (int32_t z = 0; z < sides->panels.zones->count; z++)
         system->sensitive |= system->beta[z] > 2 * VOLPOT_SYSTEM_BETA;
+    system->sensitive |= volpot_zones_hold_each_other(sides->panels.zones);
     return VOLPOT_OK;
 }
 
