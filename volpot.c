@@ -61686,16 +61686,18 @@ static void volpot_surveyor_joint(volpot_surveyor *surveyor, size_t side, int en
     const double gap = volpot_cabs(volpot_csub(own->value, other->value));
     const double kink = volpot_cabs(volpot_cadd(own->slope, other->slope));
     const bool jumps = gap > own->uncertainty + other->uncertainty;
+    const bool rough =
+        role == VOLPOT_DIRICHLET ? kink > own->slope_error + other->slope_error : jumps;
+    const bool alpha_may_jump =
+        role == VOLPOT_ROBIN &&
+        volpot_surveyor_wall(surveyor, side / 2) != volpot_surveyor_wall(surveyor, mate / 2);
 
     if (role == VOLPOT_DIRICHLET && jumps && gap > volpot_surveyor_least_jump(surveyor)) {
         volpot_surveyor_make_corner(surveyor, joint);
         joint->kind = VOLPOT_JOINT_JUMP;
         joint->jump = fmax(joint->jump, gap);
-    } else if (role == VOLPOT_DIRICHLET ? kink > own->slope_error + other->slope_error : jumps) {
+    } else if (rough || alpha_may_jump) {
         volpot_surveyor_make_corner(surveyor, joint);
-    } else if (role == VOLPOT_ROBIN && volpot_surveyor_wall(surveyor, side / 2) !=
-                                           volpot_surveyor_wall(surveyor, mate / 2)) {
-        volpot_surveyor_make_corner(surveyor, joint); /* alpha may jump */
     }
 }
 
@@ -62390,7 +62392,7 @@ static double volpot_facing_gap(const volpot_facing *facing, size_t q, double *t
 static bool volpot_facing_mark(void *context, int32_t q)
 {
     const volpot_facing *facing = (const volpot_facing *)context;
-    double t;
+    double t = 0;
 
     if (volpot_facing_gap(facing, (size_t)q, &t) >= 0 && !(fabs(facing->cuts[q]) < fabs(t)))
         facing->cuts[q] = t;
@@ -62403,7 +62405,7 @@ static bool volpot_facing_match(void *context, int32_t q)
     const volpot_facing *facing = (const volpot_facing *)context;
     volpot_boundary_panel *own = &facing->panels->list[facing->p],
                           *other = &facing->panels->list[q];
-    double t, gap = volpot_facing_gap(facing, (size_t)q, &t);
+    double t = 0, gap = volpot_facing_gap(facing, (size_t)q, &t);
 
     if (gap < 0) return true;
     own->nodes = other->nodes = VOLPOT_MAX(own->nodes, other->nodes);

@@ -330,16 +330,18 @@ static void volpot_surveyor_joint(volpot_surveyor *surveyor, size_t side, int en
     const double gap = volpot_cabs(volpot_csub(own->value, other->value));
     const double kink = volpot_cabs(volpot_cadd(own->slope, other->slope));
     const bool jumps = gap > own->uncertainty + other->uncertainty;
+    const bool rough =
+        role == VOLPOT_DIRICHLET ? kink > own->slope_error + other->slope_error : jumps;
+    const bool alpha_may_jump =
+        role == VOLPOT_ROBIN &&
+        volpot_surveyor_wall(surveyor, side / 2) != volpot_surveyor_wall(surveyor, mate / 2);
 
     if (role == VOLPOT_DIRICHLET && jumps && gap > volpot_surveyor_least_jump(surveyor)) {
         volpot_surveyor_make_corner(surveyor, joint);
         joint->kind = VOLPOT_JOINT_JUMP;
         joint->jump = fmax(joint->jump, gap);
-    } else if (role == VOLPOT_DIRICHLET ? kink > own->slope_error + other->slope_error : jumps) {
+    } else if (rough || alpha_may_jump) {
         volpot_surveyor_make_corner(surveyor, joint);
-    } else if (role == VOLPOT_ROBIN && volpot_surveyor_wall(surveyor, side / 2) !=
-                                           volpot_surveyor_wall(surveyor, mate / 2)) {
-        volpot_surveyor_make_corner(surveyor, joint); /* alpha may jump */
     }
 }
 

@@ -65,7 +65,7 @@ static double volpot_facing_gap(const volpot_facing *facing, size_t q, double *t
 static bool volpot_facing_mark(void *context, int32_t q)
 {
     const volpot_facing *facing = (const volpot_facing *)context;
-    double t;
+    double t = 0;
 
     if (volpot_facing_gap(facing, (size_t)q, &t) >= 0 && !(fabs(facing->cuts[q]) < fabs(t)))
         facing->cuts[q] = t;
@@ -78,7 +78,7 @@ static bool volpot_facing_match(void *context, int32_t q)
     const volpot_facing *facing = (const volpot_facing *)context;
     volpot_boundary_panel *own = &facing->panels->list[facing->p],
                           *other = &facing->panels->list[q];
-    double t, gap = volpot_facing_gap(facing, (size_t)q, &t);
+    double t = 0, gap = volpot_facing_gap(facing, (size_t)q, &t);
 
     if (gap < 0) return true;
     own->nodes = other->nodes = VOLPOT_MAX(own->nodes, other->nodes);
