@@ -8,6 +8,7 @@
 #
 #   VOLPOT_LUA    the interpreter of Lua files; default ./volpot-lua
 #   VOLPOT_SIMD   one SIMD path for the C tests; default each that the processor has
+#   ONE_PATH      if set, the C tests take only the processor's best SIMD path
 #   PYTHON        the interpreter of Python files; default python3
 #   EMULATOR      a command that runs compiled programs, such as qemu-aarch64
 #   JOBS          how many run at once; default one a core
@@ -24,7 +25,7 @@ processor_has() { grep -qsw "$1" /proc/cpuinfo; }
 
 # A C test runs once for each SIMD path, unless it links no kernel.
 simd_paths() {
-    if [[ $1 == *.* || $1 != *test_* || -n ${VOLPOT_SIMD:-} ]] || ! grep -qs _avx2 "$1"; then
+    if [[ $1 == *.* || $1 != *test_* || -n ${VOLPOT_SIMD:-}${ONE_PATH:-} ]] || ! grep -qs _avx2 "$1"; then
         echo default
         return
     fi
