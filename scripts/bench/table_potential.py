@@ -212,7 +212,8 @@ def green_table(harness: Harness) -> Table:
 
     A ready plan takes an array of nodal values, and its time includes copying the result out. One
     call starts from the mesh, and includes making the plan and calling the density. volpot's times
-    are the least of five runs, and fmm2d's of two.
+    are the least of five runs, and fmm2d's of two. Neither time includes the interpolants, which
+    a field builds when it is first evaluated off the nodes.
 
     Two wide Gaussians, at `tol` = 1e-12, need only the low degrees of this mesh. The density
     sin(96x + 1) cos(72y), at `tol` = 1e-11, needs nearly all of them. Errors are over S.
